@@ -1,0 +1,16 @@
+#pragma once
+
+#include <mpi.h>
+
+#include <functional>
+
+namespace slipflow::internal
+{
+/// Run `work`, which must not communicate, on every rank. If it throws an InputError on any,
+/// all ranks throw that of the lowest.
+void refuse_together(MPI_Comm communicator, const std::function<void()> &work);
+
+bool is_root(MPI_Comm communicator);
+
+bool on_any_rank(bool condition, MPI_Comm communicator);
+} // namespace slipflow::internal

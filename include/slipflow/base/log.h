@@ -1,0 +1,33 @@
+#pragma once
+
+#include <mpi.h>
+
+#include <filesystem>
+#include <fstream>
+#include <string>
+
+namespace slipflow::internal
+{
+/// What a run tells its user: on the terminal and in a file, from the root rank alone.
+class Log
+{
+public:
+  /// `terminal` may be null.
+  Log(MPI_Comm communicator, std::ostream *terminal);
+
+  /// Write a line to the terminal and the file.
+  void print(const std::string &line);
+
+  /// Write a line to the file alone.
+  void record(const std::string &line);
+
+  /// Start the file, with all lines so far.
+  void open(const std::filesystem::path &path);
+
+private:
+  bool active;
+  std::ostream *terminal;
+  std::ofstream file;
+  std::string backlog;
+};
+} // namespace slipflow::internal

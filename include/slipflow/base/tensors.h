@@ -1,0 +1,64 @@
+#pragma once
+
+#include <deal.II/base/point.h>
+#include <deal.II/base/symmetric_tensor.h>
+#include <deal.II/base/tensor.h>
+
+#include <algorithm>
+
+namespace slipflow::internal
+{
+using namespace dealii;
+
+/// The same vector or tensor in `to` dimensions: padded with zeros, or cut.
+template <int to, int rank, int from>
+Tensor<rank, to> in_dimension(const Tensor<rank, from> &tensor)
+{
+  Tensor<rank, to> result;
+  for (int i = 0; i < std::min(to, from); ++i)
+    if constexpr (rank == 1)
+      result[i] = tensor[i];
+    else
+      result[i] = in_dimension<to>(tensor[i]);
+  return result;
+}
+
+template <int dim>
+Point<3> in_space(const Point<dim> &point)
+{
+  return Point<3>(in_dimension<3>(point));
+}
+
+template <int dim>
+Point<dim - 1> without_coordinate(const Point<dim> &point, const unsigned int axis)
+{
+  Point<dim - 1> rest;
+  for (unsigned int i = 0; i + 1 < dim; ++i)
+    rest[i] = point[i < axis ? i : i + 1];
+  return rest;
+}
+
+/// The inverse of without_coordinate().
+template <int dim>
+Point<dim + 1> with_coordinate(const Point<dim> &rest, const unsigned int axis, const double value)
+{
+  Point<dim + 1> point;
+  point[axis] = value;
+  for (unsigned int i = 0; i < dim; ++i)
+    point[i < axis ? i : i + 1] = rest[i];
+  return point;
+}
+
+template <int dim>
+Tensor<2, dim> identity()
+{
+  return unit_symmetric_tensor<dim>();
+}
+
+/// I − n ⊗ n
+template <int dim>
+Tensor<2, dim> tangential_projector(const Tensor<1, dim> &normal)
+{
+  return identity<dim>() - outer_product(normal, normal);
+}
+} // namespace slipflow::internal

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <slipflow/base/section.h>
+#include <slipflow/base/tensors.h>
+#include <slipflow/laws/wall_law.h>
+
+namespace slipflow::internal
+{
+/// The components of the velocity that a boundary constrains. The others get a traction.
+enum class Held
+{
+  all,
+  tangential,
+  none
+};
+
+/// What `Type` chooses for a boundary.
+template <int dim>
+class BoundaryCondition : public Plugin
+{
+public:
+  /// Read the plugins that this one needs in turn.
+  virtual void read_plugins(Section & /*section*/) {}
+
+  virtual Held held() const = 0;
+
+  /// The value of the held components.
+  virtual Tensor<1, dim> velocity(const Point<dim> & /*position*/) const { return {}; }
+
+  /// Tn in the other components.
+  virtual Tensor<1, dim> traction(const Point<dim> & /*position*/,
+                                  const Tensor<1, dim> & /*normal*/) const
+  {
+    return {};
+  }
+
+  /// Not null exactly for a wall.
+  virtual const WallLaw *law() const { return nullptr; }
+
+  /// Whether the traction is that of a developed flow: μ ∂v/∂n − pn = 0.
+  virtual bool is_outflow() const { return false; }
+};
+} // namespace slipflow::internal
+
+/// Offer the class template `Class` as `set Type = name`.
+#define SLIPFLOW_REGISTER_BOUNDARY_TYPE(Class, name, description)                                  \
+  [[maybe_unused]] static const bool slipflow_registered_##Class =                                 \
+      ::slipflow::internal::register_in_2d_and_3d<::slipflow::internal::BoundaryCondition, Class>( \
+          name, description)

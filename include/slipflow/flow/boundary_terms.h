@@ -1,0 +1,21 @@
+#pragma once
+
+#include <slipflow/flow/cell_flow.h>
+
+// The integrals over a cell's faces on the boundary, for the discrete traction t:
+//
+//   momentum     −∫_Γ (t + pn)·w
+//   continuity   −∫_Γ q n·(v − b)
+namespace slipflow::internal
+{
+/// The traction that balances the discrete momentum: Tn − r b in the held components, and the
+/// given traction in the others. It converges faster than Tn itself.
+template <int dim>
+Tensor<1, dim> discrete_traction(const BoundaryPoint<dim> &point, const FlowState<dim> &state);
+
+template <int dim>
+void add_boundary_residual(const CellFlow<dim> &flow, Vector<double> &residual);
+
+template <int dim>
+void add_boundary_jacobian(const CellFlow<dim> &flow, FullMatrix<double> &jacobian);
+} // namespace slipflow::internal

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <slipflow/flow/cell_flow.h>
+
+// The integrals over a cell:
+//
+//   momentum     ∫ τ:∇w + (ρ (∇v) v + ∇p − f)·w
+//   continuity   ∫ ∇q·v
+//
+// The pressure terms are integrated by parts, unlike in the usual form. Then a constant pressure
+// causes no flow, and mass is conserved, even where quadrature on curved cells is inexact.
+namespace slipflow::internal
+{
+template <int dim>
+void add_bulk_residual(const CellFlow<dim> &flow, Vector<double> &residual);
+
+/// The derivative for τ = 2μ D(v). The boundary terms add that of the lifting.
+template <int dim>
+void add_bulk_jacobian(const CellFlow<dim> &flow, FullMatrix<double> &jacobian);
+
+/// Add factor · φ_a to the momentum rows of pressure unknown `c`, and symmetrically to its
+/// continuity row.
+template <int dim>
+void add_pressure_coupling(const FlowPoint<dim> &point, const unsigned int c,
+                           const Tensor<1, dim> &factor, FullMatrix<double> &jacobian)
+{
+  const unsigned int pressure = point.n_velocity_unknowns() + c;
+  for (unsigned int a = 0; a < point.velocity_shapes.size(); ++a)
+    for (unsigned int i = 0; i < dim; ++i)
+    {
+      const double entry = point.velocity_shapes[a] * factor[i];
+      jacobian(a * dim + i, pressure) += entry;
+      jacobian(pressure, a * dim + i) += entry;
+    }
+}
+} // namespace slipflow::internal

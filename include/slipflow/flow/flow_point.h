@@ -1,0 +1,86 @@
+#pragma once
+
+#include <slipflow/flow/boundary_condition.h>
+
+#include <vector>
+
+namespace slipflow::internal
+{
+/// The shape functions and the flow at one point of a cell.
+template <int dim>
+struct FlowPoint
+{
+  Point<dim> position;
+  /// The volume or area for which the point stands.
+  double weight = 0;
+
+  /// The scalar shape functions φ of the velocity and ψ of the pressure.
+  std::vector<double> velocity_shapes;
+  std::vector<Tensor<1, dim>> velocity_shape_gradients;
+  std::vector<double> pressure_shapes;
+  std::vector<Tensor<1, dim>> pressure_shape_gradients;
+
+  Tensor<1, dim> velocity;
+  /// Row i is the gradient of component i.
+  Tensor<2, dim> velocity_gradient;
+  /// The unknown: the pressure less its hydrostatic part.
+  double excess_pressure = 0;
+  Tensor<1, dim> excess_pressure_gradient;
+  double hydrostatic_pressure = 0;
+  /// τ
+  SymmetricTensor<2, dim> extra_stress;
+
+  double pressure() const { return excess_pressure + hydrostatic_pressure; }
+
+  /// T = τ − pI
+  SymmetricTensor<2, dim> cauchy_stress() const
+  {
+    return extra_stress - pressure() * unit_symmetric_tensor<dim>();
+  }
+
+  unsigned int n_velocity_unknowns() const { return dim * velocity_shapes.size(); }
+};
+
+/// A quadrature point on the boundary.
+template <int dim>
+struct BoundaryPoint : FlowPoint<dim>
+{
+  const BoundaryCondition<dim> *condition = nullptr;
+  unsigned int boundary_id = 0;
+  /// The face's number in the cell.
+  unsigned int face = 0;
+  Tensor<1, dim> normal;
+  /// h, the cell's width normal to the face.
+  double width = 0;
+  /// What the wall law is told, with the penalty r.
+  WallPoint wall_point;
+  /// v_w
+  Tensor<1, dim> given_velocity;
+  /// Π, the projector on the components that the boundary holds.
+  Tensor<2, dim> held;
+  /// The stress shape functions that are not zero here, as (index, value).
+  std::vector<std::pair<unsigned int, double>> stress_shapes;
+
+  /// The wall's threshold; infinite where there is no wall.
+  double threshold = 0;
+  /// Null where nothing slips.
+  const WallLaw *law = nullptr;
+  /// z = tangential part of r (v − v_w) − τn
+  Tensor<1, dim> trial_stress;
+  /// s
+  Tensor<1, dim> slip;
+  /// ∂s/∂z, between tangential vectors.
+  Tensor<2, dim> slip_derivative;
+  /// b = Π (v − v_w) − s
+  Tensor<1, dim> residual;
+
+  /// A stress that equals the threshold to round-off counts as sticking.
+  bool is_slipping() const
+  {
+    return law != nullptr && trial_stress.norm() >= threshold * (1 + 1e-8);
+  }
+
+  /// The normal velocity of the discrete mass balance.
+  double normal_velocity() const { return (this->velocity - residual) * normal; }
+};
+} // namespace slipflow::internal

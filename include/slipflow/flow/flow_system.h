@@ -1,0 +1,61 @@
+#pragma once
+
+#include <slipflow/flow/cell_flow.h>
+#include <slipflow/solvers/linear_solver.h>
+#include <slipflow/solvers/nonlinear_system.h>
+
+namespace slipflow::internal
+{
+/// The steady flow equations in velocity and pressure, with the stress eliminated.
+template <int dim>
+class FlowSystem : public NonlinearSystem
+{
+public:
+  FlowSystem(const FlowModel<dim> &model, const Spaces<dim> &spaces, LinearMethod method);
+
+  double evaluate(FlowVector &residual, const FlowVector &solution) override;
+  /// Tolerances are relative to the residual of the fluid at rest.
+  double target(const FlowVector &solution, double tolerance) const override;
+  bool linearize(const FlowVector &solution) override;
+  double solve(FlowVector &step, const FlowVector &residual, double reduction) override;
+  /// A norm of the velocity.
+  double size(const FlowVector &solution) const override;
+  bool is_monotone() const override { return operating_point.density == 0; }
+
+  FlowState<dim> state(const FlowVector &solution) const
+  {
+    return {model, spaces, solution, operating_point};
+  }
+
+  /// No velocity, and the pressure that suits the open boundaries best, or else has mean zero.
+  const FlowVector &rest() const { return at_rest; }
+
+  /// The net force on the rigid motions that no boundary resists, relative to the loads.
+  /// A steady flow needs it to vanish.
+  double unbalanced_load(const FlowVector &solution) const;
+
+  unsigned int n_free_motions() const { return free_motions.size(); }
+  const FlowMatrix &jacobian() const { return linear_system.jacobian; }
+  LinearMethod linear_method() const { return linear_solver.get_method(); }
+  unsigned int linear_iterations() const { return linear_solver.total_iterations(); }
+
+  OperatingPoint operating_point;
+
+private:
+  double resting_pressure() const;
+  void add_null_mode(FlowVector mode);
+
+  /// The residual norm that round-off alone may cause at `solution`.
+  double round_off(const FlowVector &solution) const;
+
+  const FlowModel<dim> &model;
+  const Spaces<dim> &spaces;
+  SaddlePointSystem linear_system;
+  LinearSolver linear_solver;
+  std::vector<FieldVector> free_motions;
+  FlowVector at_rest;
+  /// The residual at rest, before its projection, and the norm of that.
+  FlowVector loads;
+  double load_norm = 0;
+};
+} // namespace slipflow::internal

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <slipflow/base/formula.h>
+#include <slipflow/flow/boundary_condition.h>
+
+#include <memory>
+#include <string>
+#include <vector>
+
+namespace slipflow::internal
+{
+/// The equations and their data, without a mesh.
+template <int dim>
+struct FlowModel
+{
+  /// Read the key Gravity.
+  void read_gravity(Section &root);
+  void read_fluid(Section &section);
+  void read_discretization(Section &section);
+  /// `names` are those of the mesh, in the order of their ids.
+  void read_boundaries(Section &section, const std::vector<std::string> &names);
+
+  /// ρ g·x. The pressure unknown is the excess over this, so that weight alone causes no flow
+  /// on any mesh.
+  double hydrostatic_pressure(const Point<dim> &position) const
+  {
+    return density * gravity * position;
+  }
+
+  /// Whether no boundary lets the flow choose its flux, which leaves the pressure's level open.
+  bool is_closed() const;
+
+  double viscosity = 1;
+  double density = 0;
+  Tensor<1, dim> gravity;
+  Formula body_force{dim};
+
+  unsigned int degree = 2;
+  double nitsche_penalty = 10;
+
+  struct Boundary
+  {
+    std::string name;
+    std::unique_ptr<BoundaryCondition<dim>> condition;
+  };
+  /// By boundary id.
+  std::vector<Boundary> boundaries;
+};
+
+/// The values that continuation varies on its way to the model.
+struct OperatingPoint
+{
+  /// The density of the inertia terms. Weight always has the model's density.
+  double density = 0;
+  /// ε
+  double regularization = 0;
+  /// σ₀
+  double stress_scale = 0;
+  /// Whether walls with a threshold stick whatever their stress.
+  bool walls_held = false;
+};
+} // namespace slipflow::internal

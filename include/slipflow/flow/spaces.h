@@ -1,0 +1,62 @@
+#pragma once
+
+#include <slipflow/base/linear_algebra.h>
+
+#include <deal.II/distributed/tria.h>
+#include <deal.II/dofs/dof_handler.h>
+#include <deal.II/hp/fe_collection.h>
+#include <deal.II/hp/mapping_collection.h>
+#include <deal.II/hp/q_collection.h>
+#include <deal.II/lac/affine_constraints.h>
+
+namespace slipflow::internal
+{
+template <int dim>
+using CellIterator = typename DoFHandler<dim>::active_cell_iterator;
+
+/// The finite elements on a mesh: velocity in Q_k, pressure in Q_{k−1}, and stress in
+/// discontinuous Q_k with its nodes at the quadrature points.
+template <int dim>
+class Spaces
+{
+public:
+  Spaces(const parallel::distributed::Triangulation<dim> &triangulation, unsigned int degree);
+
+  MPI_Comm communicator() const { return dof_handler.get_communicator(); }
+
+  /// A zero vector with room for ghost entries.
+  FlowVector make_vector() const { return zero_like(vector_layout); }
+
+  /// Give a matrix the pattern of the Jacobian, or entries in its pressure block only.
+  void reinit_jacobian(FlowMatrix &matrix) const;
+  void reinit_pressure_matrix(FlowMatrix &matrix) const;
+
+  /// A cell's unknowns: the velocity node by node, then the pressure.
+  void get_indices(const CellIterator<dim> &cell,
+                   std::vector<types::global_dof_index> &indices) const;
+
+  /// The vector whose velocity is the position.
+  FieldVector node_positions() const;
+
+  types::global_dof_index n_unknowns(const unsigned int block) const { return owned[block].size(); }
+  std::uint64_t n_stress_unknowns() const;
+
+  /// Velocity and pressure.
+  hp::FECollection<dim> elements;
+  /// One component of the stress. Its shape function q is 1 at quadrature point q.
+  hp::FECollection<dim> stress_elements;
+  hp::QCollection<dim> quadratures;
+  hp::QCollection<dim - 1> face_quadratures;
+  hp::MappingCollection<dim> mappings;
+  DoFHandler<dim> dof_handler;
+  AffineConstraints<double> constraints;
+
+private:
+  void number_unknowns();
+  void reinit_matrix(FlowMatrix &matrix, bool pressure_only) const;
+
+  std::vector<IndexSet> owned;
+  std::vector<IndexSet> relevant;
+  FlowVector vector_layout;
+};
+} // namespace slipflow::internal

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <slipflow/laws/wall_law.h>
+
+#include <limits>
+
+namespace slipflow::internal
+{
+constexpr double infinity = std::numeric_limits<double>::infinity();
+
+/// The laws slip = γ (stress − σ)₊, where both σ and γ may be anything from 0 to infinity.
+class ThresholdFamily : public WallLaw
+{
+public:
+  Slip slip(const dealii::Tensor<1, 3> &trial_stress, const WallPoint &point) const final;
+  double threshold(const WallPoint &point) const final;
+  bool is_frictionless(const WallPoint &point) const final;
+
+protected:
+  struct Coefficients
+  {
+    double threshold;
+    double slip_coefficient;
+  };
+
+  virtual Coefficients coefficients(const dealii::Point<3> &position) const = 0;
+};
+} // namespace slipflow::internal

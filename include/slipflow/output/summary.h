@@ -1,0 +1,22 @@
+#pragma once
+
+#include <mpi.h>
+#include <nlohmann/json.hpp>
+
+#include <filesystem>
+#include <string>
+
+namespace slipflow::internal
+{
+using Json = nlohmann::ordered_json;
+
+/// Write summary.json, and statistics.csv with its numbers as one row. Collective.
+void write_summary(const Json &summary, const std::filesystem::path &directory,
+                   MPI_Comm communicator);
+
+/// Remove what an earlier write_summary() wrote, lest it pass for the result of a run that fails.
+void remove_summary(const std::filesystem::path &directory, MPI_Comm communicator);
+
+/// Fluxes, forces, slip fractions and probes, for the terminal.
+std::string closing_table(const Json &summary);
+} // namespace slipflow::internal

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <slipflow/base/tensors.h>
+
+#include <deal.II/base/data_out_base.h>
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+namespace slipflow::internal
+{
+/// Append a value's components to the data of a point.
+inline void append(std::vector<double> &values, const double value)
+{
+  values.push_back(value);
+}
+
+template <int rank, int dim>
+void append(std::vector<double> &values, const Tensor<rank, dim> &tensor)
+{
+  for (unsigned int i = 0; i < dim; ++i)
+    append(values, tensor[i]);
+}
+
+/// Collects patches of points with data, and writes those of all ranks to one file for ParaView.
+template <int dim, int spacedim>
+class VtuWriter : private DataOutInterface<dim, spacedim>
+{
+public:
+  struct Field
+  {
+    std::string name;
+    /// 0 for a scalar, 1 for a vector, 2 for a tensor.
+    unsigned int rank;
+  };
+
+  explicit VtuWriter(const std::vector<Field> &fields);
+
+  /// `points` form a grid of (subdivisions + 1)^dim, the first direction running fastest.
+  /// `values` has the components of all fields for each of them.
+  void add_patch(unsigned int subdivisions, const std::vector<Point<spacedim>> &points,
+                 const std::vector<std::vector<double>> &values);
+
+  /// Write NAME-00000.vtu, and NAME.pvd which lists it. Collective.
+  void write(const std::filesystem::path &directory, const std::string &name,
+             MPI_Comm communicator) const;
+
+private:
+  using Range = std::tuple<unsigned int, unsigned int, std::string,
+                           DataComponentInterpretation::DataComponentInterpretation>;
+
+  const std::vector<DataOutBase::Patch<dim, spacedim>> &get_patches() const override
+  {
+    return patches;
+  }
+  std::vector<std::string> get_dataset_names() const override { return component_names; }
+  std::vector<Range> get_nonscalar_data_ranges() const override { return ranges; }
+
+  std::vector<DataOutBase::Patch<dim, spacedim>> patches;
+  std::vector<std::string> component_names;
+  std::vector<Range> ranges;
+};
+} // namespace slipflow::internal

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace slipflow::internal
+{
+struct CommandLine
+{
+  /// `arguments` are those after the program's name. Throws an InputError.
+  explicit CommandLine(const std::vector<std::string> &arguments);
+
+  std::optional<std::string> case_file;
+  std::optional<std::string> output_directory;
+  /// "Fluid/Density=100"
+  std::vector<std::string> assignments;
+  bool validate = false;
+  bool print_parameters = false;
+  bool help = false;
+  bool version = false;
+};
+
+std::string usage();
+} // namespace slipflow::internal

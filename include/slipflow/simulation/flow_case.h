@@ -1,0 +1,39 @@
+#pragma once
+
+#include <slipflow/flow/model.h>
+#include <slipflow/geometry/geometry.h>
+#include <slipflow/solvers/linear_solver.h>
+
+#include <filesystem>
+#include <optional>
+
+namespace slipflow::internal
+{
+/// The subsections Solver and Continuation.
+struct SolverSettings
+{
+  void read(Section &solver, Section &continuation);
+
+  /// Empty for `auto`.
+  std::optional<LinearMethod> linear_method;
+  double tolerance = 1e-10;
+  double initial_regularization = 1e-3;
+  double final_regularization = 0;
+};
+
+/// Read the key Dimension, which decides what FlowCase reads the rest.
+unsigned int read_dimension(Section &root);
+
+/// All that a parameter file says.
+template <int dim>
+struct FlowCase
+{
+  explicit FlowCase(Section &root);
+
+  Geometry<dim> geometry;
+  FlowModel<dim> model;
+  SolverSettings solver;
+  std::vector<Point<dim>> probes;
+  std::filesystem::path output_directory;
+};
+} // namespace slipflow::internal

@@ -1,0 +1,8 @@
+#pragma once
+
+namespace slipflow
+{
+/// The whole program `slipflow`, MPI's start and end included. It offers all wall laws that are
+/// linked into the executable. Returns the exit status.
+int run_flow_program(int argc, char **argv);
+} // namespace slipflow

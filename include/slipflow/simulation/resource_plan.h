@@ -1,0 +1,18 @@
+#pragma once
+
+#include <slipflow/simulation/flow_case.h>
+
+namespace slipflow::internal
+{
+/// What a case will take, estimated before its mesh is built.
+struct ResourcePlan
+{
+  LinearMethod linear_method;
+  /// Over all ranks.
+  double bytes;
+};
+
+/// Choose the linear solver, and throw an InputError on all ranks if the case does not fit.
+template <int dim>
+ResourcePlan plan_resources(const FlowCase<dim> &flow_case, MPI_Comm communicator);
+} // namespace slipflow::internal

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <slipflow/base/log.h>
+#include <slipflow/flow/flow_system.h>
+#include <slipflow/simulation/flow_case.h>
+
+#include <string>
+
+namespace slipflow::internal
+{
+struct SteadyResult
+{
+  /// Where and why the solver stopped. Empty if it converged.
+  std::string failure;
+  unsigned int newton_steps = 0;
+};
+
+/// Solve from rest: Stokes flow with the threshold walls held, then with their smoothed laws,
+/// then by continuation to the final regularization, and on to the density. The solution and the
+/// system's operating point are left at the last state that converged.
+template <int dim>
+SteadyResult solve_steady(FlowSystem<dim> &system, const SolverSettings &settings,
+                          FlowVector &solution, Log &log);
+} // namespace slipflow::internal

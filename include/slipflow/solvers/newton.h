@@ -1,0 +1,56 @@
+#pragma once
+
+#include <slipflow/base/log.h>
+#include <slipflow/solvers/nonlinear_system.h>
+
+#include <limits>
+#include <string>
+
+namespace slipflow::internal
+{
+struct NewtonControl
+{
+  double tolerance = 1e-10;
+  unsigned int max_steps = 60;
+  /// Give up farther than this from the start.
+  double trust_radius = std::numeric_limits<double>::infinity();
+  /// Give up when an update is longer than the one before, and not negligible.
+  bool must_contract = false;
+};
+
+struct NewtonResult
+{
+  enum Status
+  {
+    converged,
+    too_many_steps,
+    too_far,
+    not_contracting,
+    no_descent,
+    linear_solver_failed
+  };
+
+  Status status = converged;
+  unsigned int steps = 0;
+};
+
+/// A clause for messages: "Newton's updates did not shrink".
+std::string describe(NewtonResult::Status status);
+
+/// Inexact semismooth Newton with a line search.
+class Newton
+{
+public:
+  Newton(NonlinearSystem &system, Log &log) : system(system), log(log) {}
+
+  /// Start from `solution`, and leave the last iterate there.
+  NewtonResult solve(FlowVector &solution, const NewtonControl &control);
+
+  unsigned int total_steps() const { return steps; }
+
+private:
+  NonlinearSystem &system;
+  Log &log;
+  unsigned int steps = 0;
+};
+} // namespace slipflow::internal

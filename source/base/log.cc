@@ -1,0 +1,34 @@
+#include <slipflow/base/collective.h>
+#include <slipflow/base/log.h>
+
+namespace slipflow::internal
+{
+Log::Log(MPI_Comm communicator, std::ostream *terminal)
+    : active(is_root(communicator)), terminal(terminal)
+{
+}
+
+void Log::print(const std::string &line)
+{
+  if (active && terminal != nullptr)
+    *terminal << line << std::endl;
+  record(line);
+}
+
+void Log::record(const std::string &line)
+{
+  if (file.is_open())
+    file << line << std::endl;
+  else if (active)
+    backlog += line + '\n';
+}
+
+void Log::open(const std::filesystem::path &path)
+{
+  if (!active)
+    return;
+  file.open(path);
+  file << backlog << std::flush;
+  backlog.clear();
+}
+} // namespace slipflow::internal

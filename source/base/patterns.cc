@@ -1,0 +1,44 @@
+#include <slipflow/base/patterns.h>
+#include <slipflow/base/text.h>
+
+namespace slipflow
+{
+DescribedPattern::DescribedPattern(std::string description,
+                                   std::function<bool(const std::string &)> accepts)
+    : wording(std::move(description)), accepts(std::move(accepts))
+{
+}
+
+bool DescribedPattern::match(const std::string &text) const
+{
+  return accepts(text);
+}
+
+std::string DescribedPattern::description(OutputStyle /*style*/) const
+{
+  return wording;
+}
+
+std::unique_ptr<dealii::Patterns::PatternBase> DescribedPattern::clone() const
+{
+  return std::make_unique<DescribedPattern>(*this);
+}
+
+DescribedPattern number_that(std::string description, std::function<bool(double)> condition)
+{
+  return {std::move(description), [condition = std::move(condition)](const std::string &text)
+          {
+            const std::optional<double> value = internal::parse_number(text);
+            return value && condition(*value);
+          }};
+}
+
+DescribedPattern whole_number(const int smallest, const int largest)
+{
+  return {largest == std::numeric_limits<int>::max()
+              ? internal::formatted("a whole number, %d or more", smallest)
+              : internal::formatted("a whole number from %d to %d", smallest, largest),
+          [=](const std::string &text)
+          { return dealii::Patterns::Integer(smallest, largest).match(text); }};
+}
+} // namespace slipflow

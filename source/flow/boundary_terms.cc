@@ -1,0 +1,119 @@
+#include <slipflow/flow/boundary_terms.h>
+#include <slipflow/flow/bulk_terms.h>
+#include <slipflow/flow/local_blocks.h>
+
+namespace slipflow::internal
+{
+namespace
+{
+/// The factor of b in the traction. Where fluid is let in, the upwind part keeps the given
+/// velocity at any Reynolds number.
+template <int dim>
+double total_penalty(const BoundaryPoint<dim> &point, const double density)
+{
+  return point.wall_point.penalty + density * std::max(-point.given_velocity * point.normal, 0.);
+}
+
+/// t + pn
+template <int dim>
+Tensor<1, dim> extra_traction(const BoundaryPoint<dim> &point, const double viscosity,
+                              const double density)
+{
+  Tensor<1, dim> traction = point.held * (point.extra_stress * point.normal) -
+                            total_penalty(point, density) * point.residual;
+  if (point.condition->held() != Held::all)
+  {
+    // The two large, fixed parts first, so that their round-off does not vary with the solution.
+    const Tensor<1, dim> load = point.condition->traction(point.position, point.normal) +
+                                point.hydrostatic_pressure * point.normal;
+    traction += load + point.excess_pressure * point.normal;
+  }
+  // Tn = μ (∇v)ᵀn, plus the term that takes out the kinetic energy that backflow brings in.
+  if (point.condition->is_outflow())
+    traction += viscosity * point.normal * point.velocity_gradient +
+                density / 2 * std::min(point.velocity * point.normal, 0.) * point.velocity;
+  return traction;
+}
+
+/// The derivative of the outflow traction with respect to the velocity at `node`.
+template <int dim>
+Tensor<2, dim> outflow_derivative(const BoundaryPoint<dim> &point, const unsigned int node,
+                                  const double viscosity, const double density)
+{
+  Tensor<2, dim> derivative =
+      viscosity * outer_product(point.velocity_shape_gradients[node], point.normal);
+  if (const double outward = point.velocity * point.normal; outward < 0)
+    derivative += density / 2 * point.velocity_shapes[node] *
+                  (outward * identity<dim>() + outer_product(point.velocity, point.normal));
+  return derivative;
+}
+} // namespace
+
+template <int dim>
+Tensor<1, dim> discrete_traction(const BoundaryPoint<dim> &point, const FlowState<dim> &state)
+{
+  return extra_traction(point, state.model.viscosity, state.operating_point.density) -
+         point.pressure() * point.normal;
+}
+
+template <int dim>
+void add_boundary_residual(const CellFlow<dim> &flow, Vector<double> &residual)
+{
+  for (const BoundaryPoint<dim> &point : flow.boundary)
+  {
+    const Tensor<1, dim> force =
+        point.weight * extra_traction(point, flow.model.viscosity, flow.operating_point.density);
+    for (unsigned int a = 0; a < point.velocity_shapes.size(); ++a)
+      add_block(residual, a, -point.velocity_shapes[a] * force);
+    for (unsigned int c = 0; c < point.pressure_shapes.size(); ++c)
+      residual[point.n_velocity_unknowns() + c] -=
+          point.weight * point.pressure_shapes[c] * point.normal_velocity();
+  }
+}
+
+template <int dim>
+void add_boundary_jacobian(const CellFlow<dim> &flow, FullMatrix<double> &jacobian)
+{
+  if (flow.boundary.empty())
+    return;
+  const double density = flow.operating_point.density;
+  auto derivatives = flow.elimination.differentiate(flow.interior, flow.boundary);
+
+  // The velocity block is −(Vᵀ W d(t + pn) + Nᵀ W db), for the shape values V and the weights W.
+  // The second part is the derivative of the lifting in ∫ τ:∇w.
+  FullMatrix<double> weighted_shapes(derivatives.residual.m(), derivatives.residual.n());
+  FullMatrix<double> traction = weighted_shapes;
+  FullMatrix<double> weighted_residual = weighted_shapes;
+  for (unsigned int i = 0; i < flow.boundary.size(); ++i)
+  {
+    const BoundaryPoint<dim> &point = flow.boundary[i];
+    for (unsigned int a = 0; a < point.velocity_shapes.size(); ++a)
+    {
+      const Tensor<2, dim> residual = get_block<dim>(derivatives.residual, i, a);
+      add_block(weighted_shapes, i, a, point.weight * point.velocity_shapes[a] * identity<dim>());
+      add_block(weighted_residual, i, a, point.weight * residual);
+      add_block(traction, i, a,
+                point.held * get_block<dim>(derivatives.traction, i, a) -
+                    total_penalty(point, density) * residual);
+      if (point.condition->is_outflow())
+        add_block(traction, i, a, outflow_derivative(point, a, flow.model.viscosity, density));
+    }
+    if (point.condition->held() != Held::all)
+      for (unsigned int c = 0; c < point.pressure_shapes.size(); ++c)
+        add_pressure_coupling(point, c, -point.weight * point.pressure_shapes[c] * point.normal,
+                              jacobian);
+  }
+
+  FullMatrix<double> velocity_part(traction.n(), traction.n());
+  weighted_shapes.Tmmult(velocity_part, traction);
+  derivatives.strain_traction.Tmmult(velocity_part, weighted_residual, true);
+  jacobian.add(velocity_part, -1., 0, 0);
+}
+
+template Tensor<1, 2> discrete_traction(const BoundaryPoint<2> &, const FlowState<2> &);
+template Tensor<1, 3> discrete_traction(const BoundaryPoint<3> &, const FlowState<3> &);
+template void add_boundary_residual(const CellFlow<2> &, Vector<double> &);
+template void add_boundary_residual(const CellFlow<3> &, Vector<double> &);
+template void add_boundary_jacobian(const CellFlow<2> &, FullMatrix<double> &);
+template void add_boundary_jacobian(const CellFlow<3> &, FullMatrix<double> &);
+} // namespace slipflow::internal

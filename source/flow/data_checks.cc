@@ -1,0 +1,89 @@
+#include <slipflow/base/collective.h>
+#include <slipflow/base/text.h>
+#include <slipflow/flow/data_checks.h>
+#include <slipflow/flow/surface_point.h>
+
+namespace slipflow::internal
+{
+namespace
+{
+template <int dim>
+void evaluate_body_force(const FlowModel<dim> &model, const Spaces<dim> &spaces)
+{
+  hp::FEValues<dim> values(spaces.mappings, spaces.elements, spaces.quadratures,
+                           update_quadrature_points);
+  for (const auto &cell : spaces.dof_handler.active_cell_iterators())
+    if (cell->is_locally_owned())
+    {
+      values.reinit(cell);
+      for (const Point<dim> &position : values.get_present_fe_values().get_quadrature_points())
+        model.body_force.vector(in_space(position));
+    }
+}
+
+template <int dim>
+void evaluate_condition(const BoundaryCondition<dim> &condition, const SurfacePoint<dim> &point)
+{
+  condition.velocity(point.position);
+  condition.traction(point.position, point.normal);
+  if (condition.law() != nullptr)
+    condition.law()->slip({}, point.wall_point());
+}
+
+template <int dim>
+void check_flux_balance(const FlowModel<dim> &model, const Spaces<dim> &spaces)
+{
+  std::vector<double> fluxes(model.boundaries.size());
+  double allowed = 0;
+  const auto add_point = [&](const SurfacePoint<dim> &point)
+  {
+    const Tensor<1, dim> velocity =
+        model.boundaries[point.boundary_id].condition->velocity(point.position);
+    fluxes[point.boundary_id] += point.area * velocity * point.normal;
+    // Allow for the error of quadrature, and for that of the normal of a wall that slides.
+    allowed += point.area * (5e-4 * std::abs(velocity * point.normal) + 1e-7 * velocity.norm());
+  };
+  for_each_surface_point(spaces, spaces.mappings, add_point);
+  Utilities::MPI::sum(fluxes, spaces.communicator(), fluxes);
+
+  const double net = std::accumulate(fluxes.begin(), fluxes.end(), 0.);
+  if (std::abs(net) <= Utilities::MPI::sum(allowed, spaces.communicator()))
+    return;
+
+  std::vector<std::string> shares;
+  for (unsigned int id = 0; id < fluxes.size(); ++id)
+    if (std::abs(fluxes[id]) > 1e-6 * std::abs(net))
+      shares.push_back(formatted("%s %g", model.boundaries[id].name.c_str(), fluxes[id]));
+  const auto [lowest, highest] = std::minmax_element(fluxes.begin(), fluxes.end());
+  const auto &culprit = model.boundaries[(net < 0 ? lowest : highest) - fluxes.begin()];
+  throw InputError(
+      "Boundaries/" + culprit.name +
+          (culprit.condition->law() != nullptr ? "/Wall velocity" : "/Velocity"),
+      formatted("the domain is closed, but has a net %s of %g (outward flux: %s). Balance the "
+                "velocities, or open a boundary with the Type pressure, traction or outflow.",
+                net < 0 ? "inflow" : "outflow", std::abs(net), listed(shares).c_str()));
+}
+} // namespace
+
+template <int dim>
+void check_data(const FlowModel<dim> &model, const Spaces<dim> &spaces)
+{
+  const auto evaluate_boundary = [&](const SurfacePoint<dim> &point)
+  {
+    const auto &boundary = model.boundaries[point.boundary_id];
+    within_section("Boundaries/" + boundary.name,
+                   [&] { evaluate_condition(*boundary.condition, point); });
+  };
+  refuse_together(spaces.communicator(),
+                  [&]
+                  {
+                    within_section("Fluid", [&] { evaluate_body_force(model, spaces); });
+                    for_each_surface_point(spaces, spaces.mappings, evaluate_boundary);
+                  });
+  if (model.is_closed())
+    check_flux_balance(model, spaces);
+}
+
+template void check_data(const FlowModel<2> &, const Spaces<2> &);
+template void check_data(const FlowModel<3> &, const Spaces<3> &);
+} // namespace slipflow::internal

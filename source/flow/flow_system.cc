@@ -1,0 +1,174 @@
+#include <slipflow/flow/assembly.h>
+#include <slipflow/flow/flow_system.h>
+#include <slipflow/flow/local_blocks.h>
+#include <slipflow/flow/rigid_motions.h>
+
+namespace slipflow::internal
+{
+namespace
+{
+double scaled_norm(FlowVector residual, const FlowVector &scales)
+{
+  divide(residual, scales);
+  return residual.l2_norm();
+}
+
+/// The mass matrix times the state's solution.
+template <int dim>
+FlowVector apply_mass(const FlowState<dim> &state)
+{
+  FlowVector result = state.spaces.make_vector();
+  const auto add_cell = [&](const CellFlow<dim> &flow)
+  {
+    Vector<double> local(flow.indices.size());
+    for (const FlowPoint<dim> &point : flow.interior)
+    {
+      for (unsigned int a = 0; a < point.velocity_shapes.size(); ++a)
+        add_block(local, a, point.weight * point.velocity_shapes[a] * point.velocity);
+      for (unsigned int c = 0; c < point.pressure_shapes.size(); ++c)
+        local[point.n_velocity_unknowns() + c] +=
+            point.weight * point.pressure_shapes[c] * point.excess_pressure;
+    }
+    state.spaces.constraints.distribute_local_to_global(local, flow.indices, result);
+  };
+  for_each_cell(state, Cells::all, add_cell);
+  result.compress(VectorOperation::add);
+  return result;
+}
+} // namespace
+
+template <int dim>
+FlowSystem<dim>::FlowSystem(const FlowModel<dim> &model, const Spaces<dim> &spaces,
+                            const LinearMethod method)
+    : model(model), spaces(spaces), linear_solver(linear_system, method),
+      at_rest(spaces.make_vector()), loads(spaces.make_vector())
+{
+  at_rest.block(pressure_block) = resting_pressure();
+
+  RigidMotions<dim> motions(model, spaces);
+  free_motions = std::move(motions.free);
+  linear_system.rigid_motions = std::move(motions.all);
+  linear_system.dimension = dim;
+  linear_system.viscosity = model.viscosity;
+  linear_system.scales = assemble_scales(state(at_rest));
+  prepare_matrices(state(at_rest), linear_system);
+
+  for (const FieldVector &motion : free_motions)
+  {
+    FlowVector mode = spaces.make_vector();
+    mode.block(velocity_block) = motion;
+    add_null_mode(mode);
+  }
+  if (model.is_closed())
+  {
+    FlowVector mode = spaces.make_vector();
+    mode.block(pressure_block) = 1;
+    add_null_mode(mode);
+  }
+
+  assemble_residual(state(at_rest), loads);
+  load_norm = scaled_norm(loads, linear_system.scales);
+}
+
+template <int dim>
+double FlowSystem<dim>::resting_pressure() const
+{
+  double integral = 0;
+  double measure = 0;
+  const auto add = [&](const FlowPoint<dim> &point, const double pressure)
+  {
+    integral += point.weight * (pressure - point.hydrostatic_pressure);
+    measure += point.weight;
+  };
+  for_each_cell(state(at_rest), model.is_closed() ? Cells::all : Cells::at_boundary,
+                [&](const CellFlow<dim> &flow)
+                {
+                  if (model.is_closed())
+                    for (const FlowPoint<dim> &point : flow.interior)
+                      add(point, 0);
+                  for (const BoundaryPoint<dim> &point : flow.boundary)
+                    if (point.condition->held() != Held::all)
+                      add(point,
+                          -point.condition->traction(point.position, point.normal) * point.normal);
+                });
+  return Utilities::MPI::sum(integral, spaces.communicator()) /
+         Utilities::MPI::sum(measure, spaces.communicator());
+}
+
+template <int dim>
+void FlowSystem<dim>::add_null_mode(FlowVector mode)
+{
+  const FlowVector weights = apply_mass(state(mode));
+  spaces.constraints.set_zero(mode);
+  linear_system.null_space.add(mode, weights);
+}
+
+template <int dim>
+double FlowSystem<dim>::evaluate(FlowVector &residual, const FlowVector &solution)
+{
+  if (!assemble_residual(state(solution), residual))
+    return std::numeric_limits<double>::infinity();
+  linear_system.null_space.project_residual(residual);
+  return scaled_norm(residual, linear_system.scales);
+}
+
+template <int dim>
+double FlowSystem<dim>::round_off(const FlowVector &solution) const
+{
+  FlowVector scaled = solution;
+  scaled.scale(linear_system.scales);
+  return 5 * std::numeric_limits<double>::epsilon() * scaled.l2_norm();
+}
+
+template <int dim>
+double FlowSystem<dim>::target(const FlowVector &solution, const double tolerance) const
+{
+  // A solution that runs away must not pass by its own round-off.
+  return std::max({tolerance * load_norm, round_off(at_rest),
+                   std::min(round_off(solution), 1e-6 * load_norm)});
+}
+
+template <int dim>
+bool FlowSystem<dim>::linearize(const FlowVector &solution)
+{
+  assemble_jacobian(state(solution), linear_system);
+  return linear_solver.update();
+}
+
+template <int dim>
+double FlowSystem<dim>::solve(FlowVector &step, const FlowVector &residual, const double reduction)
+{
+  const double defect = linear_solver.solve(step, residual, reduction);
+  step *= -1;
+  spaces.constraints.distribute(step);
+  return defect;
+}
+
+template <int dim>
+double FlowSystem<dim>::size(const FlowVector &solution) const
+{
+  FieldVector scaled = solution.block(velocity_block);
+  scaled.scale(linear_system.scales.block(velocity_block));
+  return scaled.l2_norm();
+}
+
+template <int dim>
+double FlowSystem<dim>::unbalanced_load(const FlowVector &solution) const
+{
+  if (free_motions.empty() || load_norm <= round_off(at_rest))
+    return 0;
+  FlowVector residual = spaces.make_vector();
+  assemble_residual(state(solution), residual);
+
+  // Compare with the work of all loads, were they aligned with the motion at its top speed.
+  const double total_load = loads.block(velocity_block).l1_norm();
+  double largest = 0;
+  for (const FieldVector &motion : free_motions)
+    largest = std::max(largest, std::abs(motion * residual.block(velocity_block)) /
+                                    (motion.linfty_norm() * total_load));
+  return largest;
+}
+
+template class FlowSystem<2>;
+template class FlowSystem<3>;
+} // namespace slipflow::internal

@@ -1,0 +1,154 @@
+#include <slipflow/flow/spaces.h>
+
+#include <deal.II/base/quadrature_lib.h>
+#include <deal.II/dofs/dof_renumbering.h>
+#include <deal.II/dofs/dof_tools.h>
+#include <deal.II/fe/fe_dgq.h>
+#include <deal.II/fe/fe_q.h>
+#include <deal.II/fe/fe_system.h>
+#include <deal.II/fe/mapping_q_cache.h>
+#include <deal.II/lac/block_sparsity_pattern.h>
+
+namespace slipflow::internal
+{
+template <int dim>
+Spaces<dim>::Spaces(const parallel::distributed::Triangulation<dim> &triangulation,
+                    const unsigned int degree)
+    : elements(FESystem<dim>(FE_Q<dim>(degree), dim, FE_Q<dim>(degree - 1), 1)),
+      stress_elements(FE_DGQArbitraryNodes<dim>(QGauss<1>(degree + 1))),
+      quadratures(QGauss<dim>(degree + 1)), face_quadratures(QGauss<dim - 1>(degree + 1)),
+      dof_handler(triangulation)
+{
+  const unsigned int mapping_degree = degree + (getenv("SUPER") ? 1 : 0);
+  MappingQCache<dim> mapping(mapping_degree);
+  mapping.initialize(MappingQ<dim>(mapping_degree), triangulation);
+  mappings.push_back(mapping);
+
+  dof_handler.distribute_dofs(elements);
+  number_unknowns();
+
+  IndexSet all_relevant;
+  DoFTools::extract_locally_relevant_dofs(dof_handler, all_relevant);
+  relevant = all_relevant.split_by_block({n_unknowns(velocity_block), n_unknowns(pressure_block)});
+  constraints.reinit(all_relevant);
+  DoFTools::make_hanging_node_constraints(dof_handler, constraints);
+  constraints.close();
+
+  vector_layout.reinit(2);
+  for (const unsigned int block : {velocity_block, pressure_block})
+    vector_layout.block(block).reinit(owned[block], relevant[block], communicator());
+  vector_layout.collect_sizes();
+}
+
+/// All velocities come before all pressures, and the components of a node stand together, as
+/// algebraic multigrid needs them.
+template <int dim>
+void Spaces<dim>::number_unknowns()
+{
+  std::vector<unsigned int> block_of_component(dim, velocity_block);
+  block_of_component.push_back(pressure_block);
+  DoFRenumbering::component_wise(dof_handler, block_of_component);
+  const IndexSet all_owned = dof_handler.locally_owned_dofs();
+  owned = all_owned.split_by_block(
+      DoFTools::count_dofs_per_fe_block(dof_handler, block_of_component));
+
+  // Within a block, number in the order in which get_indices() first lists the unknowns.
+  std::vector<types::global_dof_index> numbers(all_owned.n_elements(),
+                                               dealii::numbers::invalid_dof_index);
+  std::array<types::global_dof_index, 2> next{0, owned[velocity_block].n_elements()};
+  std::vector<types::global_dof_index> indices;
+  for (const auto &cell : dof_handler.active_cell_iterators())
+    if (cell->is_locally_owned())
+    {
+      get_indices(cell, indices);
+      for (const types::global_dof_index index : indices)
+        if (all_owned.is_element(index))
+          if (auto &number = numbers[all_owned.index_within_set(index)];
+              number == dealii::numbers::invalid_dof_index)
+            number = all_owned.nth_index_in_set(
+                next[index < n_unknowns(velocity_block) ? velocity_block : pressure_block]++);
+    }
+  dof_handler.renumber_dofs(numbers);
+}
+
+template <int dim>
+void Spaces<dim>::get_indices(const CellIterator<dim> &cell,
+                              std::vector<types::global_dof_index> &indices) const
+{
+  const FiniteElement<dim> &element = cell->get_fe();
+  std::vector<types::global_dof_index> element_order(element.n_dofs_per_cell());
+  cell->get_dof_indices(element_order);
+
+  const unsigned int n_velocities = dim * element.base_element(0).n_dofs_per_cell();
+  indices.resize(element_order.size());
+  for (unsigned int i = 0; i < element_order.size(); ++i)
+  {
+    const auto [component, node] = element.system_to_component_index(i);
+    indices[component < dim ? node * dim + component : n_velocities + node] = element_order[i];
+  }
+}
+
+template <int dim>
+void Spaces<dim>::reinit_matrix(FlowMatrix &matrix, const bool pressure_only) const
+{
+  Table<2, DoFTools::Coupling> couplings(dim + 1, dim + 1);
+  for (unsigned int i = 0; i <= dim; ++i)
+    for (unsigned int j = 0; j <= dim; ++j)
+      couplings(i, j) = (i == dim && j == dim) == pressure_only ? DoFTools::always : DoFTools::none;
+
+  TrilinosWrappers::BlockSparsityPattern pattern(owned, owned, relevant, communicator());
+  DoFTools::make_sparsity_pattern(dof_handler, couplings, pattern, constraints, false,
+                                  Utilities::MPI::this_mpi_process(communicator()));
+  pattern.compress();
+  matrix.reinit(pattern);
+}
+
+template <int dim>
+void Spaces<dim>::reinit_jacobian(FlowMatrix &matrix) const
+{
+  reinit_matrix(matrix, false);
+}
+
+template <int dim>
+void Spaces<dim>::reinit_pressure_matrix(FlowMatrix &matrix) const
+{
+  reinit_matrix(matrix, true);
+}
+
+template <int dim>
+FieldVector Spaces<dim>::node_positions() const
+{
+  hp::QCollection<dim> nodes;
+  for (unsigned int i = 0; i < elements.size(); ++i)
+    nodes.push_back(Quadrature<dim>(elements[i].base_element(0).get_unit_support_points()));
+  hp::FEValues<dim> values(mappings, elements, nodes, update_quadrature_points);
+
+  FieldVector positions = zero_like(vector_layout.block(velocity_block));
+  std::vector<types::global_dof_index> indices;
+  for (const auto &cell : dof_handler.active_cell_iterators())
+    if (cell->is_locally_owned())
+    {
+      values.reinit(cell);
+      get_indices(cell, indices);
+      const auto &points = values.get_present_fe_values().get_quadrature_points();
+      for (unsigned int i = 0; i < dim * points.size(); ++i)
+        if (positions.in_local_range(indices[i]))
+          positions(indices[i]) = points[i / dim][i % dim];
+    }
+  return positions;
+}
+
+template <int dim>
+std::uint64_t Spaces<dim>::n_stress_unknowns() const
+{
+  std::uint64_t nodes = 0;
+  for (const auto &cell : dof_handler.active_cell_iterators())
+    if (cell->is_locally_owned())
+      nodes += stress_elements[cell->active_fe_index()].n_dofs_per_cell();
+  return Utilities::MPI::sum(nodes, communicator()) *
+         SymmetricTensor<2, dim>::n_independent_components;
+}
+
+template class Spaces<2>;
+template class Spaces<3>;
+} // namespace slipflow::internal

@@ -1,0 +1,14 @@
+#include <slipflow/laws/threshold_family.h>
+
+namespace slipflow::internal
+{
+class FreeSlip : public ThresholdFamily
+{
+  Coefficients coefficients(const dealii::Point<3> & /*position*/) const override
+  {
+    return {0, infinity};
+  }
+};
+
+SLIPFLOW_REGISTER_WALL_LAW(FreeSlip, "free slip", "The wall exerts no tangential stress.");
+} // namespace slipflow::internal

@@ -1,0 +1,72 @@
+#include <slipflow/output/fields.h>
+#include <slipflow/output/vtu_writer.h>
+
+#include <deal.II/base/quadrature_lib.h>
+
+namespace slipflow::internal
+{
+namespace
+{
+/// Call `visit(k, points)` with the flow on a grid of k + 1 points a side in each cell of degree k.
+template <int dim, typename Visitor>
+void for_each_grid(const FlowState<dim> &state, const Visitor &visit)
+{
+  const Spaces<dim> &spaces = state.spaces;
+  hp::QCollection<dim> grids;
+  for (unsigned int i = 0; i < spaces.elements.size(); ++i)
+    grids.push_back(QIterated<dim>(QTrapezoid<1>(), spaces.elements[i].degree));
+  hp::FEValues<dim> values(spaces.mappings, spaces.elements, grids, CellFlow<dim>::update_flags);
+
+  for_each_cell(state, Cells::all,
+                [&](const CellFlow<dim> &flow)
+                {
+                  values.reinit(flow.cell);
+                  const FEValues<dim> &present = values.get_present_fe_values();
+                  std::vector<FlowPoint<dim>> points;
+                  for (const unsigned int q : present.quadrature_point_indices())
+                    points.push_back(flow.at(present, q));
+                  visit(flow.cell->get_fe().degree, points);
+                });
+}
+} // namespace
+
+template <int dim>
+void write_fields(const FlowState<dim> &state, const std::filesystem::path &directory)
+{
+  VtuWriter<dim, dim> writer({{"velocity", 1}, {"pressure", 0}, {"stress", 2}});
+  for_each_grid(state,
+                [&](const unsigned int subdivisions, const std::vector<FlowPoint<dim>> &points)
+                {
+                  std::vector<Point<dim>> positions;
+                  std::vector<std::vector<double>> data;
+                  for (const FlowPoint<dim> &point : points)
+                  {
+                    positions.push_back(point.position);
+                    std::vector<double> &values = data.emplace_back();
+                    append(values, point.velocity);
+                    append(values, point.pressure());
+                    append(values, Tensor<2, dim>(point.cauchy_stress()));
+                  }
+                  writer.add_patch(subdivisions, positions, data);
+                });
+  writer.write(directory, "solution", state.spaces.communicator());
+}
+
+template <int dim>
+double max_speed(const FlowState<dim> &state)
+{
+  double largest = 0;
+  for_each_grid(state,
+                [&](unsigned int /*subdivisions*/, const std::vector<FlowPoint<dim>> &points)
+                {
+                  for (const FlowPoint<dim> &point : points)
+                    largest = std::max(largest, point.velocity.norm());
+                });
+  return Utilities::MPI::max(largest, state.spaces.communicator());
+}
+
+template void write_fields(const FlowState<2> &, const std::filesystem::path &);
+template void write_fields(const FlowState<3> &, const std::filesystem::path &);
+template double max_speed(const FlowState<2> &);
+template double max_speed(const FlowState<3> &);
+} // namespace slipflow::internal

@@ -1,0 +1,78 @@
+#include <slipflow/base/collective.h>
+#include <slipflow/base/text.h>
+#include <slipflow/output/files.h>
+#include <slipflow/output/summary.h>
+
+namespace slipflow::internal
+{
+namespace
+{
+constexpr const char *summary_file = "summary.json";
+constexpr const char *statistics_file = "statistics.csv";
+
+std::string statistics_table(const Json &summary)
+{
+  std::string header;
+  std::string row;
+  const Json columns = summary.flatten();
+  for (const auto &[pointer, value] : columns.items())
+    if (value.is_number() || value.is_boolean())
+    {
+      header += csv_cell(pointer.substr(1)) + ',';
+      row += (value.is_boolean() ? std::to_string(int(value.get<bool>())) : value.dump()) + ',';
+    }
+  header.back() = '\n';
+  row.back() = '\n';
+  return header + row;
+}
+
+std::string vector_text(const Json &vector)
+{
+  std::string text;
+  for (const double component : vector)
+    text += formatted("%15.7g", component);
+  return text;
+}
+} // namespace
+
+void write_summary(const Json &summary, const std::filesystem::path &directory,
+                   MPI_Comm communicator)
+{
+  write_text(directory / statistics_file, statistics_table(summary), communicator);
+  write_text(directory / summary_file, summary.dump(2) + '\n', communicator);
+}
+
+void remove_summary(const std::filesystem::path &directory, MPI_Comm communicator)
+{
+  if (is_root(communicator))
+    for (const char *file : {summary_file, statistics_file})
+      std::filesystem::remove(directory / file);
+}
+
+std::string closing_table(const Json &summary)
+{
+  const Json &boundaries = summary["boundaries"];
+  std::string text = formatted("%-12s%15s", "boundary", "outward flux");
+  for (std::size_t i = 0; i < boundaries.front()["force"].size(); ++i)
+    text += formatted("%14s%c", "force ", "xyz"[i]);
+  text += formatted("%15s%15s\n", "slip fraction", "max slip speed");
+
+  for (const auto &[name, boundary] : boundaries.items())
+  {
+    text += formatted("%-12s%15.8g", name.c_str(), boundary["flux"].get<double>()) +
+            vector_text(boundary["force"]);
+    if (boundary.contains("slip_fraction"))
+      text += formatted("%15.4f%15.6g", boundary["slip_fraction"].get<double>(),
+                        boundary["max_slip_speed"].get<double>());
+    text += '\n';
+  }
+
+  const Json &probes = summary["probes"];
+  if (!probes.empty())
+    text += formatted("\n%-12s%15s%15s\n", "probe", "pressure", "velocity");
+  for (std::size_t i = 0; i < probes.size(); ++i)
+    text += formatted("%-12zu%15.8g", i, probes[i]["pressure"].get<double>()) +
+            vector_text(probes[i]["velocity"]) + '\n';
+  return text;
+}
+} // namespace slipflow::internal

@@ -1,0 +1,65 @@
+#include <slipflow/output/files.h>
+#include <slipflow/output/vtu_writer.h>
+
+#include <sstream>
+
+namespace slipflow::internal
+{
+template <int dim, int spacedim>
+VtuWriter<dim, spacedim>::VtuWriter(const std::vector<Field> &fields)
+{
+  for (const auto &[name, rank] : fields)
+  {
+    const unsigned int first = component_names.size();
+    component_names.resize(first + Utilities::pow(spacedim, static_cast<int>(rank)), name);
+    if (rank > 0)
+      ranges.emplace_back(first, component_names.size() - 1, name,
+                          rank == 1 ? DataComponentInterpretation::component_is_part_of_vector
+                                    : DataComponentInterpretation::component_is_part_of_tensor);
+  }
+
+  DataOutBase::VtkFlags flags;
+  flags.print_date_and_time = false;
+  flags.compression_level = DataOutBase::VtkFlags::best_speed;
+  this->set_flags(flags);
+}
+
+template <int dim, int spacedim>
+void VtuWriter<dim, spacedim>::add_patch(const unsigned int subdivisions,
+                                         const std::vector<Point<spacedim>> &points,
+                                         const std::vector<std::vector<double>> &values)
+{
+  DataOutBase::Patch<dim, spacedim> &patch = patches.emplace_back();
+  patch.patch_index = patches.size() - 1;
+  patch.reference_cell = ReferenceCells::get_hypercube<dim>();
+  patch.n_subdivisions = subdivisions;
+  patch.points_are_available = true;
+  patch.data.reinit(component_names.size() + spacedim, points.size());
+  for (unsigned int p = 0; p < points.size(); ++p)
+  {
+    std::vector<double> column = values[p];
+    append(column, points[p]);
+    AssertDimension(column.size(), patch.data.n_rows());
+    for (unsigned int row = 0; row < column.size(); ++row)
+      patch.data(row, p) = static_cast<float>(column[row]);
+  }
+}
+
+template <int dim, int spacedim>
+void VtuWriter<dim, spacedim>::write(const std::filesystem::path &directory,
+                                     const std::string &name, MPI_Comm communicator) const
+{
+  const std::string file = name + "-00000.vtu";
+  replace_file(directory / file, communicator,
+               [&](const std::filesystem::path &temporary)
+               { this->write_vtu_in_parallel(temporary.string(), communicator); });
+  std::ostringstream record;
+  DataOutBase::write_pvd_record(record, {{0., file}});
+  write_text(directory / (name + ".pvd"), record.str(), communicator);
+}
+
+template class VtuWriter<1, 2>;
+template class VtuWriter<2, 2>;
+template class VtuWriter<2, 3>;
+template class VtuWriter<3, 3>;
+} // namespace slipflow::internal

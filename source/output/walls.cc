@@ -1,0 +1,182 @@
+#include <slipflow/base/collective.h>
+#include <slipflow/base/text.h>
+#include <slipflow/flow/boundary_terms.h>
+#include <slipflow/output/files.h>
+#include <slipflow/output/vtu_writer.h>
+#include <slipflow/output/wall_table.h>
+#include <slipflow/output/walls.h>
+
+#include <boost/serialization/array.hpp>
+#include <boost/serialization/string.hpp>
+#include <boost/serialization/vector.hpp>
+
+namespace slipflow::internal
+{
+namespace
+{
+/// The fields of the VTU file, in the order of wall_values().
+template <int dim>
+std::vector<typename VtuWriter<dim - 1, dim>::Field> wall_fields()
+{
+  return {{"slip_velocity", 1}, {"slip_speed", 0}, {"wall_traction", 1}, {"wall_stress", 0},
+          {"normal_stress", 0}, {"threshold", 0},  {"slipping", 0}};
+}
+
+template <int dim>
+std::vector<double> wall_values(const BoundaryPoint<dim> &point, const FlowState<dim> &state)
+{
+  const Tensor<1, dim> traction = discrete_traction(point, state);
+  const Tensor<1, dim> drag = -tangential_projector(point.normal) * traction;
+  std::vector<double> values;
+  append(values, point.slip);
+  append(values, point.slip.norm());
+  append(values, drag);
+  values.insert(values.end(), {drag.norm(), traction * point.normal, point.threshold,
+                               point.is_slipping() ? 1. : 0.});
+  return values;
+}
+
+template <int dim>
+std::string table_header()
+{
+  std::string header = dim == 2 ? "boundary,piece,arc_length,x,y,area" : "boundary,x,y,z,area";
+  for (const auto &[name, rank] : wall_fields<dim>())
+    if (rank == 0)
+      header += ',' + name;
+    else
+      for (unsigned int i = 0; i < dim; ++i)
+        header += ',' + name + '_' + "xyz"[i];
+  return header + '\n';
+}
+
+template <int dim>
+std::string table_row(const BoundaryPoint<dim> &point, const std::vector<double> &values)
+{
+  std::vector<double> numbers;
+  append(numbers, point.position);
+  append(numbers, point.weight);
+  numbers.insert(numbers.end(), values.begin(), values.end());
+  std::string row;
+  for (const double number : numbers)
+    row += round_trip_text(number) + ',';
+  row.back() = '\n';
+  return row;
+}
+
+/// The corners of tiles that cover a face, one around each Gauss point and of the size of its
+/// weight. They show the law's own points, with no interpolation between stick and slip.
+template <int dim>
+hp::QCollection<dim - 1> tile_corners(const Spaces<dim> &spaces)
+{
+  hp::QCollection<dim - 1> corners;
+  for (unsigned int i = 0; i < spaces.quadratures.size(); ++i)
+  {
+    std::vector<Point<1>> ticks(1);
+    const Quadrature<1> gauss = spaces.quadratures[i].get_tensor_basis()[0];
+    for (const double weight : gauss.get_weights())
+      ticks.emplace_back(std::min(1., ticks.back()[0] + weight));
+    corners.push_back(Quadrature<dim - 1>(Quadrature<1>(ticks, std::vector(ticks.size(), 1.))));
+  }
+  return corners;
+}
+
+template <int dim>
+class WallWriter
+{
+public:
+  explicit WallWriter(const FlowState<dim> &state)
+      : state(state), corner_values(state.spaces.mappings, state.spaces.elements,
+                                    tile_corners(state.spaces), update_quadrature_points),
+        tiles(wall_fields<dim>())
+  {
+    for (const auto &boundary : state.model.boundaries)
+      names.push_back(boundary.name);
+  }
+
+  void add_cell(const CellFlow<dim> &flow)
+  {
+    const Quadrature<dim - 1> &gauss = state.spaces.face_quadratures[flow.cell->active_fe_index()];
+    for (std::size_t i = 0; i < flow.boundary.size(); ++i)
+    {
+      const BoundaryPoint<dim> &point = flow.boundary[i];
+      if (point.condition->law() == nullptr)
+        continue;
+      const unsigned int q = i % gauss.size();
+      if (q == 0)
+        corner_values.reinit(flow.cell, point.face);
+      const std::vector<double> values = wall_values(point, state);
+      add_tile(q, flow.cell->get_fe().degree + 1, values);
+      if constexpr (dim == 2)
+        add_to_edge(flow, point, q, table_row(point, values));
+      else
+        rows += csv_cell(names[point.boundary_id]) + ',' + table_row(point, values);
+    }
+  }
+
+  void write(const std::filesystem::path &directory)
+  {
+    MPI_Comm communicator = state.spaces.communicator();
+    tiles.write(directory, "wall", communicator);
+    if (dim == 2)
+    {
+      std::vector<WallEdge> all_edges;
+      for (const std::vector<WallEdge> &of_rank : Utilities::MPI::gather(communicator, edges))
+        all_edges.insert(all_edges.end(), of_rank.begin(), of_rank.end());
+      rows = rows_along_walls(all_edges, names);
+    }
+    write_joined_text(directory / "wall.csv",
+                      (is_root(communicator) ? table_header<dim>() : "") + rows, communicator);
+  }
+
+private:
+  void add_tile(const unsigned int q, const unsigned int points_per_side,
+                const std::vector<double> &values)
+  {
+    const auto &grid = corner_values.get_present_fe_values().get_quadrature_points();
+    const unsigned int stride = points_per_side + 1;
+    const unsigned int first = q / points_per_side * stride + q % points_per_side;
+    std::vector<Point<dim>> corners;
+    for (const unsigned int corner : GeometryInfo<dim - 1>::vertex_indices())
+      corners.push_back(grid[first + corner / 2 * stride + corner % 2]);
+    tiles.add_patch(1, corners, {corners.size(), values});
+  }
+
+  void add_to_edge(const CellFlow<2> &flow, const BoundaryPoint<2> &point, const unsigned int q,
+                   const std::string &row)
+  {
+    if (q == 0)
+    {
+      const auto face = flow.cell->face(point.face);
+      WallEdge &edge = edges.emplace_back();
+      edge.boundary_id = point.boundary_id;
+      for (const unsigned int end : {0, 1})
+        edge.ends[end] = {face->vertex(end)[0], face->vertex(end)[1]};
+    }
+    WallEdge &edge = edges.back();
+    edge.length += point.weight;
+    edge.fractions.push_back(
+        state.spaces.face_quadratures[flow.cell->active_fe_index()].point(q)[0]);
+    edge.rows.push_back(row);
+  }
+
+  const FlowState<dim> &state;
+  hp::FEFaceValues<dim> corner_values;
+  VtuWriter<dim - 1, dim> tiles;
+  std::vector<std::string> names;
+  std::vector<WallEdge> edges;
+  std::string rows;
+};
+} // namespace
+
+template <int dim>
+void write_walls(const FlowState<dim> &state, const std::filesystem::path &directory)
+{
+  WallWriter<dim> writer(state);
+  for_each_cell(state, Cells::at_boundary,
+                [&](const CellFlow<dim> &flow) { writer.add_cell(flow); });
+  writer.write(directory);
+}
+
+template void write_walls(const FlowState<2> &, const std::filesystem::path &);
+template void write_walls(const FlowState<3> &, const std::filesystem::path &);
+} // namespace slipflow::internal

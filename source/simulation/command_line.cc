@@ -1,0 +1,65 @@
+#include <slipflow/base/errors.h>
+#include <slipflow/base/text.h>
+#include <slipflow/simulation/command_line.h>
+
+#include <map>
+
+namespace slipflow::internal
+{
+CommandLine::CommandLine(const std::vector<std::string> &arguments)
+{
+  const std::map<std::string, bool *> flags{{"--validate", &validate},
+                                            {"--print-parameters", &print_parameters},
+                                            {"--help", &help},
+                                            {"-h", &help},
+                                            {"--version", &version}};
+  for (auto argument = arguments.begin(); argument != arguments.end(); ++argument)
+  {
+    const std::string option = argument->substr(0, argument->find('='));
+    const auto value = [&]
+    {
+      if (option != *argument)
+        return argument->substr(option.size() + 1);
+      if (++argument == arguments.end() || argument->rfind("--", 0) == 0)
+        throw InputError("the option " + option + " needs a value. See --help.");
+      return *argument;
+    };
+
+    if (const auto flag = flags.find(*argument); flag != flags.end())
+      *flag->second = true;
+    else if (option == "--output")
+      output_directory = value();
+    else if (option == "--set")
+      assignments.push_back(value());
+    else if (option.rfind('-', 0) == 0)
+      throw InputError("unknown option '" + *argument + "'." +
+                       suggestion(option, {"--output", "--set", "--validate", "--print-parameters",
+                                           "--help", "--version"}) +
+                       " See --help.");
+    else if (case_file)
+      throw InputError("two parameter files are given, '" + *case_file + "' and '" + *argument +
+                       "'. Give one, and put quotes around values with blanks.");
+    else
+      case_file = *argument;
+  }
+  if (!case_file && !help && !version && !print_parameters)
+    throw InputError("no parameter file is given. Run 'slipflow CASE.prm', or see --help.");
+}
+
+std::string usage()
+{
+  return R"(Usage: [mpirun -n N] slipflow CASE.prm [OPTION]...
+
+Solves steady Stokes or Navier-Stokes flow between walls that stick or slip.
+
+  --output DIR             write the results to DIR, whatever the file says
+  --set 'SECTION/KEY=V'    set a parameter, whatever the file says; may be repeated
+  --validate               check the case and report its size; solve and write nothing
+  --print-parameters       print the case with all its defaults; without a case, an
+                           example and the keys of every shape, boundary type and law
+  --help, --version
+
+Exit status: 0 done, 2 input refused, 3 no convergence, 1 anything else.
+)";
+}
+} // namespace slipflow::internal

@@ -1,0 +1,77 @@
+#include <slipflow/base/patterns.h>
+#include <slipflow/simulation/flow_case.h>
+
+namespace slipflow::internal
+{
+void SolverSettings::read(Section &solver, Section &continuation)
+{
+  unsigned int method = 0;
+  solver.read(
+      [&](ParameterHandler &prm)
+      {
+        add_choice(prm, "Linear solver", method, {"auto", "iterative", "direct"}, "auto",
+                   "Block-preconditioned GMRES, or MUMPS; auto takes MUMPS for small systems.");
+        prm.add_parameter("Tolerance", tolerance,
+                          "The final residual, relative to that of the fluid at rest.",
+                          number_that("a number above 0 and below 1",
+                                      [](const double value) { return value > 0 && value < 1; }));
+      });
+  solver.finish();
+  if (method > 0)
+    linear_method = method == 1 ? LinearMethod::iterative : LinearMethod::direct;
+
+  continuation.read(
+      [&](ParameterHandler &prm)
+      {
+        prm.add_parameter("Initial regularization", initial_regularization,
+                          "The smoothing of thresholds in the first solve.", non_negative);
+        prm.add_parameter("Final regularization", final_regularization,
+                          "The smoothing of thresholds in the result; 0 is the exact law.",
+                          non_negative);
+      });
+  continuation.finish();
+  initial_regularization = std::max(initial_regularization, final_regularization);
+}
+
+unsigned int read_dimension(Section &root)
+{
+  return 2 + root.choose("Dimension", {"2", "3"}, "The number of space dimensions.");
+}
+
+template <int dim>
+FlowCase<dim>::FlowCase(Section &root)
+{
+  model.read_gravity(root);
+  std::string directory = "output";
+  root.read(
+      [&](ParameterHandler &prm)
+      {
+        prm.add_parameter(
+            "Output directory", directory, "Where results go, relative to the working directory.",
+            DescribedPattern("a path", [](const std::string &path) { return !path.empty(); }));
+      });
+  output_directory = directory;
+
+  // All subsections first: a misspelt one explains why the right one lacks its keys.
+  Section &geometry_section = root.subsection("Geometry");
+  Section &fluid = root.subsection("Fluid");
+  Section &discretization = root.subsection("Discretization");
+  Section &boundaries = root.subsection("Boundaries");
+  Section &solver_section = root.subsection("Solver");
+  Section &continuation = root.subsection("Continuation");
+  Section &output = root.subsection("Output");
+  root.finish();
+
+  geometry.read(geometry_section);
+  model.read_fluid(fluid);
+  model.read_discretization(discretization);
+  model.read_boundaries(boundaries, geometry.boundary_names());
+  solver.read(solver_section, continuation);
+  output.read([&](ParameterHandler &prm)
+              { add_points(prm, "Probes", probes, "Points at which the flow is reported."); });
+  output.finish();
+}
+
+template struct FlowCase<2>;
+template struct FlowCase<3>;
+} // namespace slipflow::internal

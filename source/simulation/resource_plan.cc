@@ -1,0 +1,85 @@
+#include <slipflow/base/memory.h>
+#include <slipflow/base/text.h>
+#include <slipflow/simulation/resource_plan.h>
+#include <slipflow/solvers/mumps.h>
+
+namespace slipflow::internal
+{
+namespace
+{
+/// Counts for a mesh whose cells all lie in the interior.
+struct Size
+{
+  Size(const double dim, const double degree, const double cells)
+      : cells(cells), unknowns(cells * (dim * std::pow(degree, dim) + std::pow(degree - 1, dim))),
+        // Along one direction, a cell adds (k + 1)² − 1 pairs of velocity nodes, and
+        // (k + 1) k − 1 of a velocity and a pressure node.
+        matrix_entries(cells * (dim * dim * std::pow(degree * (degree + 2), dim) +
+                                2 * dim * std::pow(degree * (degree + 1) - 1, dim))),
+        cell_matrix_entries(std::pow((dim + 1) * std::pow(degree + 1, dim), 2))
+  {
+  }
+
+  double cells;
+  double unknowns;
+  double matrix_entries;
+  double cell_matrix_entries;
+};
+
+/// The constants are fitted to measured peaks; docs/verification.md compares them.
+template <int dim>
+double estimate_bytes(const Size &size, const double coarse_cells, const LinearMethod method,
+                      const unsigned int ranks)
+{
+  const double each_rank = 150e6 + 1000. * dim * coarse_cells + 100 * size.cell_matrix_entries;
+  const double shared = 1000. * dim * size.cells + 400 * size.unknowns + 14 * size.matrix_entries;
+  if (method == LinearMethod::iterative)
+    return ranks * each_rank + shared + 8 * size.matrix_entries +
+           16. * LinearSolver::basis_size * size.unknowns;
+  // Nested dissection fills in like N log N in the plane, and like N^(4/3) in space.
+  const double factors = dim == 2 ? 130 * size.unknowns * std::log2(size.unknowns)
+                                  : 350 * std::pow(size.unknowns, 4. / 3);
+  return ranks * each_rank + shared + 45 * size.matrix_entries + factors;
+}
+} // namespace
+
+template <int dim>
+ResourcePlan plan_resources(const FlowCase<dim> &flow_case, MPI_Comm communicator)
+{
+  const Geometry<dim> &geometry = flow_case.geometry;
+  const Size size(dim, flow_case.model.degree, geometry.n_cells());
+  const unsigned int ranks = Utilities::MPI::n_mpi_processes(communicator);
+  const double available = available_memory(communicator);
+  const auto bytes_for = [&](const LinearMethod method)
+  { return estimate_bytes<dim>(size, geometry.n_coarse_cells(), method, ranks); };
+
+  const bool direct_is_best = size.unknowns <= (dim == 2 ? 1e6 : 3e4) && mumps_is_available() &&
+                              bytes_for(LinearMethod::direct) <= available;
+  const LinearMethod method = flow_case.solver.linear_method.value_or(
+      direct_is_best ? LinearMethod::direct : LinearMethod::iterative);
+  if (method == LinearMethod::direct && !mumps_is_available())
+    throw InputError("Solver/Linear solver", "this Trilinos has no MUMPS. Choose 'iterative'.");
+
+  const std::string key = "Geometry/" + geometry.size_key();
+  const std::string mesh =
+      formatted("a mesh of %.3g cells, with about %.3g unknowns of degree %u, ", size.cells,
+                size.unknowns, flow_case.model.degree);
+  const std::string remedy = " Lower Cells across, Refinements or Degree, or use more nodes";
+  const double bytes = bytes_for(method);
+  if (!(bytes <= available))
+    throw InputError(
+        key, mesh +
+                 formatted("needs about %.3g GB of memory, and there are %.3g GB.", bytes / 1e9,
+                           available / 1e9) +
+                 remedy + (method == LinearMethod::direct ? " or the iterative solver." : "."));
+  if (size.unknowns > static_cast<double>(
+                          std::numeric_limits<TrilinosWrappers::types::int_type>::max()) ||
+      size.matrix_entries / ranks > std::numeric_limits<int>::max())
+    throw InputError(key, mesh + "overflows the matrix indices." + remedy +
+                              " and a deal.II with 64-bit indices.");
+  return {method, bytes};
+}
+
+template ResourcePlan plan_resources(const FlowCase<2> &, MPI_Comm);
+template ResourcePlan plan_resources(const FlowCase<3> &, MPI_Comm);
+} // namespace slipflow::internal

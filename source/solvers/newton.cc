@@ -1,0 +1,78 @@
+#include <slipflow/base/text.h>
+#include <slipflow/solvers/line_search.h>
+#include <slipflow/solvers/newton.h>
+
+namespace slipflow::internal
+{
+std::string describe(const NewtonResult::Status status)
+{
+  switch (status)
+  {
+  case NewtonResult::converged:
+    return "Newton converged";
+  case NewtonResult::too_many_steps:
+    return "Newton reached its limit of steps";
+  case NewtonResult::too_far:
+    return "Newton moved too far from its start";
+  case NewtonResult::not_contracting:
+    return "Newton's updates did not shrink";
+  case NewtonResult::no_descent:
+    return "the line search found no better point";
+  case NewtonResult::linear_solver_failed:
+    return "the linear solver failed";
+  }
+  return {};
+}
+
+NewtonResult Newton::solve(FlowVector &solution, const NewtonControl &control)
+{
+  Iterate iterate{solution, zero_like(solution), 0};
+  iterate.norm = system.evaluate(iterate.residual, solution);
+  const FlowVector start = solution;
+  const double negligible = 1e-3 * system.size(start);
+  FlowVector direction = zero_like(solution);
+  double last_update = std::numeric_limits<double>::infinity();
+  constexpr double loosest_forcing = 1e-2;
+  double forcing = 1e-3;
+
+  for (unsigned int step = 0;; ++step)
+  {
+    const double target = system.target(solution, control.tolerance);
+    if (iterate.norm <= target)
+      return {NewtonResult::converged, step};
+    if (!std::isfinite(iterate.norm))
+      return {NewtonResult::no_descent, step};
+    if (step == control.max_steps)
+      return {NewtonResult::too_many_steps, step};
+
+    ++steps;
+    const double old_norm = iterate.norm;
+    const double reduction = std::max(forcing, 0.3 * target / old_norm);
+    const double defect =
+        system.linearize(solution) ? system.solve(direction, iterate.residual, reduction) : 1;
+    if (!(defect < 0.5))
+      return {NewtonResult::linear_solver_failed, step + 1};
+
+    const double update = system.size(direction);
+    if (control.must_contract && update > std::max(last_update, negligible))
+      return {NewtonResult::not_contracting, step + 1};
+    last_update = update;
+
+    const double fraction = line_search(system, iterate, direction);
+    if (fraction == 0)
+      return {NewtonResult::no_descent, step + 1};
+    solution = iterate.solution;
+    log.record(formatted("      Newton %2u: residual %.2e, target %.2e, step length %.3g, "
+                         "linear defect %.1e",
+                         step + 1, iterate.norm, target, fraction, defect));
+
+    direction = solution;
+    direction -= start;
+    if (system.size(direction) > control.trust_radius)
+      return {NewtonResult::too_far, step + 1};
+
+    // Eisenstat and Walker: solve about as well as the linear model predicted the last step.
+    forcing = std::min(loosest_forcing, 0.3 * std::abs(iterate.norm / old_norm - defect));
+  }
+}
+} // namespace slipflow::internal
