@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.18)
 project(slipflow VERSION 0.1.0 LANGUAGES C CXX)
 
 option(SLIPFLOW_BUILD_TESTS "Build the tests (needs GoogleTest)" OFF)
+option(SLIPFLOW_UNITY_BUILD "Compile the sources of each folder together" ON)
 option(SLIPFLOW_WARNINGS_AS_ERRORS "Stop at a compiler warning" OFF)
 
 if(NOT CMAKE_BUILD_TYPE)
@@ -15,9 +16,12 @@ set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 
 include(cmake/dependencies.cmake)
+include(cmake/folders.cmake)
 
-file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS source/*.cc)
-add_library(slipflow SHARED ${library_sources})
+add_library(slipflow SHARED)
+foreach(part base geometry laws solvers flow output simulation)
+  slipflow_add_folder(slipflow source/${part})
+endforeach()
 set_target_properties(slipflow PROPERTIES VERSION ${PROJECT_VERSION})
 target_include_directories(slipflow PUBLIC include)
 target_include_directories(slipflow SYSTEM PUBLIC ${DEAL_II_INCLUDE_DIRS} ${MUPARSER_INCLUDE_DIR})
@@ -26,12 +30,13 @@ deal_ii_setup_target(slipflow)
 target_link_libraries(slipflow ${MUPARSER_LIBRARY} nlohmann_json::nlohmann_json)
 # Debian's deal.II asks for -g in Release too, which doubles the build time.
 target_compile_options(slipflow PUBLIC $<$<CONFIG:Release>:-g0>)
-target_compile_options(slipflow PUBLIC -Wno-missing-braces)
+target_compile_options(slipflow PUBLIC -Wno-missing-braces
+  # GCC takes the sources of a unity build for headers.
+  $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
 if(SLIPFLOW_WARNINGS_AS_ERRORS)
   target_compile_options(slipflow PUBLIC -Werror)
 endif()
 target_compile_definitions(slipflow PRIVATE SLIPFLOW_VERSION="${PROJECT_VERSION}")
-target_precompile_headers(slipflow PRIVATE cmake/precompiled.h)
 
 add_executable(slipflow_program applications/slipflow.cc)
 set_target_properties(slipflow_program PROPERTIES OUTPUT_NAME slipflow)

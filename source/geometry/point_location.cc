@@ -46,9 +46,14 @@ void add_candidates(const typename DoFHandler<dim>::active_cell_iterator &cell,
     if (!box.point_inside(points[i]))
       continue;
     Point<dim> unit_point;
-    mapping.transform_points_real_to_unit_cell(cell, {&points[i], 1}, {&unit_point, 1});
-    if (!std::isfinite(unit_point[0]))
+    try
+    {
+      unit_point = mapping.transform_real_to_unit_cell(cell, points[i]);
+    }
+    catch (const typename Mapping<dim>::ExcTransformationFailed &)
+    {
       continue;
+    }
     unit_point = GeometryInfo<dim>::project_to_unit_cell(unit_point);
     const double distance =
         points[i].distance(mapping.transform_unit_to_real_cell(cell, unit_point));

@@ -54,11 +54,20 @@ NewtonResult Newton::solve(FlowVector &solution, const NewtonControl &control)
       return {NewtonResult::linear_solver_failed, step + 1};
 
     const double update = system.size(direction);
-    if (control.must_contract && update > std::max(last_update, negligible))
+    const bool contracts = update <= 0.75 * std::exchange(last_update, update);
+    if (control.must_contract && !contracts && update > negligible)
       return {NewtonResult::not_contracting, step + 1};
-    last_update = update;
 
-    const double fraction = line_search(system, iterate, direction);
+    // Shrinking updates show convergence better than the residual does, which jumps when points
+    // change between stick and slip.
+    double fraction = 1;
+    if (control.must_contract && contracts)
+    {
+      iterate.solution += direction;
+      iterate.norm = system.evaluate(iterate.residual, iterate.solution);
+    }
+    else
+      fraction = line_search(system, iterate, direction);
     if (fraction == 0)
       return {NewtonResult::no_descent, step + 1};
     solution = iterate.solution;

@@ -14,7 +14,7 @@ struct NewtonControl
   unsigned int max_steps = 60;
   /// Give up farther than this from the start.
   double trust_radius = std::numeric_limits<double>::infinity();
-  /// Give up when an update is longer than the one before, and not negligible.
+  /// For a start near the solution: take whole steps, and give up unless they shrink.
   bool must_contract = false;
 };
 
