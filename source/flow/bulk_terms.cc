@@ -25,32 +25,60 @@ void add_bulk_residual(const CellFlow<dim> &flow, Vector<double> &residual)
 template <int dim>
 void add_bulk_jacobian(const CellFlow<dim> &flow, FullMatrix<double> &jacobian)
 {
-  const double density = flow.operating_point.density;
-  for (const FlowPoint<dim> &point : flow.interior)
+  // Block (a, b) is ∫ (μ ∇φ_a·∇φ_b + ρ φ_a v·∇φ_b) I + μ ∇φ_b ⊗ ∇φ_a + ρ φ_a φ_b ∇v.
+  // Each sum over the points is a product of matrices with one row per point, left to BLAS.
+  const unsigned int n_points = flow.interior.size();
+  const unsigned int n_nodes = flow.interior[0].velocity_shapes.size();
+  const bool has_inertia = flow.operating_point.density > 0;
+  constexpr unsigned int n_inertia_terms = dim * dim + 1;
+  FullMatrix<double> gradients(n_points, n_nodes * dim);
+  FullMatrix<double> weighted_gradients(n_points, n_nodes * dim);
+  FullMatrix<double> weighted_shapes(n_points, n_nodes);
+  FullMatrix<double> inertia_terms(n_points, n_nodes * n_inertia_terms);
+  for (unsigned int q = 0; q < n_points; ++q)
   {
-    const unsigned int n_nodes = point.velocity_shapes.size();
+    const FlowPoint<dim> &point = flow.interior[q];
     for (unsigned int a = 0; a < n_nodes; ++a)
     {
-      // Block (a, b) is (μ ∇φ_a·∇φ_b + ρ φ_a v·∇φ_b) I + μ ∇φ_b ⊗ ∇φ_a + ρ φ_a φ_b ∇v.
-      const double mass = point.weight * density * point.velocity_shapes[a];
-      const Tensor<1, dim> viscous =
-          point.weight * flow.model.viscosity * point.velocity_shape_gradients[a];
-      const Tensor<1, dim> transport = viscous + mass * point.velocity;
-      const Tensor<2, dim> reaction = mass * point.velocity_gradient;
-      for (unsigned int b = 0; b < n_nodes; ++b)
+      const double shape = point.velocity_shapes[a];
+      const Tensor<1, dim> &gradient = point.velocity_shape_gradients[a];
+      weighted_shapes(q, a) = point.weight * flow.operating_point.density * shape;
+      inertia_terms(q, a * n_inertia_terms + dim * dim) = point.velocity * gradient;
+      for (unsigned int i = 0; i < dim; ++i)
       {
-        const Tensor<1, dim> &gradient = point.velocity_shape_gradients[b];
-        Tensor<2, dim> block =
-            outer_product(gradient, viscous) + point.velocity_shapes[b] * reaction;
-        const double diagonal = transport * gradient;
-        for (unsigned int i = 0; i < dim; ++i)
-          block[i][i] += diagonal;
-        add_block(jacobian, a, b, block);
+        gradients(q, a * dim + i) = gradient[i];
+        weighted_gradients(q, a * dim + i) = point.weight * flow.model.viscosity * gradient[i];
+        for (unsigned int j = 0; j < dim; ++j)
+          inertia_terms(q, a * n_inertia_terms + i * dim + j) =
+              shape * point.velocity_gradient[i][j];
       }
     }
     for (unsigned int c = 0; c < point.pressure_shapes.size(); ++c)
       add_pressure_coupling(point, c, point.weight * point.pressure_shape_gradients[c], jacobian);
   }
+
+  FullMatrix<double> viscous(n_nodes * dim);
+  FullMatrix<double> inertia(n_nodes, n_nodes * n_inertia_terms);
+  weighted_gradients.Tmmult(viscous, gradients);
+  if (has_inertia)
+    weighted_shapes.Tmmult(inertia, inertia_terms);
+
+  for (unsigned int a = 0; a < n_nodes; ++a)
+    for (unsigned int b = 0; b < n_nodes; ++b)
+    {
+      const double *const terms = &inertia(a, b * n_inertia_terms);
+      for (unsigned int i = 0; i < dim; ++i)
+      {
+        double diagonal = terms[dim * dim];
+        for (unsigned int j = 0; j < dim; ++j)
+        {
+          diagonal += viscous(a * dim + j, b * dim + j);
+          jacobian(a * dim + i, b * dim + j) +=
+              viscous(a * dim + j, b * dim + i) + terms[i * dim + j];
+        }
+        jacobian(a * dim + i, b * dim + i) += diagonal;
+      }
+    }
 }
 
 template void add_bulk_residual(const CellFlow<2> &, Vector<double> &);
