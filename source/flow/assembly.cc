@@ -2,20 +2,62 @@
 #include <slipflow/flow/assembly.h>
 #include <slipflow/flow/boundary_terms.h>
 #include <slipflow/flow/bulk_terms.h>
-#include <slipflow/flow/pressure_operators.h>
+#include <slipflow/flow/preconditioner_terms.h>
 
 namespace slipflow::internal
 {
 namespace
 {
+/// Add a cell matrix that belongs to one diagonal block.
 template <int dim>
-void add_pressure_matrix(const FlowState<dim> &state, const CellFlow<dim> &flow,
-                         const FullMatrix<double> &local, FlowMatrix &global)
+void add_to_block(const FlowState<dim> &state, const CellFlow<dim> &flow, const unsigned int block,
+                  const FullMatrix<double> &local, FlowMatrix &global)
 {
-  const std::vector<types::global_dof_index> indices(
-      flow.indices.begin() + flow.interior[0].n_velocity_unknowns(), flow.indices.end());
+  const auto first = block == velocity_block ? flow.indices.begin() : flow.indices.end() - local.m();
+  const std::vector<types::global_dof_index> indices(first, first + local.m());
   state.spaces.constraints.distribute_local_to_global(local, indices, global);
 }
+
+/// The block terms that change with the state, over one pass through the cells.
+template <int dim>
+class BlockTermsUpdate
+{
+public:
+  BlockTermsUpdate(const FlowState<dim> &state, BlockTerms &terms) : state(state), terms(terms)
+  {
+    terms.has_inertia = state.operating_point.density > 0;
+    terms.pressure_transport = 0;
+    if (!terms.has_inertia)
+      return;
+    if (terms.upwinded_velocity.n_block_rows() == 0)
+      state.spaces.reinit_matrix(terms.upwinded_velocity, Blocks::velocity);
+    terms.upwinded_velocity = 0;
+  }
+
+  void add(const CellFlow<dim> &flow, const FullMatrix<double> &jacobian)
+  {
+    drag.add(flow);
+    if (!terms.has_inertia)
+      return;
+    add_to_block(state, flow, pressure_block, pressure_transport(flow), terms.pressure_transport);
+    add_to_block(state, flow, velocity_block, upwinded_velocity_block(flow, jacobian),
+                 terms.upwinded_velocity);
+  }
+
+  void finish()
+  {
+    terms.wall_drag = drag.total(terms.viscosity, state.spaces.communicator());
+    if (!terms.has_inertia)
+      return;
+    terms.pressure_transport.compress(VectorOperation::add);
+    terms.upwinded_velocity.compress(VectorOperation::add);
+  }
+
+private:
+  const FlowState<dim> &state;
+  BlockTerms &terms;
+  WallDrag drag;
+};
 } // namespace
 
 template <int dim>
@@ -65,51 +107,55 @@ FlowVector assemble_scales(const FlowState<dim> &state)
 }
 
 template <int dim>
-void prepare_matrices(const FlowState<dim> &state, SaddlePointSystem &system)
+void prepare_block_terms(const FlowState<dim> &state, BlockTerms &terms)
 {
-  state.spaces.reinit_jacobian(system.jacobian);
+  terms.dimension = dim;
+  terms.viscosity = state.model.viscosity;
   for (FlowMatrix *matrix :
-       {&system.pressure_mass, &system.pressure_laplacian, &system.pressure_transport})
-    state.spaces.reinit_pressure_matrix(*matrix);
+       {&terms.pressure_mass, &terms.pressure_laplacian, &terms.pressure_transport})
+    state.spaces.reinit_matrix(*matrix, Blocks::pressure);
 
-  for_each_cell(state, Cells::all,
-                [&](const CellFlow<dim> &flow)
-                {
-                  add_pressure_matrix(state, flow, pressure_mass(flow), system.pressure_mass);
-                  add_pressure_matrix(state, flow, pressure_laplacian(flow),
-                                      system.pressure_laplacian);
-                });
-  system.pressure_mass.compress(VectorOperation::add);
-  system.pressure_laplacian.compress(VectorOperation::add);
+  const auto add_cell = [&](const CellFlow<dim> &flow)
+  {
+    add_to_block(state, flow, pressure_block, pressure_mass(flow), terms.pressure_mass);
+    add_to_block(state, flow, pressure_block, pressure_laplacian(flow), terms.pressure_laplacian);
+  };
+  for_each_cell(state, Cells::all, add_cell);
+  terms.pressure_mass.compress(VectorOperation::add);
+  terms.pressure_laplacian.compress(VectorOperation::add);
 }
 
 template <int dim>
 void assemble_jacobian(const FlowState<dim> &state, SaddlePointSystem &system)
 {
-  system.has_inertia = state.operating_point.density > 0;
   system.jacobian = 0;
-  system.pressure_transport = 0;
+  std::optional<BlockTermsUpdate<dim>> update;
+  if (system.block_terms)
+    update.emplace(state, *system.block_terms);
+
   FullMatrix<double> local;
-  for_each_cell(
-      state, Cells::all,
-      [&](const CellFlow<dim> &flow)
-      {
-        local.reinit(flow.indices.size(), flow.indices.size());
-        add_bulk_jacobian(flow, local);
-        add_boundary_jacobian(flow, local);
-        state.spaces.constraints.distribute_local_to_global(local, flow.indices, system.jacobian);
-        add_pressure_matrix(state, flow, pressure_transport(flow), system.pressure_transport);
-      });
+  const auto add_cell = [&](const CellFlow<dim> &flow)
+  {
+    local.reinit(flow.indices.size(), flow.indices.size());
+    add_bulk_jacobian(flow, local);
+    add_boundary_jacobian(flow, local);
+    state.spaces.constraints.distribute_local_to_global(local, flow.indices, system.jacobian);
+    if (update)
+      update->add(flow, local);
+  };
+  for_each_cell(state, Cells::all, add_cell);
+
   system.jacobian.compress(VectorOperation::add);
-  system.pressure_transport.compress(VectorOperation::add);
+  if (update)
+    update->finish();
 }
 
 template bool assemble_residual(const FlowState<2> &, FlowVector &);
 template bool assemble_residual(const FlowState<3> &, FlowVector &);
 template FlowVector assemble_scales(const FlowState<2> &);
 template FlowVector assemble_scales(const FlowState<3> &);
-template void prepare_matrices(const FlowState<2> &, SaddlePointSystem &);
-template void prepare_matrices(const FlowState<3> &, SaddlePointSystem &);
+template void prepare_block_terms(const FlowState<2> &, BlockTerms &);
+template void prepare_block_terms(const FlowState<3> &, BlockTerms &);
 template void assemble_jacobian(const FlowState<2> &, SaddlePointSystem &);
 template void assemble_jacobian(const FlowState<3> &, SaddlePointSystem &);
 } // namespace slipflow::internal

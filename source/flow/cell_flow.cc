@@ -32,7 +32,7 @@ void CellFlow<dim>::reinit(const CellIterator<dim> &new_cell)
   cell_values.reinit(cell);
   const FEValues<dim> &values = cell_values.get_present_fe_values();
   interior.resize(values.n_quadrature_points);
-  double volume = 0;
+  volume = 0;
   for (const unsigned int q : values.quadrature_point_indices())
   {
     evaluate(values, q, interior[q]);
@@ -46,7 +46,7 @@ void CellFlow<dim>::reinit(const CellIterator<dim> &new_cell)
   const std::size_t points_per_face = spaces.face_quadratures[cell->active_fe_index()].size();
   boundary.resize(faces.size() * points_per_face);
   for (std::size_t i = 0; i < faces.size(); ++i)
-    evaluate_face(faces[i], volume, &boundary[i * points_per_face]);
+    evaluate_face(faces[i], &boundary[i * points_per_face]);
 
   has_stress = elimination.solve(interior, boundary);
 }
@@ -95,7 +95,7 @@ void CellFlow<dim>::evaluate(const FEValuesBase<dim> &values, const unsigned int
 }
 
 template <int dim>
-void CellFlow<dim>::evaluate_face(const unsigned int face, const double volume,
+void CellFlow<dim>::evaluate_face(const unsigned int face,
                                   BoundaryPoint<dim> *const points)
 {
   const unsigned int index = cell->active_fe_index();

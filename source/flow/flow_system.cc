@@ -47,11 +47,14 @@ FlowSystem<dim>::FlowSystem(const FlowModel<dim> &model, const Spaces<dim> &spac
 
   RigidMotions<dim> motions(model, spaces);
   free_motions = std::move(motions.free);
-  linear_system.rigid_motions = std::move(motions.all);
-  linear_system.dimension = dim;
-  linear_system.viscosity = model.viscosity;
   linear_system.scales = assemble_scales(state(at_rest));
-  prepare_matrices(state(at_rest), linear_system);
+  spaces.reinit_matrix(linear_system.jacobian, Blocks::all_but_pressure);
+  if (method == LinearMethod::iterative)
+  {
+    BlockTerms &terms = linear_system.block_terms.emplace();
+    terms.rigid_motions = std::move(motions.all);
+    prepare_block_terms(state(at_rest), terms);
+  }
 
   for (const FieldVector &motion : free_motions)
   {

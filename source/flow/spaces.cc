@@ -89,30 +89,24 @@ void Spaces<dim>::get_indices(const CellIterator<dim> &cell,
 }
 
 template <int dim>
-void Spaces<dim>::reinit_matrix(FlowMatrix &matrix, const bool pressure_only) const
+void Spaces<dim>::reinit_matrix(FlowMatrix &matrix, const Blocks blocks) const
 {
   Table<2, DoFTools::Coupling> couplings(dim + 1, dim + 1);
   for (unsigned int i = 0; i <= dim; ++i)
     for (unsigned int j = 0; j <= dim; ++j)
-      couplings(i, j) = (i == dim && j == dim) == pressure_only ? DoFTools::always : DoFTools::none;
+    {
+      const bool in_pressure_block = i == dim && j == dim;
+      const bool coupled = blocks == Blocks::velocity
+                               ? i < dim && j < dim
+                               : in_pressure_block == (blocks == Blocks::pressure);
+      couplings(i, j) = coupled ? DoFTools::always : DoFTools::none;
+    }
 
   TrilinosWrappers::BlockSparsityPattern pattern(owned, owned, relevant, communicator());
   DoFTools::make_sparsity_pattern(dof_handler, couplings, pattern, constraints, false,
                                   Utilities::MPI::this_mpi_process(communicator()));
   pattern.compress();
   matrix.reinit(pattern);
-}
-
-template <int dim>
-void Spaces<dim>::reinit_jacobian(FlowMatrix &matrix) const
-{
-  reinit_matrix(matrix, false);
-}
-
-template <int dim>
-void Spaces<dim>::reinit_pressure_matrix(FlowMatrix &matrix) const
-{
-  reinit_matrix(matrix, true);
 }
 
 template <int dim>

@@ -13,11 +13,11 @@ bool assemble_residual(const FlowState<dim> &state, FlowVector &residual);
 template <int dim>
 FlowVector assemble_scales(const FlowState<dim> &state);
 
-/// Allocate the matrices, and assemble those that do not depend on the state.
+/// Allocate the block terms, and assemble those that do not depend on the state.
 template <int dim>
-void prepare_matrices(const FlowState<dim> &state, SaddlePointSystem &system);
+void prepare_block_terms(const FlowState<dim> &state, BlockTerms &terms);
 
-/// Assemble the other matrices.
+/// Assemble the Jacobian, and the other block terms if the system has them.
 template <int dim>
 void assemble_jacobian(const FlowState<dim> &state, SaddlePointSystem &system);
 } // namespace slipflow::internal

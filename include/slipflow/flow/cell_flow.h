@@ -41,6 +41,7 @@ public:
   const OperatingPoint operating_point;
 
   CellIterator<dim> cell;
+  double volume = 0;
   /// As Spaces::get_indices() orders them.
   std::vector<types::global_dof_index> indices;
   /// The quadrature points of the cell, and those of its faces on the boundary.
@@ -52,7 +53,7 @@ public:
 
 private:
   void evaluate(const FEValuesBase<dim> &values, unsigned int q, FlowPoint<dim> &point) const;
-  void evaluate_face(unsigned int face, double volume, BoundaryPoint<dim> *points);
+  void evaluate_face(unsigned int face, BoundaryPoint<dim> *points);
   void apply_condition(BoundaryPoint<dim> &point) const;
 
   const Spaces<dim> &spaces;

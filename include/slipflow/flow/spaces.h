@@ -14,6 +14,14 @@ namespace slipflow::internal
 template <int dim>
 using CellIterator = typename DoFHandler<dim>::active_cell_iterator;
 
+/// Where a matrix has entries.
+enum class Blocks
+{
+  velocity,
+  pressure,
+  all_but_pressure
+};
+
 /// The finite elements on a mesh: velocity in Q_k, pressure in Q_{k−1}, and stress in
 /// discontinuous Q_k with its nodes at the quadrature points.
 template <int dim>
@@ -27,9 +35,7 @@ public:
   /// A zero vector with room for ghost entries.
   FlowVector make_vector() const { return zero_like(vector_layout); }
 
-  /// Give a matrix the pattern of the Jacobian, or entries in its pressure block only.
-  void reinit_jacobian(FlowMatrix &matrix) const;
-  void reinit_pressure_matrix(FlowMatrix &matrix) const;
+  void reinit_matrix(FlowMatrix &matrix, Blocks blocks) const;
 
   /// A cell's unknowns: the velocity node by node, then the pressure.
   void get_indices(const CellIterator<dim> &cell,
@@ -53,7 +59,6 @@ public:
 
 private:
   void number_unknowns();
-  void reinit_matrix(FlowMatrix &matrix, bool pressure_only) const;
 
   std::vector<IndexSet> owned;
   std::vector<IndexSet> relevant;

@@ -3,10 +3,30 @@
 #include <slipflow/base/linear_algebra.h>
 #include <slipflow/solvers/null_space.h>
 
+#include <optional>
 #include <vector>
 
 namespace slipflow::internal
 {
+/// What the block preconditioner needs beside the Jacobian.
+struct BlockTerms
+{
+  /// The near null space of the velocity block.
+  std::vector<FieldVector> rigid_motions;
+  unsigned int dimension = 0;
+  double viscosity = 1;
+
+  /// With inertia, multigrid is built on a more viscous copy of the velocity block.
+  bool has_inertia = false;
+  FlowMatrix upwinded_velocity;
+
+  /// For the Schur complement. The matrices have entries in their pressure block only.
+  FlowMatrix pressure_mass;
+  FlowMatrix pressure_laplacian;
+  FlowMatrix pressure_transport;
+  double wall_drag = 0;
+};
+
 /// The linearized flow, [F G; B 0], and all that the linear solvers need to know about it.
 struct SaddlePointSystem
 {
@@ -17,16 +37,8 @@ struct SaddlePointSystem
   /// times these, and residuals over these, all have one unit and comparable size.
   FlowVector scales;
 
-  /// Translations first. They are the near null space of F.
-  std::vector<FieldVector> rigid_motions;
-  unsigned int dimension = 0;
-  double viscosity = 1;
-  bool has_inertia = false;
-
-  /// Operators on the pressure space, for the Schur complement. Only their pressure block is used.
-  FlowMatrix pressure_mass;
-  FlowMatrix pressure_laplacian;
-  FlowMatrix pressure_transport;
+  /// Absent if the solver is direct.
+  std::optional<BlockTerms> block_terms;
 };
 
 /// An approximate inverse of the Jacobian of a SaddlePointSystem.

@@ -1,0 +1,89 @@
+"""Read an output directory, and reduce it to what a planar picture shows."""
+
+import csv
+import json
+import zlib
+from dataclasses import dataclass
+from itertools import groupby
+from pathlib import Path
+from typing import Any, Optional
+from xml.etree import ElementTree
+
+import numpy as np
+
+from .cut import Grid, Reals, chains, cut
+from .vtu import read_grid
+
+
+class ResultsError(Exception):
+    """The directory holds no results that can be drawn."""
+
+
+@dataclass
+class WallCurve:
+    name: str
+    arc_length: Reals
+    stress: Reals
+    threshold: Reals
+
+
+@dataclass
+class Results:
+    summary: dict[str, Any]
+    triangles: Grid
+    """With speed and pressure."""
+    wall_segments: Grid
+    """With slipping."""
+    wall_curves: list[WallCurve]
+    cut_height: Optional[float] = None
+    wall_surface: Optional[Grid] = None
+    """In 3D, the walls' quadrilaterals."""
+
+
+def curves_from_table(table: Path) -> list[WallCurve]:
+    curves = []
+    with table.open(newline="", encoding="utf-8") as stream:
+        pieces = groupby(csv.DictReader(stream), lambda row: (row["boundary"], row["piece"]))
+        for (name, _), rows in pieces:
+            columns = np.array([[float(row[key]) for key in ("arc_length", "wall_stress",
+                                                             "threshold")] for row in rows]).T
+            curves.append(WallCurve(name, *columns))
+    return curves
+
+
+def curves_from_cut(segments: Grid) -> list[WallCurve]:
+    curves = []
+    for line in chains(segments):
+        points = segments.points[line]
+        steps = np.linalg.norm(np.diff(points, axis=0), axis=1)
+        # Each segment carries one value, which belongs to its middle.
+        middles = (np.cumsum(steps) - steps / 2)[::2]
+        start = np.round(points[0, :2] / steps.sum(), 4) * steps.sum() + 0.0
+        curves.append(WallCurve(f"wall from ({start[0]:.2g}, {start[1]:.2g})", middles,
+                                segments.data["wall_stress"][line[::2]],
+                                segments.data["threshold"][line[::2]]))
+    return curves
+
+
+def read_results(directory: Path) -> Results:
+    try:
+        summary = json.loads((directory / "summary.json").read_text(encoding="utf-8"))
+        flow = read_grid(directory / "solution.pvd", ["velocity", "pressure"])
+        walls = None
+        if any("slip_fraction" in boundary for boundary in summary["boundaries"].values()):
+            walls = read_grid(directory / "wall.pvd", ["slipping", "wall_stress", "threshold"])
+    except (OSError, ValueError, LookupError, ElementTree.ParseError, zlib.error) as error:
+        raise ResultsError(f"'{directory}' holds no complete results of a run: {error}") from error
+
+    no_walls = Grid(np.zeros((0, 3)), np.zeros((0, 2), dtype=np.int64), {"slipping": np.zeros(0)})
+    if flow.cells.shape[1] == 4:
+        triangles = np.vstack([flow.cells[:, [0, 1, 2]], flow.cells[:, [0, 2, 3]]])
+        return Results(summary, Grid(flow.points, triangles, flow.data), walls or no_walls,
+                       curves_from_table(directory / "wall.csv"))
+
+    # Just off the middle, where faces often lie and round-off would decide their side.
+    low, high = flow.points[:, 2].min(), flow.points[:, 2].max()
+    middle = float(low + high) / 2
+    height = middle + 1e-5 * (high - low)
+    segments = cut(walls, height) if walls else no_walls
+    return Results(summary, cut(flow, height), segments, curves_from_cut(segments), middle, walls)

@@ -1,0 +1,46 @@
+"""Read the VTU files that deal.II writes.
+
+Debian's meshio drops the cells of all pieces but the last, and each rank writes a piece.
+"""
+
+import zlib
+from base64 import b64decode
+from pathlib import Path
+from xml.etree import ElementTree
+
+import numpy as np
+
+from .cut import Grid, Reals
+
+# Four 32-bit numbers, in base 64: one block, and its sizes.
+HEADER_LENGTH = 24
+
+
+def read_array(piece: ElementTree.Element, path: str) -> Reals:
+    """One row for each point or cell."""
+    array = piece.findall(path)[0]
+    content = zlib.decompress(b64decode((array.text or "").strip()[HEADER_LENGTH:]))
+    values = np.frombuffer(content, dtype=array.attrib["type"].lower()).astype(np.float64)
+    return values.reshape(-1, int(array.get("NumberOfComponents", 1)))
+
+
+def read_grid(collection: Path, fields: list[str]) -> Grid:
+    """The last file that a .pvd lists. Vectors become their lengths."""
+    file = ElementTree.parse(collection).findall(".//DataSet")[-1].attrib["file"]
+    pieces = ElementTree.parse(collection.parent / file).findall(".//Piece")
+
+    cells = []
+    first_point = 0
+    for piece in pieces:
+        corners = read_array(piece, "Cells/DataArray[@Name='connectivity']").astype(np.int64)
+        cells.append(first_point + corners.reshape(int(piece.attrib["NumberOfCells"]), -1))
+        first_point += int(piece.attrib["NumberOfPoints"])
+
+    def joined(path: str) -> Reals:
+        return np.vstack([read_array(piece, path) for piece in pieces])
+
+    data = {}
+    for name in fields:
+        values = joined(f"PointData/DataArray[@Name='{name}']")
+        data[name] = values[:, 0] if values.shape[1] == 1 else np.linalg.norm(values, axis=1)
+    return Grid(joined("Points/DataArray"), np.vstack(cells), data)

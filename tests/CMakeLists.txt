@@ -1,0 +1,63 @@
+find_package(GTest REQUIRED)
+find_package(MPI REQUIRED COMPONENTS C)
+# Debian's matplotlib belongs to this one, which need not be first on the PATH.
+find_program(SLIPFLOW_PYTHON python3 HINTS /usr/bin REQUIRED)
+
+add_executable(slipflow_tests)
+foreach(folder unit verification)
+  slipflow_add_folder(slipflow_tests ${folder})
+endforeach()
+# With the unit tests, to save a translation unit.
+target_sources(slipflow_tests PRIVATE support/main.cc)
+set_source_files_properties(support/main.cc PROPERTIES UNITY_GROUP UnifiedSource_unit)
+target_include_directories(slipflow_tests PRIVATE .)
+target_link_libraries(slipflow_tests PRIVATE slipflow GTest::gtest)
+
+set(test_environment
+  OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
+  OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_hwloc_base_binding_policy=none
+  OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_odls_base_sigkill_timeout=0
+  SLIPFLOW=$<TARGET_FILE:slipflow_program> MPIEXEC=${MPIEXEC_EXECUTABLE} PYTHONDONTWRITEBYTECODE=1)
+
+function(slipflow_add_test name ranks)
+  add_test(NAME ${name} COMMAND ${ARGN})
+  # Two Open MPI jobs that start at once can remove each other's session directory.
+  set(scratch ${CMAKE_CURRENT_BINARY_DIR}/scratch/${name})
+  file(MAKE_DIRECTORY ${scratch})
+  set_tests_properties(${name} PROPERTIES
+    ENVIRONMENT "${test_environment};OMPI_MCA_orte_tmpdir_base=${scratch}"
+    FAIL_REGULAR_EXPRESSION "Running 0 tests;Ran 0 tests"
+    PROCESSORS ${ranks}
+    TIMEOUT $<IF:$<CONFIG:Debug>,7200,600>)
+endfunction()
+
+function(slipflow_add_suite name suite ranks)
+  slipflow_add_test(${name} ${ranks} ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks}
+    $<TARGET_FILE:slipflow_tests> --gtest_filter=${suite}.*)
+endfunction()
+
+# One CTest test for each GoogleTest suite, since starting MPI takes longer than most tests.
+foreach(folder unit verification)
+  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cc)
+  set(suites)
+  foreach(source ${sources})
+    set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${source})
+    file(STRINGS ${source} lines REGEX "^TEST\\(")
+    list(TRANSFORM lines REPLACE "^TEST\\(([A-Za-z0-9]+),.*" "\\1")
+    list(APPEND suites ${lines})
+  endforeach()
+  list(REMOVE_DUPLICATES suites)
+  foreach(suite ${suites})
+    slipflow_add_suite(${folder}.${suite} ${suite} 1)
+  endforeach()
+endforeach()
+foreach(suite Jacobian NullSpace HangingNodes)
+  slipflow_add_suite(three_ranks.${suite} ${suite} 3)
+endforeach()
+
+file(GLOB scripts CONFIGURE_DEPENDS applications/test_*.py)
+foreach(script ${scripts})
+  get_filename_component(name ${script} NAME_WE)
+  string(REPLACE test_ applications. name ${name})
+  slipflow_add_test(${name} 2 ${SLIPFLOW_PYTHON} ${script} --verbose)
+endforeach()

@@ -1,0 +1,157 @@
+#pragma once
+
+#include <slipflow/base/parameter_file.h>
+#include <slipflow/base/text.h>
+#include <slipflow/simulation/steady_simulation.h>
+
+#include <gtest/gtest.h>
+
+#include <string>
+#include <vector>
+
+namespace slipflow::internal
+{
+/// Assignments as for --set, and what builds them.
+using Keys = std::vector<std::string>;
+
+inline Keys operator+(Keys first, const Keys &second)
+{
+  first.insert(first.end(), second.begin(), second.end());
+  return first;
+}
+
+inline std::string key(const std::string &path, const double value)
+{
+  return path + "=" + round_trip_text(value);
+}
+
+inline Keys in_section(const std::string &section, Keys keys)
+{
+  for (std::string &assignment : keys)
+    assignment.insert(0, section + "/");
+  return keys;
+}
+
+inline Keys boundary(const std::string &name, const std::string &type, const Keys &keys = {})
+{
+  return in_section("Boundaries/" + name, Keys{"Type=" + type} + keys);
+}
+
+inline Keys pressure_on(const std::string &name, const double pressure)
+{
+  return boundary(name, "pressure", {key("Pressure", pressure)});
+}
+
+inline Keys wall(const std::string &name, const std::string &law, const Keys &keys = {})
+{
+  return boundary(name, "wall", Keys{"Law=" + law} + keys);
+}
+
+inline Keys threshold_wall(const std::string &name, const double threshold,
+                           const double slip_coefficient, const Keys &keys = {})
+{
+  return wall(name, "threshold",
+              Keys{key("Threshold", threshold), key("Slip coefficient", slip_coefficient)} + keys);
+}
+
+inline Keys shape(const std::string &name, const unsigned int cells_across, const Keys &keys = {})
+{
+  return in_section("Geometry", Keys{"Shape=" + name, key("Cells across", cells_across)} + keys);
+}
+
+inline Keys box(const std::string &lower, const std::string &upper, const unsigned int cells_across)
+{
+  return shape("box", cells_across, {"Lower corner=" + lower, "Upper corner=" + upper});
+}
+
+inline Keys annulus(const unsigned int cells_across)
+{
+  return shape("annulus", cells_across, {"Inner radius=1", "Outer radius=2"});
+}
+
+inline Keys knee(const unsigned int cells_across)
+{
+  return shape("knee pipe", cells_across,
+               {"Inner radius=1", "Outer radius=2", "Inlet length=1", "Outlet length=1"});
+}
+
+/// The planar knee with the threshold 0.45 on both walls and a pressure drop of 4.
+inline Keys knee_flow(const unsigned int cells_across, const double slip_coefficient = 1)
+{
+  return knee(cells_across) + pressure_on("inlet", 4) + pressure_on("outlet", 0) +
+         threshold_wall("inner wall", 0.45, slip_coefficient) +
+         threshold_wall("outer wall", 0.45, slip_coefficient);
+}
+
+/// A 4 by 1 channel with a pressure gradient of 1; its walls are left to the caller.
+inline Keys driven_channel(const unsigned int cells_across)
+{
+  return box("0, 0", "4, 1", cells_across) + pressure_on("left", 4) + pressure_on("right", 0);
+}
+
+/// Each way of solving the linear systems.
+inline std::vector<Keys> both_solvers()
+{
+  return {{"Solver/Linear solver=direct"}, {"Solver/Linear solver=iterative"}};
+}
+
+inline Section section_of(const Keys &keys)
+{
+  Section root("test");
+  for (const std::string &assignment : keys)
+    override_parameter(root, assignment, "test");
+  return root;
+}
+
+/// The viscosity is 1 unless `keys` say otherwise.
+template <int dim>
+FlowCase<dim> case_of(const Keys &keys)
+{
+  Section root = section_of(Keys{"Fluid/Viscosity=1"} + keys);
+  return FlowCase<dim>(root);
+}
+
+/// A case after its solve.
+template <int dim>
+struct Attempt
+{
+  explicit Attempt(const Keys &keys)
+      : flow_case(case_of<dim>(keys)), log(MPI_COMM_WORLD, nullptr),
+        simulation(flow_case, MPI_COMM_WORLD, log), failure(simulation.solve().failure),
+        summary(simulation.summary())
+  {
+  }
+
+  /// A number of the summary, such as "boundaries/outlet/flux".
+  double operator[](const std::string &path) const
+  {
+    return summary.at(Json::json_pointer("/" + path));
+  }
+
+  FlowCase<dim> flow_case;
+  Log log;
+  SteadySimulation<dim> simulation;
+  std::string failure;
+  Json summary;
+};
+
+/// A case that must converge.
+template <int dim>
+struct Solved : Attempt<dim>
+{
+  explicit Solved(const Keys &keys) : Attempt<dim>(keys) { EXPECT_EQ(this->failure, ""); }
+};
+
+/// A case with its mesh, and no solve.
+template <int dim>
+struct Meshed
+{
+  explicit Meshed(const Keys &keys) : flow_case(case_of<dim>(keys)), triangulation(MPI_COMM_WORLD)
+  {
+    flow_case.geometry.build(triangulation);
+  }
+
+  FlowCase<dim> flow_case;
+  parallel::distributed::Triangulation<dim> triangulation;
+};
+} // namespace slipflow::internal
