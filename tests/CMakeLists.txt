@@ -33,7 +33,7 @@ endfunction()
 
 function(slipflow_add_suite name suite ranks)
   slipflow_add_test(${name} ${ranks} ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks}
-    $<TARGET_FILE:slipflow_tests> --gtest_filter=${suite}.*)
+    $<TARGET_FILE:slipflow_tests> --gtest_color=no --gtest_filter=${suite}.*)
 endfunction()
 
 # One CTest test for each GoogleTest suite, since starting MPI takes longer than most tests.

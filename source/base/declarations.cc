@@ -103,8 +103,7 @@ template <int dim>
 void add_points(ParameterHandler &prm, const std::string &key,
                 std::vector<dealii::Point<dim>> &points, const std::string &documentation)
 {
-  prm.declare_entry(key, "",
-                    checked_by_action("points separated by ';', their coordinates by ','"),
+  prm.declare_entry(key, "", checked_by_action("points separated by ';', their coordinates by ','"),
                     documentation);
   const auto parse_points = [&points](const std::string &text)
   {

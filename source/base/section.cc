@@ -128,8 +128,8 @@ void Section::finish(const std::string &subsection_noun) const
   for (const Declaration &declaration : declarations)
     keys.push_back(declaration.key);
 
-  const auto refuse_unknown = [&](const std::string &noun, const std::string &word,
-                                  const std::vector<std::string> &allowed)
+  const auto refuse_unknown =
+      [&](const std::string &noun, const std::string &word, const std::vector<std::string> &allowed)
   {
     if (count_name(allowed, word) > 0)
       return;

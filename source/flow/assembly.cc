@@ -13,7 +13,8 @@ template <int dim>
 void add_to_block(const FlowState<dim> &state, const CellFlow<dim> &flow, const unsigned int block,
                   const FullMatrix<double> &local, FlowMatrix &global)
 {
-  const auto first = block == velocity_block ? flow.indices.begin() : flow.indices.end() - local.m();
+  const auto first =
+      block == velocity_block ? flow.indices.begin() : flow.indices.end() - local.m();
   const std::vector<types::global_dof_index> indices(first, first + local.m());
   state.spaces.constraints.distribute_local_to_global(local, indices, global);
 }
@@ -92,7 +93,8 @@ FlowVector assemble_scales(const FlowState<dim> &state)
     {
       const unsigned int n_velocities = point.n_velocity_unknowns();
       for (unsigned int i = 0; i < n_velocities; ++i)
-        local[i] += point.weight * viscosity * point.velocity_shape_gradients[i / dim].norm_square();
+        local[i] +=
+            point.weight * viscosity * point.velocity_shape_gradients[i / dim].norm_square();
       for (unsigned int c = 0; c < point.pressure_shapes.size(); ++c)
         local[n_velocities + c] += point.weight / viscosity * std::pow(point.pressure_shapes[c], 2);
     }

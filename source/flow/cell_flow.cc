@@ -95,8 +95,7 @@ void CellFlow<dim>::evaluate(const FEValuesBase<dim> &values, const unsigned int
 }
 
 template <int dim>
-void CellFlow<dim>::evaluate_face(const unsigned int face,
-                                  BoundaryPoint<dim> *const points)
+void CellFlow<dim>::evaluate_face(const unsigned int face, BoundaryPoint<dim> *const points)
 {
   const unsigned int index = cell->active_fe_index();
   face_values.reinit(cell, face);

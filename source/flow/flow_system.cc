@@ -127,8 +127,8 @@ template <int dim>
 double FlowSystem<dim>::target(const FlowVector &solution, const double tolerance) const
 {
   // A solution that runs away must not pass by its own round-off.
-  return std::max({tolerance * load_norm, round_off(at_rest),
-                   std::min(round_off(solution), 1e-6 * load_norm)});
+  return std::max(
+      {tolerance * load_norm, round_off(at_rest), std::min(round_off(solution), 1e-6 * load_norm)});
 }
 
 template <int dim>

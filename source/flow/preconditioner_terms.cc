@@ -20,8 +20,9 @@ void add_pressure_terms(const FlowPoint<dim> &point, const double reaction,
   const auto &gradients = point.pressure_shape_gradients;
   for (unsigned int i = 0; i < matrix.m(); ++i)
     for (unsigned int j = 0; j < matrix.n(); ++j)
-      matrix(i, j) += point.weight * ((reaction * shapes[j] + transport * gradients[j]) * shapes[i] +
-                                      diffusion * (gradients[j] * gradients[i]));
+      matrix(i, j) +=
+          point.weight * ((reaction * shapes[j] + transport * gradients[j]) * shapes[i] +
+                          diffusion * (gradients[j] * gradients[i]));
 }
 } // namespace
 
@@ -123,8 +124,10 @@ template FullMatrix<double> pressure_laplacian(const CellFlow<2> &);
 template FullMatrix<double> pressure_laplacian(const CellFlow<3> &);
 template FullMatrix<double> pressure_transport(const CellFlow<2> &);
 template FullMatrix<double> pressure_transport(const CellFlow<3> &);
-template FullMatrix<double> upwinded_velocity_block(const CellFlow<2> &, const FullMatrix<double> &);
-template FullMatrix<double> upwinded_velocity_block(const CellFlow<3> &, const FullMatrix<double> &);
+template FullMatrix<double> upwinded_velocity_block(const CellFlow<2> &,
+                                                    const FullMatrix<double> &);
+template FullMatrix<double> upwinded_velocity_block(const CellFlow<3> &,
+                                                    const FullMatrix<double> &);
 template void WallDrag::add(const CellFlow<2> &);
 template void WallDrag::add(const CellFlow<3> &);
 } // namespace slipflow::internal

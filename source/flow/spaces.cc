@@ -19,7 +19,9 @@ Spaces<dim>::Spaces(const parallel::distributed::Triangulation<dim> &triangulati
       quadratures(QGauss<dim>(degree + 1)), face_quadratures(QGauss<dim - 1>(degree + 1)),
       dof_handler(triangulation)
 {
-  const unsigned int mapping_degree = degree + (getenv("SUPER") ? 1 : 0);
+  // With an odd degree, the normal of a curved wall jumps by O(h^k) between cells. The penalty
+  // then hinders slip, which costs half an order.
+  const unsigned int mapping_degree = degree + degree % 2;
   MappingQCache<dim> mapping(mapping_degree);
   mapping.initialize(MappingQ<dim>(mapping_degree), triangulation);
   mappings.push_back(mapping);
@@ -49,8 +51,8 @@ void Spaces<dim>::number_unknowns()
   block_of_component.push_back(pressure_block);
   DoFRenumbering::component_wise(dof_handler, block_of_component);
   const IndexSet all_owned = dof_handler.locally_owned_dofs();
-  owned = all_owned.split_by_block(
-      DoFTools::count_dofs_per_fe_block(dof_handler, block_of_component));
+  owned =
+      all_owned.split_by_block(DoFTools::count_dofs_per_fe_block(dof_handler, block_of_component));
 
   // Within a block, number in the order in which get_indices() first lists the unknowns.
   std::vector<types::global_dof_index> numbers(all_owned.n_elements(),

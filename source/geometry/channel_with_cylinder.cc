@@ -44,11 +44,10 @@ class ChannelWithCylinder : public Shape<dim>
 
   static std::vector<Block<2>> planar_blocks(const unsigned int cells_across)
   {
-    const double width = height / cells_across;
     const std::array<double, 4> x{0, centre_x - collar, centre_x + collar, length};
     const std::array<double, 4> y{0, centre_y - collar, centre_y + collar, height};
-    const double below = cells_on(y[1], width);
-    const double side = std::max(1., cells_across - 2 * below);
+    const auto [side, below] = middle_and_sides(cells_across);
+    const double width = height / (side + 2 * below);
     const std::array<double, 3> columns{cells_on(x[1], width), side, cells_on(x[3] - x[2], width)};
     const std::array<double, 3> rows{below, side, below};
 

@@ -39,14 +39,13 @@ Point<1> section_to_chart(const Point<1> &point)
 }
 
 template <int section_dim>
-std::vector<Block<section_dim>> section_blocks(const double cells_across)
+std::vector<Block<section_dim>> section_blocks(const unsigned int cells_across)
 {
   if constexpr (section_dim == 1)
-    return {box_block<1>(Point<1>(-1.), Point<1>(1.), {cells_across})};
+    return {box_block<1>(Point<1>(-1.), Point<1>(1.), {static_cast<double>(cells_across)})};
   else
   {
-    const double layers = std::max(1., std::floor((cells_across + 1) / 4));
-    const double core = std::max(1., cells_across - 2 * layers);
+    const auto [core, layers] = middle_and_sides(cells_across);
     std::vector<Block<2>> blocks = shell_blocks<2>(0.5, 1, layers, core);
     blocks.push_back(box_block<2>({-0.5, -0.5}, {0.5, 0.5}, {core, core}));
     return blocks;

@@ -99,9 +99,9 @@ void Geometry<dim>::read(Section &section)
   section.finish();
   key_of_size = refinements > 0 ? "Refinements" : "Cells across";
 
-  // Every rank holds the coarse mesh, so get as many cells as possible from refinement. Four
-  // cells across are enough to count near-square cells along the other directions.
-  for (; coarse_cells_across % 2 == 0 && coarse_cells_across >= 8; coarse_cells_across /= 2)
+  // Every rank holds the coarse mesh, so get the cells from refinement, as long as the coarse
+  // count divides well among a shape's blocks.
+  for (; coarse_cells_across % (coarse_cells_across < 32 ? 8 : 2) == 0; coarse_cells_across /= 2)
     ++refinements;
 }
 

@@ -9,6 +9,12 @@ double cells_on(const double length, const double width)
   return std::max(1., std::round(length / width));
 }
 
+std::pair<double, double> middle_and_sides(const unsigned int cells_across)
+{
+  const double middle = std::ceil(cells_across / 2.);
+  return {middle, std::ceil(middle / 2)};
+}
+
 template <int dim>
 Block<dim> box_block(const Point<dim> &lower, const Point<dim> &upper,
                      const std::array<double, dim> &cells)
@@ -62,9 +68,9 @@ Block<dim> swept_block(const Block<dim - 1> &section, const unsigned int axis, c
 void check_radii(const double inner, const double outer)
 {
   if (outer <= inner)
-    throw InputError("Outer radius",
-                     formatted("%g is too small. Expected more than the inner radius, %g.", outer,
-                               inner));
+    throw InputError(
+        "Outer radius",
+        formatted("%g is too small. Expected more than the inner radius, %g.", outer, inner));
 }
 
 template Block<1> box_block<1>(const Point<1> &, const Point<1> &, const std::array<double, 1> &);

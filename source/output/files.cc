@@ -5,7 +5,6 @@
 #include <deal.II/base/mpi.h>
 
 #include <boost/algorithm/string/replace.hpp>
-
 #include <unistd.h>
 
 #include <cerrno>

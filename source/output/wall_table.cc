@@ -53,7 +53,8 @@ std::string take_piece(Network &network, const std::string &prefix)
     for (std::size_t i = 0; i < edge->rows.size(); ++i)
     {
       const std::size_t row = forward ? i : edge->rows.size() - 1 - i;
-      const double along = (forward ? edge->fractions[row] : 1 - edge->fractions[row]) * edge->length;
+      const double along =
+          (forward ? edge->fractions[row] : 1 - edge->fractions[row]) * edge->length;
       text += prefix + round_trip_text(arc_length + along) + ',' + edge->rows[row];
     }
     arc_length += edge->length;

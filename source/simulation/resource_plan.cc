@@ -67,13 +67,13 @@ ResourcePlan plan_resources(const FlowCase<dim> &flow_case, MPI_Comm communicato
   const std::string remedy = " Lower Cells across, Refinements or Degree, or use more nodes";
   const double bytes = bytes_for(method);
   if (!(bytes <= available))
-    throw InputError(
-        key, mesh +
-                 formatted("needs about %.3g GB of memory, and there are %.3g GB.", bytes / 1e9,
-                           available / 1e9) +
-                 remedy + (method == LinearMethod::direct ? " or the iterative solver." : "."));
-  if (size.unknowns > static_cast<double>(
-                          std::numeric_limits<TrilinosWrappers::types::int_type>::max()) ||
+    throw InputError(key, mesh +
+                              formatted("needs about %.3g GB of memory, and there are %.3g GB.",
+                                        bytes / 1e9, available / 1e9) +
+                              remedy +
+                              (method == LinearMethod::direct ? " or the iterative solver." : "."));
+  if (size.unknowns >
+          static_cast<double>(std::numeric_limits<TrilinosWrappers::types::int_type>::max()) ||
       size.matrix_entries / ranks > std::numeric_limits<int>::max())
     throw InputError(key, mesh + "overflows the matrix indices." + remedy +
                               " and a deal.II with 64-bit indices.");

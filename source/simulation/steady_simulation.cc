@@ -35,7 +35,8 @@ template <int dim>
 void SteadySimulation<dim>::describe_problem() const
 {
   const FlowModel<dim> &model = flow_case.model;
-  log.print(formatted("Steady %s flow in %dD", model.density > 0 ? "Navier-Stokes" : "Stokes", dim));
+  log.print(
+      formatted("Steady %s flow in %dD", model.density > 0 ? "Navier-Stokes" : "Stokes", dim));
   log.print("  cells:          " + std::to_string(triangulation.n_global_active_cells()) +
             " of degree " + std::to_string(model.degree));
   log.print("  unknowns:       " + std::to_string(spaces->n_unknowns(velocity_block)) +

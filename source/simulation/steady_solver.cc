@@ -43,8 +43,7 @@ public:
   SteadySolver(FlowSystem<dim> &system, const SolverSettings &settings, FlowVector &solution,
                Log &log)
       : system(system), point(system.operating_point), settings(settings), solution(solution),
-        log(log), newton(system, log), density(system.state(solution).model.density),
-        tolerance_on_the_way(std::max(settings.tolerance, 1e-5))
+        log(log), newton(system, log), density(system.state(solution).model.density)
   {
   }
 
@@ -71,13 +70,22 @@ public:
   }
 
 private:
+  NewtonControl control_for(const bool rough) const
+  {
+    NewtonControl control;
+    control.tolerance = settings.tolerance;
+    control.rough = rough;
+    return control;
+  }
+
   void solve_stokes()
   {
-    const double tolerance = density > 0 ? tolerance_on_the_way : settings.tolerance;
-    point.regularization = settings.final_regularization;
+    const bool rough = density > 0;
+    const double last = settings.final_regularization;
+    point.regularization = last;
     if (!mean_stress_on_thresholds(system.state(solution)))
     {
-      solve_at(point, tolerance);
+      solve_at(point, rough, Failure::stops);
       return;
     }
 
@@ -85,22 +93,33 @@ private:
     // A smoothed result depends on that scale, so it then needs the full accuracy.
     OperatingPoint next = point;
     next.walls_held = true;
-    solve_at(next, settings.final_regularization > 0 ? settings.tolerance : tolerance_on_the_way);
+    solve_at(next, last == 0, Failure::stops);
     next.stress_scale = *mean_stress_on_thresholds(system.state(solution));
     next.walls_held = false;
+
+    // Tresca walls that all slip leave the Jacobian singular unless they are smoothed enough.
     next.regularization = settings.initial_regularization;
-    const bool is_final = settings.initial_regularization == settings.final_regularization;
-    solve_at(next, is_final ? tolerance : tolerance_on_the_way);
-    if (!is_final)
-      lower_regularization(tolerance);
+    const Failure failure = next.regularization < 1 ? Failure::returns : Failure::stops;
+    if (!solve_at(next, rough || next.regularization > last, failure))
+    {
+      next.regularization = 1;
+      solve_at(next, true, Failure::stops);
+    }
+    if (point.regularization > last)
+      lower_regularization(rough);
   }
 
-  /// Stokes flow minimizes a convex energy, so Newton's line search reaches it from anywhere.
-  void solve_at(const OperatingPoint target, const double tolerance)
+  enum class Failure
+  {
+    stops,
+    returns
+  };
+
+  /// Stokes flow minimizes a convex energy, so Newton's line search reaches it from afar.
+  bool solve_at(const OperatingPoint target, const bool rough, const Failure failure)
   {
     const OperatingPoint previous = std::exchange(point, target);
-    NewtonControl control;
-    control.tolerance = tolerance;
+    NewtonControl control = control_for(rough);
     const double size = system.size(solution);
     if (size > 0)
       control.trust_radius = 1e10 * size;
@@ -112,47 +131,45 @@ private:
     {
       solution = trial;
       has_state = true;
-      return;
+      return true;
     }
     point = previous;
-    const bool ran_away = size > 0 && system.size(trial) > 1e3 * size;
-    stop("at " + describe(target), result.status,
-         ran_away ? " The speed grew without bound: the walls seem too weak to hold the load, and "
-                    "then there is no steady flow. Raise a Threshold, or give a finite Slip "
-                    "coefficient."
-                  : "");
+    if (failure == Failure::returns)
+      return false;
+    if (size > 0 && system.size(trial) > 1e3 * size)
+      stop("at " + describe(target),
+           "the speed grew without bound. The walls seem too weak to hold the load, and then there "
+           "is no steady flow. Raise a Threshold, or give a finite Slip coefficient.");
+    stop("at " + describe(target), explain(result.status));
   }
 
-  void lower_regularization(const double tolerance)
+  void lower_regularization(const bool rough)
   {
     // The solution is about linear in the width of the smoothing, sqrt(ε).
-    const auto move_to = [&](const double t)
+    const double last = settings.final_regularization;
+    const auto move_to = [this, first = point.regularization, last](const double t)
     {
-      point.regularization = t == 1 ? settings.final_regularization
-                                    : std::pow((1 - t) * std::sqrt(settings.initial_regularization) +
-                                                   t * std::sqrt(settings.final_regularization),
-                                               2);
+      point.regularization =
+          t == 1 ? last : std::pow((1 - t) * std::sqrt(first) + t * std::sqrt(last), 2);
     };
-    follow(move_to, false, tolerance,
-           formatted("on the way to regularization %g", settings.final_regularization),
+    follow({move_to, reporter(), false, control_for(rough)},
+           formatted("on the way to regularization %g", last),
            " A larger Final regularization may converge.");
   }
 
   void raise_density()
   {
-    follow([&](const double t) { point.density = t * density; }, true, settings.tolerance,
+    follow({[this](const double t) { point.density = t * density; }, reporter(), true,
+            control_for(false)},
            formatted("on the way to density %g", density),
            " The steady branch that starts at Stokes flow may end here, or need a finer mesh.");
   }
 
-  void follow(const std::function<void(double)> &move_to, const bool has_branches,
-              const double tolerance, const std::string &where, const std::string &advice)
+  void follow(const Path &path, const std::string &where, const std::string &advice)
   {
-    const Path path{move_to, [&](const NewtonResult &result) { report(result); }, has_branches,
-                    tolerance_on_the_way, tolerance};
     if (const auto status = follow_path(system, newton, path, solution);
         status != NewtonResult::converged)
-      stop(where, status, advice);
+      stop(where, explain(status) + advice);
   }
 
   void check_equilibrium() const
@@ -166,24 +183,30 @@ private:
           100 * excess, describe(point).c_str()));
   }
 
-  [[noreturn]] void stop(const std::string &where, const NewtonResult::Status status,
-                         const std::string &advice)
+  std::string explain(const NewtonResult::Status status) const
   {
-    // The states on the way are only roughly converged.
-    NewtonControl control;
-    control.tolerance = settings.tolerance;
+    const bool gmres_failed = status == NewtonResult::linear_solver_failed &&
+                              system.linear_method() == LinearMethod::iterative;
+    return describe(status) + (gmres_failed ? ". The direct Linear solver may get further." : ".");
+  }
+
+  [[noreturn]] void stop(const std::string &where, const std::string &why)
+  {
+    // The states on the way are rough.
+    NewtonControl control = control_for(false);
     control.max_steps = 10;
     if (FlowVector polished = solution;
         has_state && newton.solve(polished, control).status == NewtonResult::converged)
       solution = polished;
 
     throw ConvergenceError(
-        "the flow did not converge " + where + ": " + describe(status) + "." + advice +
-        (status == NewtonResult::linear_solver_failed && system.linear_method() == LinearMethod::iterative
-             ? " The direct Linear solver may get further."
-             : "") +
-        " The output holds " +
+        "the flow did not converge " + where + ": " + why + " The output holds " +
         (has_state ? "the last converged state: " + describe(point) : "the fluid at rest") + ".");
+  }
+
+  std::function<void(const NewtonResult &)> reporter()
+  {
+    return [this](const NewtonResult &result) { report(result); };
   }
 
   void report(const NewtonResult &result)
@@ -205,7 +228,6 @@ private:
   Log &log;
   Newton newton;
   double density;
-  double tolerance_on_the_way;
   bool has_state = false;
   unsigned int reported_iterations = 0;
 };

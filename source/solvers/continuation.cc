@@ -18,18 +18,17 @@ class PathFollower
 {
 public:
   PathFollower(NonlinearSystem &system, Newton &newton, const Path &path, FlowVector &solution)
-      : system(system), newton(newton), path(path), solution(solution), tangent(zero_like(solution))
+      : system(system), newton(newton), path(path), solution(solution)
   {
   }
 
   NewtonResult::Status run()
   {
+    tangent = tangent_at(solution, 0, false);
     NewtonResult::Status last_failure = NewtonResult::too_far;
     unsigned int failures_in_a_row = 0;
     for (unsigned int attempt = 0; attempt < most_attempts; ++attempt)
     {
-      if (failures_in_a_row == 0)
-        compute_tangent();
       if (const double speed = system.size(tangent); path.has_branches && speed > 0)
         step = std::min(step, longest_prediction * system.size(solution) / speed);
       if (step < std::min(shortest_relative_step * position, 1 - position))
@@ -48,25 +47,36 @@ public:
   }
 
 private:
-  /// dx/dt = −J⁻¹ ∂R/∂t, with the difference quotient over the coming step for ∂R/∂t.
-  void compute_tangent()
+  /// dx/dt = −J⁻¹ ∂R/∂t. The corrector's last Jacobian is close enough, if there is one.
+  FlowVector tangent_at(const FlowVector &point, const double t, const bool has_jacobian)
   {
-    tangent = 0;
-    const double length = std::min(step, 1 - position);
-    FlowVector ahead = zero_like(solution);
-    FlowVector here = zero_like(solution);
-    path.move_to(position + length);
+    // Where any step is safe, the difference quotient over all the rest predicts best.
+    const double length = path.has_branches ? 1e-3 * step : 1 - t;
+    FlowVector result = zero_like(point);
+    FlowVector ahead = zero_like(point);
+    FlowVector here = zero_like(point);
+    path.move_to(t + length);
+    const double norm_ahead = system.evaluate(ahead, point);
+    path.move_to(t);
     // Round-off alone has no direction.
-    if (system.evaluate(ahead, solution) <= system.target(solution, path.tolerance_at_the_end))
-      return;
-    path.move_to(position);
-    system.evaluate(here, solution);
+    if (norm_ahead <= system.target(point, 0))
+      return result;
+
+    system.evaluate(here, point);
     ahead -= here;
     ahead /= length;
-    // The corrector's last Jacobian is close enough.
-    if ((!jacobian_is_recent && !system.linearize(solution)) ||
-        !(system.solve(tangent, ahead, 1e-2) < 0.5))
-      tangent = 0;
+    if (!(has_jacobian || system.linearize(point)) || !(system.solve(result, ahead, 1e-2) < 0.5))
+      result = 0;
+    return result;
+  }
+
+  /// The distance from `to` of the straight line that leaves `from`.
+  double miss(FlowVector from, const double length, const FlowVector &direction,
+              const FlowVector &to) const
+  {
+    from.add(length, direction);
+    from -= to;
+    return system.size(from);
   }
 
   NewtonResult::Status try_step()
@@ -74,21 +84,28 @@ private:
     // Leave no sliver at the end.
     const double end = position + 1.1 * step >= 1 ? 1 : position + step;
     step = end - position;
-    FlowVector predicted = solution;
-    predicted.add(step, tangent);
-
-    NewtonControl control;
-    control.tolerance = end == 1 ? path.tolerance_at_the_end : path.tolerance_on_the_way;
-    control.max_steps = 20;
     const double size = system.size(solution);
-    if (path.has_branches && size > 0)
-    {
+    const bool guarded = path.has_branches && size > 0;
+
+    NewtonControl control = path.last_step;
+    control.rough |= end < 1;
+    control.max_steps = 20;
+    control.must_contract = guarded;
+    if (guarded)
       control.trust_radius = longest_correction * size;
-      control.must_contract = true;
-    }
+    FlowVector next = solution;
+    next.add(step, tangent);
     path.move_to(end);
-    FlowVector corrected = predicted;
-    const NewtonResult result = newton.solve(corrected, control);
+    NewtonResult result = newton.solve(next, control);
+
+    FlowVector next_tangent = tangent;
+    if (result.status == NewtonResult::converged && (guarded || end < 1))
+    {
+      // A point of another branch may lie near the predictor, but its tangent leads elsewhere.
+      next_tangent = tangent_at(next, end, result.steps > 0);
+      if (guarded && miss(next, -step, next_tangent, solution) > longest_correction * size)
+        result.status = NewtonResult::other_branch;
+    }
     path.report(result);
     if (result.status != NewtonResult::converged)
     {
@@ -96,15 +113,14 @@ private:
       return result.status;
     }
 
-    position = end;
-    solution = corrected;
-    jacobian_is_recent = result.steps > 0;
     // The predictor's error is quadratic in the step.
-    predicted -= corrected;
-    const double correction = system.size(predicted);
-    step *= path.has_branches && correction > 0
+    const double correction = miss(solution, step, tangent, next);
+    step *= guarded && correction > 0
                 ? std::clamp(std::sqrt(desired_correction * size / correction), 0.5, 3.)
                 : 3.;
+    position = end;
+    solution = next;
+    tangent = next_tangent;
     return result.status;
   }
 
@@ -115,7 +131,6 @@ private:
   FlowVector tangent;
   double position = 0;
   double step = 1;
-  bool jacobian_is_recent = false;
 };
 } // namespace
 

@@ -35,7 +35,7 @@ public:
   /// is flat, and only the energy shows the narrow range in which the wall sticks.
   bool minimize_energy(const double initial_slope)
   {
-    if (slope() <= 0)
+    if (slope() <= -1e-2 * initial_slope)
       return true;
     double downhill = 0;
     double uphill = 1;
@@ -52,8 +52,8 @@ public:
 
   bool backtrack()
   {
-    for (unsigned int halvings = 1; halvings <= 10; ++halvings)
-      if (move_to(std::ldexp(1., -static_cast<int>(halvings))); reduces_residual())
+    for (int halvings = 0; halvings <= 10; ++halvings)
+      if (move_to(std::ldexp(1., -halvings)); reduces_residual())
         return true;
     return false;
   }
@@ -78,10 +78,13 @@ double line_search(NonlinearSystem &system, Iterate &iterate, const FlowVector &
   const double initial_slope = direction * iterate.residual;
   Line line(system, iterate, direction);
   line.move_to(1);
-  const bool progress =
-      line.reduces_residual() ||
-      (system.is_monotone() && initial_slope < 0 && line.minimize_energy(initial_slope)) ||
-      line.backtrack();
+  // A step as long as the solution itself can reduce the residual and still land far beyond that
+  // range, where the Jacobian is singular.
+  const double size = system.size(iterate.solution);
+  const bool is_long = size > 0 && system.size(direction) > 0.5 * size;
+  const bool has_energy = system.is_monotone() && initial_slope < 0;
+  const bool progress = (line.reduces_residual() && !(has_energy && is_long)) ||
+                        (has_energy && line.minimize_energy(initial_slope)) || line.backtrack();
   return progress ? line.accept(iterate) : 0;
 }
 } // namespace slipflow::internal

@@ -126,8 +126,8 @@ private:
     {
       const Epetra_CrsMatrix &block =
           system.jacobian.block(block_row, block_column).trilinos_matrix();
-      const auto offset = static_cast<Index>(
-          system.scales.get_block_indices().block_start(block_column));
+      const auto offset =
+          static_cast<Index>(system.scales.get_block_indices().block_start(block_column));
       int size = 0;
       double *entries = nullptr;
       int *local_columns = nullptr;

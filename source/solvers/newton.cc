@@ -16,12 +16,24 @@ std::string describe(const NewtonResult::Status status)
     return "Newton moved too far from its start";
   case NewtonResult::not_contracting:
     return "Newton's updates did not shrink";
+  case NewtonResult::other_branch:
+    return "Newton's result may lie on another branch";
   case NewtonResult::no_descent:
     return "the line search found no better point";
   case NewtonResult::linear_solver_failed:
     return "the linear solver failed";
   }
   return {};
+}
+
+double Newton::target(const FlowVector &solution, const NewtonControl &control) const
+{
+  // The flow may be small against its loads, as when pressure takes up most of a body force.
+  constexpr double roughly = 1e-5;
+  const double rough_target =
+      control.rough ? std::min(system.target(solution, roughly), roughly * system.size(solution))
+                    : 0;
+  return std::max(system.target(solution, control.tolerance), rough_target);
 }
 
 NewtonResult Newton::solve(FlowVector &solution, const NewtonControl &control)
@@ -37,8 +49,8 @@ NewtonResult Newton::solve(FlowVector &solution, const NewtonControl &control)
 
   for (unsigned int step = 0;; ++step)
   {
-    const double target = system.target(solution, control.tolerance);
-    if (iterate.norm <= target)
+    const double goal = target(solution, control);
+    if (iterate.norm <= goal)
       return {NewtonResult::converged, step};
     if (!std::isfinite(iterate.norm))
       return {NewtonResult::no_descent, step};
@@ -47,7 +59,7 @@ NewtonResult Newton::solve(FlowVector &solution, const NewtonControl &control)
 
     ++steps;
     const double old_norm = iterate.norm;
-    const double reduction = std::max(forcing, 0.3 * target / old_norm);
+    const double reduction = std::max(forcing, 0.3 * goal / old_norm);
     const double defect =
         system.linearize(solution) ? system.solve(direction, iterate.residual, reduction) : 1;
     if (!(defect < 0.5))
@@ -73,7 +85,7 @@ NewtonResult Newton::solve(FlowVector &solution, const NewtonControl &control)
     solution = iterate.solution;
     log.record(formatted("      Newton %2u: residual %.2e, target %.2e, step length %.3g, "
                          "linear defect %.1e",
-                         step + 1, iterate.norm, target, fraction, defect));
+                         step + 1, iterate.norm, goal, fraction, defect));
 
     direction = solution;
     direction -= start;

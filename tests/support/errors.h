@@ -76,7 +76,9 @@ inline FlowErrors errors_of(const FlowState<2> &state, const ExactFlow &exact)
       norm([&](const auto &point)
            { return (point.velocity - exact.velocity_at(point.position)).norm(); }),
       norm([&](const auto &point) { return pressure_error(point) - level; }),
-      norm([&](const auto &point)
-           { return (point.extra_stress - 2 * viscosity * exact.strain_at(point.position)).norm(); })};
+      norm(
+          [&](const auto &point) {
+            return (point.extra_stress - 2 * viscosity * exact.strain_at(point.position)).norm();
+          })};
 }
 } // namespace slipflow::internal

@@ -74,17 +74,17 @@ TEST(Jacobian, OnCurvedWalls)
 
 TEST(Jacobian, WhereWallsMeetInSpace)
 {
-  expect_exact_jacobian<3>(
-      box("0, 0, 0", "1, 1.2, 1.4", 2) + pressure_on("left", 1) + boundary("right", "outflow") +
-      threshold_wall("bottom", 20, 1) + threshold_wall("back", 15, 0.1, {"Wall velocity=1; 0; 0"}) +
-      threshold_wall("top", 18, std::numeric_limits<double>::infinity()) +
-      boundary("front", "traction", {"Traction=x; y; z"}));
+  expect_exact_jacobian<3>(box("0, 0, 0", "1, 1.2, 1.4", 2) + pressure_on("left", 1) +
+                           boundary("right", "outflow") + threshold_wall("bottom", 20, 1) +
+                           threshold_wall("back", 15, 0.1, {"Wall velocity=1; 0; 0"}) +
+                           threshold_wall("top", 18, std::numeric_limits<double>::infinity()) +
+                           boundary("front", "traction", {"Traction=x; y; z"}));
 }
 
 TEST(Jacobian, OnARoundWallWithASmallPenalty)
 {
   expect_exact_jacobian<3>(knee(3) + Keys{"Discretization/Nitsche penalty=0.5"} +
                            pressure_on("inlet", 1) + pressure_on("outlet", 0) +
-                           threshold_wall("wall", 8, 3));
+                           threshold_wall("wall", 4, 3));
 }
 } // namespace slipflow::internal

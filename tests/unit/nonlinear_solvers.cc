@@ -30,7 +30,8 @@ public:
 
   bool linearize(const FlowVector &solution) override
   {
-    slope = (function(solution[0] + 1e-6, parameter) - function(solution[0] - 1e-6, parameter)) / 2e-6;
+    slope =
+        (function(solution[0] + 1e-6, parameter) - function(solution[0] - 1e-6, parameter)) / 2e-6;
     return slope != 0;
   }
 
@@ -45,8 +46,8 @@ public:
 
   NewtonResult::Status follow(const bool has_branches)
   {
-    const Path path{[&](const double t) { parameter = t; }, [](const NewtonResult &) {},
-                    has_branches};
+    const Path path{
+        [&](const double t) { parameter = t; }, [](const NewtonResult &) {}, has_branches, {}};
     return follow_path(*this, newton, path, unknown);
   }
 
@@ -71,7 +72,8 @@ TEST(NonlinearSolvers, LineSearchFindsTheRootOfASaturatingFunction)
 
 TEST(NonlinearSolvers, NoRootIsNoConvergence)
 {
-  for (const auto &function : std::vector<std::function<double(double, double)>>{
+  for (const auto &function :
+       std::vector<std::function<double(double, double)>>{
            [](const double x, double) { return x * x + 1; },
            [](double, double) { return std::numeric_limits<double>::infinity(); }})
   {

@@ -108,7 +108,8 @@ TEST(Parameters, LayoutAndLetterCaseDoNotMatter)
 TEST(Parameters, ResolvedTextHasTheDefaultsAndReadsBack)
 {
   const std::string text = resolved(valid_case + "set Output directory = run\\#1");
-  expect_phrases(text, {"set Degree = 2\n", "set Wall velocity = 0\n", "set Output directory = run\\#1\n"});
+  expect_phrases(
+      text, {"set Degree = 2\n", "set Wall velocity = 0\n", "set Output directory = run\\#1\n"});
   EXPECT_EQ(resolved(text), text);
 }
 
@@ -154,8 +155,8 @@ TEST(Parameters, RefusalsNameTheLineTheKeyAndTheRemedy)
            {"set Dimension = 2", "set Dimension = 2\nset Gravity = 0; y", "line 2: Gravity",
             "Body force"},
            {"pipe\n  set Radius = 0.5\n  set Length = 2",
-            "annulus\n set Inner radius = 2\n set Outer radius = 1", "line 5: Geometry/Outer radius",
-            "more than the inner radius"},
+            "annulus\n set Inner radius = 2\n set Outer radius = 1",
+            "line 5: Geometry/Outer radius", "more than the inner radius"},
            {"pipe\n  set Radius = 0.5\n  set Length = 2",
             "box\n set Lower corner = 0, 0\n set Upper corner = 1, 0",
             "line 5: Geometry/Upper corner", "must exceed"},

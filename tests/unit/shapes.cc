@@ -72,9 +72,11 @@ const Areas planar_benchmark{
 
 TEST(Shapes, Box)
 {
-  expect_shape<2>(box("-1, 2", "2, 3", 4), 3, {{"left", 1}, {"right", 1}, {"bottom", 3}, {"top", 3}});
-  expect_shape<3>(box("0, 0, 0", "1, 2, 1.5", 4), 3,
-                  {{"left", 3}, {"right", 3}, {"bottom", 1.5}, {"top", 1.5}, {"back", 2}, {"front", 2}});
+  expect_shape<2>(box("-1, 2", "2, 3", 4), 3,
+                  {{"left", 1}, {"right", 1}, {"bottom", 3}, {"top", 3}});
+  expect_shape<3>(
+      box("0, 0, 0", "1, 2, 1.5", 4), 3,
+      {{"left", 3}, {"right", 3}, {"bottom", 1.5}, {"top", 1.5}, {"back", 2}, {"front", 2}});
 }
 
 TEST(Shapes, Pipe)
@@ -96,9 +98,9 @@ TEST(Shapes, KneePipe)
 {
   expect_shape<2>(knee(4), 2 + 0.75 * PI, planar_knee);
   expect_shape<3>(knee(4), PI / 4 * (2 + 0.75 * PI), round_knee);
-  expect_shape<2>(knee(4) + Keys{"Geometry/Inlet length=0", "Geometry/Outlet length=3"},
-                  3 + 0.75 * PI,
-                  {{"inlet", 1}, {"outlet", 1}, {"inner wall", 3 + PI / 2}, {"outer wall", 3 + PI}});
+  expect_shape<2>(
+      knee(4) + Keys{"Geometry/Inlet length=0", "Geometry/Outlet length=3"}, 3 + 0.75 * PI,
+      {{"inlet", 1}, {"outlet", 1}, {"inner wall", 3 + PI / 2}, {"outer wall", 3 + PI}});
 }
 
 TEST(Shapes, ChannelWithCylinder)
@@ -115,7 +117,7 @@ TEST(Shapes, ChannelWithCylinder)
 
 TEST(Shapes, CellsAreAtMostTwiceAsLongAsWide)
 {
-  for (const unsigned int cells_across : {4, 8, 12, 16})
+  for (const unsigned int cells_across : {3, 4, 5, 6, 7, 8, 10, 12, 16})
   {
     SCOPED_TRACE(cells_across);
     EXPECT_LE(worst_aspect<2>(knee(cells_across), planar_knee), 2);

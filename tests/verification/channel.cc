@@ -96,7 +96,8 @@ TEST(Channel, TrescaWallsCloseToTheirLimit)
   // The top bears 0.3 and leaves 0.7 to the bottom.
   for (const Keys &solver : both_solvers())
   {
-    const Solved<2> run(channel_with(0.7001, 0.3, std::numeric_limits<double>::infinity()) + solver);
+    const Solved<2> run(channel_with(0.7001, 0.3, std::numeric_limits<double>::infinity()) +
+                        solver);
     EXPECT_NEAR(run["boundaries/right/flux"], 0.35 - 1. / 6, 1e-8);
   }
 }
@@ -135,11 +136,10 @@ TEST(Channel, EachKindOfEnd)
   const Keys walls = box("0, 0", "4, 1", 4) + Keys{"Fluid/Density=10"} +
                      threshold_wall("bottom", 0.8, 1) + threshold_wall("top", 0.2, 1);
   const Keys inflow = boundary("left", "velocity", {"Velocity=0.65*y - y^2/2; 0"});
-  for (const Keys &ends :
-       {inflow + boundary("right", "outflow"), inflow + pressure_on("right", 0),
-        boundary("left", "traction", {"Traction=4; y - 0.65"}) +
-            boundary("right", "traction", {"Traction=0; 0.65 - y"}),
-        inflow + boundary("right", "velocity", {"Velocity=0.65*y - y^2/2; 0"})})
+  for (const Keys &ends : {inflow + boundary("right", "outflow"), inflow + pressure_on("right", 0),
+                           boundary("left", "traction", {"Traction=4; y - 0.65"}) +
+                               boundary("right", "traction", {"Traction=0; 0.65 - y"}),
+                           inflow + boundary("right", "velocity", {"Velocity=0.65*y - y^2/2; 0"})})
   {
     SCOPED_TRACE(ends.back());
     expect_channel(walls + ends, {0.8, 0.2, 1});
@@ -148,7 +148,8 @@ TEST(Channel, EachKindOfEnd)
 
 TEST(Channel, BodyForceAndGravityDriveLikePressure)
 {
-  for (const Keys &drive : {Keys{"Fluid/Body force=1; 0"}, Keys{"Fluid/Density=4", "Gravity=0.25; 0"}})
+  for (const Keys &drive :
+       {Keys{"Fluid/Body force=1; 0"}, Keys{"Fluid/Density=4", "Gravity=0.25; 0"}})
   {
     const Solved<2> run(channel_with(0.8, 0.2) + pressure_on("left", 0) + drive +
                         Keys{"Output/Probes=1, 0.5"});

@@ -81,9 +81,9 @@ TEST(NullSpace, LoadOnAFreeMotionHasNoSteadyFlow)
 TEST(NullSpace, ClosedDomainHasPressureOfMeanZero)
 {
   // p = x² − 1/3 − 6 (y − 1/2)
-  Keys keys = box("0, 0", "1, 1", 3) + Keys{"Fluid/Density=2", "Gravity=0; -3",
-                                            "Fluid/Body force=2*x; 0", "Discretization/Degree=3",
-                                            "Output/Probes=1, 0"};
+  Keys keys =
+      box("0, 0", "1, 1", 3) + Keys{"Fluid/Density=2", "Gravity=0; -3", "Fluid/Body force=2*x; 0",
+                                    "Discretization/Degree=3", "Output/Probes=1, 0"};
   for (const char *side : {"left", "right", "bottom", "top"})
     keys = keys + wall(side, "no slip");
   for (const Keys &solver : both_solvers())

@@ -19,9 +19,10 @@ TEST(RoundFlows, SpinningSphereWithNavierSlip)
 {
   // The rate of turning is B (1/r³ − 1/8). The inner sphere turns at 1 and is dragged with 3B,
   // so 7B/8 = 1 − 3γB.
-  const Solved<3> run(annulus(2) + wall("outer wall", "no slip") +
-                      wall("inner wall", "Navier", {"Slip coefficient=0.5", "Wall velocity=-y; x; 0"}) +
-                      Keys{"Output/Probes=1.5, 0, 0"});
+  const Solved<3> run(
+      annulus(2) + wall("outer wall", "no slip") +
+      wall("inner wall", "Navier", {"Slip coefficient=0.5", "Wall velocity=-y; x; 0"}) +
+      Keys{"Output/Probes=1.5, 0, 0"});
   EXPECT_NEAR(run["probes/0/velocity/1"], 1.5 * (8. / 27 - 1. / 8) * 8 / 19, 1e-3);
 }
 
@@ -32,14 +33,17 @@ TEST(RoundFlows, CouetteFlowWithTrescaWallsAndInertia)
   const double infinite = std::numeric_limits<double>::infinity();
   const auto pressure = [](const double r)
   { return 5 * 0.04 * (-0.5 / (r * r) - std::log(r) / 2 + r * r / 32); };
-  for (const Keys &solver : both_solvers())
+  std::vector<Keys> solvers = both_solvers();
+  solvers.push_back({"Continuation/Initial regularization=0"});
+  for (const Keys &solver : solvers)
   {
-    const Solved<2> run(annulus(4) + solver + threshold_wall("outer wall", 0.4, infinite) +
-                        threshold_wall("inner wall", 0.4, infinite, {"Wall velocity=-y; x"}) +
-                        Keys{"Fluid/Density=5", "Discretization/Degree=4",
-                             "Output/Probes=1, 0; 0, 2"});
+    const Solved<2> run(
+        annulus(4) + solver + threshold_wall("outer wall", 0.4, infinite) +
+        threshold_wall("inner wall", 0.4, infinite, {"Wall velocity=-y; x"}) +
+        Keys{"Fluid/Density=5", "Discretization/Degree=4", "Output/Probes=1, 0; 0, 2"});
     EXPECT_NEAR(run["probes/0/velocity/1"], 0.15, 1e-6);
-    EXPECT_NEAR(run["probes/1/pressure"] - run["probes/0/pressure"], pressure(2) - pressure(1), 1e-4);
+    EXPECT_NEAR(run["probes/1/pressure"] - run["probes/0/pressure"], pressure(2) - pressure(1),
+                1e-4);
     EXPECT_EQ(run["boundaries/outer wall/slip_fraction"], 0);
   }
 }
@@ -48,7 +52,8 @@ TEST(Knee, SlipperyWallsAgreeWithAnIndependentCode)
 {
   // FEniCSx, on curved cells. Faceted walls would lose half of this.
   const Solved<2> run(knee_flow(16, 100) + threshold_wall("inner wall", 0, 100) +
-                      threshold_wall("outer wall", 0, 100) + Keys{"Solver/Linear solver=iterative"});
+                      threshold_wall("outer wall", 0, 100) +
+                      Keys{"Solver/Linear solver=iterative"});
   EXPECT_NEAR(run["boundaries/outlet/flux"], 11.8022, 1e-3);
 }
 
@@ -71,8 +76,9 @@ TEST(Knee, UnitsDoNotMatter)
 TEST(Cavity, IterativeSolverReachesReynoldsNumber400)
 {
   // Ghia, Ghia and Shin (1982) give −0.32726 at this point, to the accuracy of their grid.
-  Keys keys = box("0, 0", "1, 1", 32) + wall("top", "no slip", {"Wall velocity=1; 0"}) +
-              Keys{"Fluid/Density=400", "Output/Probes=0.5, 0.2813", "Solver/Linear solver=iterative"};
+  Keys keys =
+      box("0, 0", "1, 1", 32) + wall("top", "no slip", {"Wall velocity=1; 0"}) +
+      Keys{"Fluid/Density=400", "Output/Probes=0.5, 0.2813", "Solver/Linear solver=iterative"};
   for (const char *side : {"left", "right", "bottom"})
     keys = keys + wall(side, "no slip");
   EXPECT_NEAR(Solved<2>(keys)["probes/0/velocity/0"], -0.32726, 5e-3);

@@ -64,9 +64,9 @@ public:
     {
       const Fields own = fields(values, q, local);
       const FlowPoint<2> &other = flow.interior[q];
-      distance = std::max({distance, (own.v - other.velocity).norm(),
-                           std::abs(own.p - other.pressure()),
-                           (own.tau - Tensor<2, 2>(other.extra_stress)).norm()});
+      distance =
+          std::max({distance, (own.v - other.velocity).norm(), std::abs(own.p - other.pressure()),
+                    (own.tau - Tensor<2, 2>(other.extra_stress)).norm()});
     }
     return distance;
   }
@@ -80,7 +80,8 @@ private:
     Tensor<2, 2> tau;
   };
 
-  static Fields shape_function(const FEValuesBase<2> &at, const unsigned int q, const unsigned int i)
+  static Fields shape_function(const FEValuesBase<2> &at, const unsigned int q,
+                               const unsigned int i)
   {
     const FEValuesExtractors::Vector velocity(0);
     return {at[velocity].value(i, q), at[velocity].gradient(i, q),

@@ -1,8 +1,8 @@
 #pragma once
 
 #include <slipflow/base/tensors.h>
-#include <slipflow/laws/wall_law.h>
 #include <slipflow/flow/spaces.h>
+#include <slipflow/laws/wall_law.h>
 
 #include <deal.II/hp/fe_values.h>
 

@@ -43,6 +43,10 @@ public:
 /// The whole number of cells, at least 1, that comes nearest to a size of `width` on `length`.
 double cells_on(double length, double width);
 
+/// For a section whose middle half is a block of its own: the cells over that middle, and over
+/// each side. Together they are `cells_across`, or up to two more if that is no multiple of 4.
+std::pair<double, double> middle_and_sides(unsigned int cells_across);
+
 template <int dim>
 Block<dim> box_block(const Point<dim> &lower, const Point<dim> &upper,
                      const std::array<double, dim> &cells);

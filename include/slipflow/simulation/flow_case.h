@@ -16,7 +16,7 @@ struct SolverSettings
 
   /// Empty for `auto`.
   std::optional<LinearMethod> linear_method;
-  double tolerance = 1e-10;
+  double tolerance = 1e-11;
   double initial_regularization = 1e-3;
   double final_regularization = 0;
 };

@@ -14,10 +14,10 @@ struct Path
   /// Told of each step, with the system still at the step's end. It was taken if it converged.
   std::function<void(const NewtonResult &)> report;
   /// Whether the problems may have several solutions. Steps are then kept short enough to stay
-  /// on the branch.
+  /// on the branch, and move_to() must accept a t a little above 1.
   bool has_branches = false;
-  double tolerance_on_the_way = 1e-5;
-  double tolerance_at_the_end = 1e-10;
+  /// For the state at t = 1. Those before are rough.
+  NewtonControl last_step;
 };
 
 /// Follow the solution from t = 0 with a tangent predictor, Newton as the corrector, and step

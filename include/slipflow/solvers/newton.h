@@ -10,7 +10,9 @@ namespace slipflow::internal
 {
 struct NewtonControl
 {
-  double tolerance = 1e-10;
+  double tolerance = 1e-11;
+  /// For a state that is only a stepping stone: stop at about five digits.
+  bool rough = false;
   unsigned int max_steps = 60;
   /// Give up farther than this from the start.
   double trust_radius = std::numeric_limits<double>::infinity();
@@ -26,6 +28,7 @@ struct NewtonResult
     too_many_steps,
     too_far,
     not_contracting,
+    other_branch,
     no_descent,
     linear_solver_failed
   };
@@ -49,6 +52,8 @@ public:
   unsigned int total_steps() const { return steps; }
 
 private:
+  double target(const FlowVector &solution, const NewtonControl &control) const;
+
   NonlinearSystem &system;
   Log &log;
   unsigned int steps = 0;

@@ -23,7 +23,7 @@ public:
   /// Solve J step = −residual, aiming at a relative defect `reduction`. Return the defect reached.
   virtual double solve(FlowVector &step, const FlowVector &residual, double reduction) = 0;
 
-  /// The measure of solutions and of the distances between them.
+  /// The measure of solutions and of the distances between them, in the unit of R's norm.
   virtual double size(const FlowVector &solution) const = 0;
 
   /// Whether d·R(x + t d) grows with t along Newton directions d, as if R were the gradient of
