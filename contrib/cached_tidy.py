@@ -12,6 +12,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
+SETTINGS = ROOT / ".clang-tidy"
 CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "slipflow" / "tidy"
 # The commands are GCC's.
 TIDY = ["clang-tidy", "--quiet", "--extra-arg=-Wno-unknown-warning-option",
@@ -27,7 +28,7 @@ def fingerprint(unit: dict[str, str]) -> str:
     files = shlex.split(rule.replace("\\\n", " "))[1:]
 
     digest = hashlib.sha256(subprocess.check_output([*TIDY, "--version"]))
-    contents = [shlex.join(TIDY + command).encode(), (ROOT / ".clang-tidy").read_bytes()]
+    contents = [shlex.join(TIDY + command).encode(), SETTINGS.read_bytes()]
     contents += [Path(unit["directory"], file).read_bytes() for file in files]
     for content in contents:
         digest.update(content.replace(bytes(ROOT), b""))
@@ -40,7 +41,7 @@ def passes(unit: dict[str, str], build: Path) -> bool:
     if stamp.exists():
         print(f"clang-tidy: {name} is unchanged", flush=True)
         return True
-    run = subprocess.run([*TIDY, f"--config-file={ROOT / '.clang-tidy'}", "-p", build, unit["file"]],
+    run = subprocess.run([*TIDY, f"--config-file={SETTINGS}", "-p", build, unit["file"]],
                          stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, check=False)
     if run.returncode != 0:
         print(f"{run.stdout}clang-tidy: {name} FAILED", flush=True)

@@ -47,7 +47,7 @@ configure() {
   cmake -S "$root" -B "$build" -G Ninja --log-level=WARNING "${launcher[@]}" "$@"
 }
 
-# compile [TARGET]
+# compile TARGET
 compile() {
-  cmake --build "$build" --parallel "$(parallel_jobs)" --target "${1:-all}"
+  cmake --build "$build" --parallel "$(parallel_jobs)" --target "$1"
 }

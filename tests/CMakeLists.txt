@@ -13,11 +13,22 @@ set_source_files_properties(support/main.cc PROPERTIES UNITY_GROUP UnifiedSource
 target_include_directories(slipflow_tests PRIVATE .)
 target_link_libraries(slipflow_tests PRIVATE slipflow GTest::gtest)
 
+# The program in the manual, with one more law that fails on purpose.
+set(manual ${PROJECT_SOURCE_DIR}/docs/architecture.md)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${manual})
+file(READ ${manual} example)
+string(REGEX REPLACE ".*```cpp\n([^`]*)```.*" "\\1" example "${example}")
+file(CONFIGURE OUTPUT manual_example.h CONTENT "${example}" @ONLY)
+add_executable(own_laws applications/own_laws.cc)
+target_include_directories(own_laws SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
+target_link_libraries(own_laws PRIVATE slipflow)
+
 set(test_environment
   OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
   OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_hwloc_base_binding_policy=none
   OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_odls_base_sigkill_timeout=0
-  SLIPFLOW=$<TARGET_FILE:slipflow_program> MPIEXEC=${MPIEXEC_EXECUTABLE} PYTHONDONTWRITEBYTECODE=1)
+  SLIPFLOW=$<TARGET_FILE:slipflow_program> OWN_LAWS=$<TARGET_FILE:own_laws>
+  MPIEXEC=${MPIEXEC_EXECUTABLE} PYTHONDONTWRITEBYTECODE=1)
 
 function(slipflow_add_test name ranks)
   add_test(NAME ${name} COMMAND ${ARGN})

@@ -120,7 +120,9 @@ double FlowSystem<dim>::round_off(const FlowVector &solution) const
 {
   FlowVector scaled = solution;
   scaled.scale(linear_system.scales);
-  return 5 * std::numeric_limits<double>::epsilon() * scaled.l2_norm();
+  // The scaled Jacobian has entries of order 1, and of order β in the boundary's rows.
+  return (10 + model.nitsche_penalty / 10) * std::numeric_limits<double>::epsilon() *
+         scaled.l2_norm();
 }
 
 template <int dim>

@@ -1,3 +1,4 @@
+#include <slipflow/base/collective.h>
 #include <slipflow/flow/spaces.h>
 
 #include <deal.II/base/quadrature_lib.h>
@@ -7,10 +8,23 @@
 #include <deal.II/fe/fe_q.h>
 #include <deal.II/fe/fe_system.h>
 #include <deal.II/fe/mapping_q_cache.h>
+#include <deal.II/hp/fe_values.h>
 #include <deal.II/lac/block_sparsity_pattern.h>
 
 namespace slipflow::internal
 {
+namespace
+{
+template <int dim>
+hp::QCollection<dim> velocity_nodes(const hp::FECollection<dim> &elements)
+{
+  hp::QCollection<dim> nodes;
+  for (unsigned int i = 0; i < elements.size(); ++i)
+    nodes.push_back(Quadrature<dim>(elements[i].base_element(0).get_unit_support_points()));
+  return nodes;
+}
+} // namespace
+
 template <int dim>
 Spaces<dim>::Spaces(const parallel::distributed::Triangulation<dim> &triangulation,
                     const unsigned int degree)
@@ -112,12 +126,24 @@ void Spaces<dim>::reinit_matrix(FlowMatrix &matrix, const Blocks blocks) const
 }
 
 template <int dim>
+bool Spaces<dim>::has_folded_cells() const
+{
+  hp::FEValues<dim> values(mappings, elements, velocity_nodes(elements), update_jacobians);
+  bool folded = false;
+  for (const auto &cell : dof_handler.active_cell_iterators())
+    if (cell->is_locally_owned())
+    {
+      values.reinit(cell);
+      for (const auto &jacobian : values.get_present_fe_values().get_jacobians())
+        folded |= !(jacobian.determinant() > 0);
+    }
+  return on_any_rank(folded, communicator());
+}
+
+template <int dim>
 FieldVector Spaces<dim>::node_positions() const
 {
-  hp::QCollection<dim> nodes;
-  for (unsigned int i = 0; i < elements.size(); ++i)
-    nodes.push_back(Quadrature<dim>(elements[i].base_element(0).get_unit_support_points()));
-  hp::FEValues<dim> values(mappings, elements, nodes, update_quadrature_points);
+  hp::FEValues<dim> values(mappings, elements, velocity_nodes(elements), update_quadrature_points);
 
   FieldVector positions = zero_like(vector_layout.block(velocity_block));
   std::vector<types::global_dof_index> indices;

@@ -15,6 +15,9 @@ SteadySimulation<dim>::SteadySimulation(const FlowCase<dim> &flow_case, MPI_Comm
   flow_case.geometry.build(triangulation);
   spaces.emplace(triangulation, flow_case.model.degree);
   solution = spaces->make_vector();
+  if (spaces->has_folded_cells())
+    throw InputError("Geometry/Cells across",
+                     "the cells are too coarse for the shape, and some fold over. Take more.");
   check_data(flow_case.model, *spaces);
   locate_probes();
   describe_problem();

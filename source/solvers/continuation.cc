@@ -52,7 +52,7 @@ private:
   {
     // Where any step is safe, the difference quotient over all the rest predicts best.
     const double length = path.has_branches ? 1e-3 * step : 1 - t;
-    FlowVector result = zero_like(point);
+    FlowVector slope = zero_like(point);
     FlowVector ahead = zero_like(point);
     FlowVector here = zero_like(point);
     path.move_to(t + length);
@@ -60,14 +60,14 @@ private:
     path.move_to(t);
     // Round-off alone has no direction.
     if (norm_ahead <= system.target(point, 0))
-      return result;
+      return slope;
 
     system.evaluate(here, point);
     ahead -= here;
     ahead /= length;
-    if (!(has_jacobian || system.linearize(point)) || !(system.solve(result, ahead, 1e-2) < 0.5))
-      result = 0;
-    return result;
+    if (!(has_jacobian || system.linearize(point)) || !(system.solve(slope, ahead, 1e-2) < 0.5))
+      slope = 0;
+    return slope;
   }
 
   /// The distance from `to` of the straight line that leaves `from`.

@@ -52,6 +52,16 @@ public:
   {
   }
 
+  Mumps(const Mumps &) = delete;
+  Mumps &operator=(const Mumps &) = delete;
+
+  ~Mumps() override
+  {
+    // Ending MUMPS is collective, and would hang if only this rank has thrown an exception.
+    if (std::uncaught_exceptions() > 0)
+      std::ignore = solver.release();
+  }
+
   bool update() override
   {
     copy_matrix();

@@ -1,4 +1,4 @@
-"""Runs the built program as a user would. CTest sets SLIPFLOW and MPIEXEC."""
+"""Runs the built program as a user would. CTest names the programs in the environment."""
 
 import csv
 import json
@@ -13,10 +13,10 @@ CASES = ROOT / "prm"
 
 
 class Run:
-    def __init__(self, arguments, ranks, output):
+    def __init__(self, program, arguments, ranks, output):
         self.output = output
         process = subprocess.run(
-            [os.environ["MPIEXEC"], "-n", str(ranks), os.environ["SLIPFLOW"], "--output", output,
+            [os.environ["MPIEXEC"], "-n", str(ranks), os.environ[program], "--output", output,
              *arguments], stdin=subprocess.DEVNULL, capture_output=True, text=True, check=False)
         self.status, self.stdout, self.stderr = process.returncode, process.stdout, process.stderr
         # The launcher adds lines of its own.
@@ -41,6 +41,8 @@ def leaves(node, path=""):
 
 
 class ProgramTest(unittest.TestCase):
+    program = "SLIPFLOW"
+
     def setUp(self):
         scratch = tempfile.TemporaryDirectory()
         self.addCleanup(scratch.cleanup)
@@ -48,7 +50,7 @@ class ProgramTest(unittest.TestCase):
 
     def launch(self, *arguments, settings=(), ranks=2, output=None):
         options = [word for setting in settings for word in ("--set", setting)]
-        return Run([*arguments, *options], ranks, output or self.folder / "output")
+        return Run(self.program, [*arguments, *options], ranks, output or self.folder / "output")
 
     def solve(self, case, *settings, **options):
         run = self.launch(CASES / case, settings=settings, **options)

@@ -127,6 +127,13 @@ TEST(Shapes, CellsAreAtMostTwiceAsLongAsWide)
   }
 }
 
+TEST(Shapes, CellsThatFoldOverAreRefused)
+{
+  const Keys wide = with_outflows(annulus(1), ring) + Keys{"Geometry/Outer radius=100"};
+  EXPECT_THROW(Attempt<2>{wide}, InputError);
+  EXPECT_NO_THROW(Solved<2>(wide + Keys{"Geometry/Cells across=4"}));
+}
+
 TEST(Shapes, PointsOnACurvedWallAreFoundAndThoseBeyondAreNot)
 {
   const Meshed<2> mesh(with_outflows(annulus(2), ring));

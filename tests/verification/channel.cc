@@ -79,7 +79,8 @@ TEST(Channel, AnyDegreePenaltyDensityAndStart)
   for (const char *change :
        {"Discretization/Degree=3", "Discretization/Degree=6", "Discretization/Nitsche penalty=0.1",
         "Discretization/Nitsche penalty=1000", "Fluid/Density=30", "Geometry/Cells across=1",
-        "Continuation/Initial regularization=0", "Continuation/Initial regularization=10"})
+        "Continuation/Initial regularization=0", "Continuation/Initial regularization=10",
+        "Solver/Tolerance=1e-30"})
   {
     SCOPED_TRACE(change);
     expect_channel(channel_with(0.8, 0.2, 3) + Keys{change}, {0.8, 0.2, 3});

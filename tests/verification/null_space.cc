@@ -57,12 +57,12 @@ TEST(NullSpace, FrictionlessRingGetsNoAngularMomentum)
   // The rate of turning ω = r³/3 − 3r²/2 + 2r + c has no stress at r = 1 and 2, needs the force
   // −(r³ω′)′/r², and has ∫ ω r³ dr = 0 for c = −(127/21 − 63/4 + 62/5) / (15/4).
   const double constant = -(127. / 21 - 63. / 4 + 62. / 5) / (15. / 4);
-  const std::string factor = "(12 - 5*sqrt(x^2 + y^2) - 6/sqrt(x^2 + y^2))";
+  const char *const factor = "(12 - 5*sqrt(x^2 + y^2) - 6/sqrt(x^2 + y^2))";
   for (const Keys &solver : both_solvers())
     for (const double density : {0., 5.})
     {
       const Solved<2> run(frictionless_ring() + solver +
-                          Keys{"Fluid/Body force=-y*" + factor + "; x*" + factor,
+                          Keys{formatted("Fluid/Body force=-y*%s; x*%s", factor, factor),
                                key("Fluid/Density", density), "Discretization/Degree=3",
                                "Output/Probes=1, 0"});
       EXPECT_NEAR(run["probes/0/velocity/1"], 5. / 6 + constant, 1e-4);

@@ -41,6 +41,9 @@ public:
   void get_indices(const CellIterator<dim> &cell,
                    std::vector<types::global_dof_index> &indices) const;
 
+  /// Whether the polynomial mapping turns a part of some cell inside out. Collective.
+  bool has_folded_cells() const;
+
   /// The vector whose velocity is the position.
   FieldVector node_positions() const;
 
