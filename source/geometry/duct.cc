@@ -67,6 +67,8 @@ unsigned int Duct<dim>::boundary_at(const Point<dim> &chart_point) const
 template <int dim>
 std::vector<Block<dim>> Duct<dim>::blocks(const unsigned int cells_across) const
 {
+  const auto [core, layers] = middle_and_sides(cells_across);
+  const double width = 2. / (dim == 2 ? cells_across : core + 2 * layers);
   std::vector<Block<dim>> result;
   double begin = 0;
   for (const Leg &leg : legs())
@@ -74,7 +76,7 @@ std::vector<Block<dim>> Duct<dim>::blocks(const unsigned int cells_across) const
     if (leg.length > 0)
       for (const Block<dim - 1> &section : section_blocks<dim - 1>(cells_across))
         result.push_back(swept_block<dim>(section, 0, begin, begin + leg.length,
-                                          cells_on(leg.meshed_length, 2. / cells_across)));
+                                          cells_on(leg.meshed_length, width)));
     begin += leg.length;
   }
   return result;

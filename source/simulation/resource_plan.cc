@@ -28,18 +28,21 @@ struct Size
 
 /// The constants are fitted to measured peaks; docs/verification.md compares them.
 template <int dim>
-double estimate_bytes(const Size &size, const double coarse_cells, const LinearMethod method,
+double estimate_bytes(const FlowCase<dim> &flow_case, const Size &size, const LinearMethod method,
                       const unsigned int ranks)
 {
-  const double each_rank = 150e6 + 1000. * dim * coarse_cells + 100 * size.cell_matrix_entries;
-  const double shared = 1000. * dim * size.cells + 400 * size.unknowns + 14 * size.matrix_entries;
+  const double each_rank =
+      190e6 + 1000. * dim * flow_case.geometry.n_coarse_cells() + 100 * size.cell_matrix_entries;
+  const double common =
+      ranks * each_rank + 1000. * dim * size.cells + 400 * size.unknowns + 22 * size.matrix_entries;
+  // Inertia adds a copy of the velocity block, and its incomplete factors.
   if (method == LinearMethod::iterative)
-    return ranks * each_rank + shared + 8 * size.matrix_entries +
+    return common + (flow_case.model.density > 0 ? 42 : 6) * size.matrix_entries +
            16. * LinearSolver::basis_size * size.unknowns;
   // Nested dissection fills in like N log N in the plane, and like N^(4/3) in space.
   const double factors = dim == 2 ? 130 * size.unknowns * std::log2(size.unknowns)
-                                  : 350 * std::pow(size.unknowns, 4. / 3);
-  return ranks * each_rank + shared + 45 * size.matrix_entries + factors;
+                                  : 470 * std::pow(size.unknowns, 4. / 3);
+  return common + 45 * size.matrix_entries + factors;
 }
 } // namespace
 
@@ -51,7 +54,7 @@ ResourcePlan plan_resources(const FlowCase<dim> &flow_case, MPI_Comm communicato
   const unsigned int ranks = Utilities::MPI::n_mpi_processes(communicator);
   const double available = available_memory(communicator);
   const auto bytes_for = [&](const LinearMethod method)
-  { return estimate_bytes<dim>(size, geometry.n_coarse_cells(), method, ranks); };
+  { return estimate_bytes(flow_case, size, method, ranks); };
 
   const bool direct_is_best = size.unknowns <= (dim == 2 ? 1e6 : 3e4) && mumps_is_available() &&
                               bytes_for(LinearMethod::direct) <= available;
