@@ -139,7 +139,8 @@ void CellFlow<dim>::apply_condition(BoundaryPoint<dim> &point) const
   point.law = point.condition->law();
   point.threshold = point.law != nullptr ? point.law->threshold(point.wall_point)
                                          : std::numeric_limits<double>::infinity();
-  if (operating_point.walls_held && point.threshold > 0)
+  if (operating_point.walls_held && point.law != nullptr &&
+      !point.law->is_frictionless(point.wall_point))
     point.law = nullptr;
 }
 

@@ -67,8 +67,7 @@ unsigned int Duct<dim>::boundary_at(const Point<dim> &chart_point) const
 template <int dim>
 std::vector<Block<dim>> Duct<dim>::blocks(const unsigned int cells_across) const
 {
-  const auto [core, layers] = middle_and_sides(cells_across);
-  const double width = 2. / (dim == 2 ? cells_across : core + 2 * layers);
+  const double width = dim == 2 ? 2. / cells_across : 1 / middle_and_sides(cells_across).first;
   std::vector<Block<dim>> result;
   double begin = 0;
   for (const Leg &leg : legs())

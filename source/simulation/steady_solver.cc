@@ -32,7 +32,7 @@ std::optional<double> mean_stress_on_thresholds(const FlowState<dim> &state)
 std::string describe(const OperatingPoint &point)
 {
   if (point.walls_held)
-    return "Stokes flow with the threshold walls held";
+    return "Stokes flow that sticks to the walls";
   return formatted("regularization %g and density %g", point.regularization, point.density);
 }
 
@@ -83,19 +83,23 @@ private:
     const bool rough = density > 0;
     const double last = settings.final_regularization;
     point.regularization = last;
-    if (!mean_stress_on_thresholds(system.state(solution)))
-    {
-      solve_at(point, rough, Failure::stops);
+    const bool has_thresholds = mean_stress_on_thresholds(system.state(solution)).has_value();
+    if (!has_thresholds && solve_at(point, rough, Failure::returns))
       return;
-    }
 
-    // The held flow is linear. It gives the stress scale, and a guess of where the walls slip.
-    // A smoothed result depends on that scale, so it then needs the full accuracy.
+    // The held flow is linear. It gives the stress scale, a guess of where the walls slip, and a
+    // start for laws that have no friction at rest. A smoothed result depends on that scale, so it
+    // then needs the full accuracy.
     OperatingPoint next = point;
     next.walls_held = true;
     solve_at(next, last == 0, Failure::stops);
-    next.stress_scale = *mean_stress_on_thresholds(system.state(solution));
     next.walls_held = false;
+    if (!has_thresholds)
+    {
+      solve_at(next, rough, Failure::stops);
+      return;
+    }
+    next.stress_scale = *mean_stress_on_thresholds(system.state(solution));
 
     // Tresca walls that all slip leave the Jacobian singular unless they are smoothed enough.
     next.regularization = settings.initial_regularization;

@@ -56,7 +56,7 @@ struct OperatingPoint
   double regularization = 0;
   /// σ₀
   double stress_scale = 0;
-  /// Whether walls with a threshold stick whatever their stress.
+  /// Whether all walls that have any friction stick, whatever their stress.
   bool walls_held = false;
 };
 } // namespace slipflow::internal

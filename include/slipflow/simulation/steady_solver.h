@@ -15,7 +15,7 @@ struct SteadyResult
   unsigned int newton_steps = 0;
 };
 
-/// Solve from rest: Stokes flow with the threshold walls held, then with their smoothed laws,
+/// Solve from rest: Stokes flow with the walls held, then with their smoothed laws,
 /// then by continuation to the final regularization, and on to the density. The solution and the
 /// system's operating point are left at the last state that converged.
 template <int dim>
