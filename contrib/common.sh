@@ -4,6 +4,9 @@
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 build=${SLIPFLOW_BUILD_DIR:-$root/build}
 
+# Checkouts in different folders share their compiled objects.
+export CCACHE_BASEDIR=$root
+
 if [ "$(id -u)" = 0 ]; then
   export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
 fi

@@ -10,7 +10,7 @@ class WorkedCases(ProgramTest):
         summary = self.solve("channel.prm").summary
         self.assert_close(summary["boundaries"]["right"]["flux"], 19 / 120, 1e-8)
 
-    # The flow rates of the knee are those of FEniCSx, extrapolated in the mesh width.
+    # The flow rates of the knee come from independent discretizations.
     def test_stokes_knee(self):
         walls = self.solve("knee_pipe_stokes.prm").summary["boundaries"]
         self.assert_close(walls["outlet"]["flux"], 0.08950442, 1e-5)

@@ -50,7 +50,7 @@ TEST(RoundFlows, CouetteFlowWithTrescaWallsAndInertia)
 
 TEST(Knee, SlipperyWallsAgreeWithAnIndependentCode)
 {
-  // FEniCSx, on curved cells. Faceted walls would lose half of this.
+  // Faceted walls would lose half of this flux.
   const Solved<2> run(knee_flow(16, 100) + threshold_wall("inner wall", 0, 100) +
                       threshold_wall("outer wall", 0, 100) +
                       Keys{"Solver/Linear solver=iterative"});
