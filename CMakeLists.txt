@@ -2,7 +2,6 @@ cmake_minimum_required(VERSION 3.18)
 project(slipflow VERSION 0.1.0 LANGUAGES C CXX)
 
 option(SLIPFLOW_BUILD_TESTS "Build the tests (needs GoogleTest)" OFF)
-option(SLIPFLOW_UNITY_BUILD "Compile the sources of each folder together" ON)
 option(SLIPFLOW_WARNINGS_AS_ERRORS "Stop at a compiler warning" OFF)
 
 if(NOT CMAKE_BUILD_TYPE)

@@ -6,7 +6,5 @@ function(slipflow_add_folder target folder)
   target_sources(${target} PRIVATE ${sources})
   # Clang's analyzer looks into included sources only if the unit's name has "UnifiedSource".
   set_source_files_properties(${sources} PROPERTIES UNITY_GROUP UnifiedSource_${name})
-  set_target_properties(${target} PROPERTIES
-    UNITY_BUILD ${SLIPFLOW_UNITY_BUILD}
-    UNITY_BUILD_MODE GROUP)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 endfunction()

@@ -132,6 +132,18 @@ TEST(Channel, VerySlipperyWalls)
   }
 }
 
+TEST(Channel, LengthCostsTheIterativeSolverLittle)
+{
+  const auto iterations = [](const double length)
+  {
+    const Solved<2> run(channel_with(0.8, 0.2) + box("0, 0", formatted("%g, 1", length), 4) +
+                        pressure_on("left", length) + Keys{"Solver/Linear solver=iterative"});
+    EXPECT_NEAR(run["boundaries/right/flux"], 19. / 120, 1e-8);
+    return run["linear_iterations"];
+  };
+  EXPECT_LE(iterations(200), 2 * iterations(10));
+}
+
 TEST(Channel, EachKindOfEnd)
 {
   const Keys walls = box("0, 0", "4, 1", 4) + Keys{"Fluid/Density=10"} +
