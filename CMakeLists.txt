@@ -1,45 +1,76 @@
 cmake_minimum_required(VERSION 3.18)
-project(slipflow VERSION 0.1.0 LANGUAGES C CXX)
+project(slipflow VERSION 0.1.0 LANGUAGES C CXX
+  DESCRIPTION "Stokes and Navier-Stokes flow between walls that stick or slip")
 
 option(SLIPFLOW_BUILD_TESTS "Build the tests (needs GoogleTest)" OFF)
 option(SLIPFLOW_WARNINGS_AS_ERRORS "Stop at a compiler warning" OFF)
 
-if(NOT CMAKE_BUILD_TYPE)
-  set(CMAKE_BUILD_TYPE Release CACHE STRING "Debug or Release" FORCE)
+# Within another project, as with FetchContent, the cache is that project's.
+string(COMPARE EQUAL ${PROJECT_SOURCE_DIR} ${CMAKE_SOURCE_DIR} is_top_level)
+if(is_top_level)
+  if(NOT CMAKE_BUILD_TYPE)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Debug or Release" FORCE)
+  endif()
+  set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 endif()
 set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
-set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 
+include(GNUInstallDirs)
 include(cmake/dependencies.cmake)
 include(cmake/folders.cmake)
+include(cmake/slipflow_add_plugin.cmake)
+
+if(CMAKE_BUILD_TYPE STREQUAL "Debug" AND DEAL_II_BUILD_TYPE MATCHES "Debug" OR
+   NOT DEAL_II_BUILD_TYPE MATCHES "Release")
+  set(SLIPFLOW_FLAVOUR Debug)
+else()
+  set(SLIPFLOW_FLAVOUR Release)
+endif()
+string(COMPARE EQUAL ${SLIPFLOW_FLAVOUR} Debug SLIPFLOW_DEBUG)
+string(TOUPPER ${SLIPFLOW_FLAVOUR} deal_ii_flavour)
+configure_file(cmake/config.h.in include/slipflow/config.h)
 
 add_library(slipflow SHARED)
+add_library(slipflow::slipflow ALIAS slipflow)
 foreach(part base geometry laws solvers flow output simulation)
   slipflow_add_folder(slipflow source/${part})
 endforeach()
 set_target_properties(slipflow PROPERTIES VERSION ${PROJECT_VERSION})
-target_include_directories(slipflow PUBLIC include)
-target_include_directories(slipflow SYSTEM PUBLIC ${DEAL_II_INCLUDE_DIRS} ${MUPARSER_INCLUDE_DIR})
-# deal_ii_setup_target links without PUBLIC or PRIVATE, and CMake allows no mixture.
-deal_ii_setup_target(slipflow)
-target_link_libraries(slipflow ${MUPARSER_LIBRARY} nlohmann_json::nlohmann_json)
-# Debian's deal.II asks for -g in Release too, which doubles the build time.
-target_compile_options(slipflow PUBLIC $<$<CONFIG:Release>:-g0>)
-target_compile_options(slipflow PUBLIC -Wno-missing-braces
+target_compile_features(slipflow PUBLIC cxx_std_17)
+target_include_directories(slipflow PUBLIC
+  "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include;${PROJECT_BINARY_DIR}/include>")
+target_include_directories(slipflow SYSTEM PUBLIC ${DEAL_II_INCLUDE_DIRS}
+  PRIVATE ${MUPARSER_INCLUDE_DIR})
+deal_ii_setup_target(slipflow ${deal_ii_flavour})
+# That links without PUBLIC or PRIVATE, and target_link_libraries allows no mixture.
+set_property(TARGET slipflow APPEND PROPERTY LINK_LIBRARIES
+  ${MUPARSER_LIBRARY} nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS})
+# Users get deal.II's flags from the target, and one of them objects to std::array.
+target_compile_options(slipflow PUBLIC -Wno-missing-braces)
+
+# For the project's own targets.
+add_library(slipflow_options INTERFACE)
+target_compile_options(slipflow_options INTERFACE
+  # Debian's deal.II asks for -g in Release too, which doubles the build time.
+  $<$<NOT:$<CONFIG:Debug,RelWithDebInfo>>:-g0>
+  $<$<BOOL:${SLIPFLOW_WARNINGS_AS_ERRORS}>:-Werror>
   # GCC takes the sources of a unity build for headers.
   $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
-if(SLIPFLOW_WARNINGS_AS_ERRORS)
-  target_compile_options(slipflow PUBLIC -Werror)
-endif()
-target_compile_definitions(slipflow PRIVATE SLIPFLOW_VERSION="${PROJECT_VERSION}")
+set_property(TARGET slipflow APPEND PROPERTY LINK_LIBRARIES slipflow_options)
 
 add_executable(slipflow_program applications/slipflow.cc)
-set_target_properties(slipflow_program PROPERTIES OUTPUT_NAME slipflow)
-target_link_libraries(slipflow_program PRIVATE slipflow)
+add_executable(slipflow::program ALIAS slipflow_program)
+set_target_properties(slipflow_program PROPERTIES OUTPUT_NAME slipflow EXPORT_NAME program)
+target_link_libraries(slipflow_program PRIVATE slipflow slipflow_options)
+
+include(cmake/install.cmake)
+if(is_top_level)
+  include(cmake/package.cmake)
+endif()
 
 if(SLIPFLOW_BUILD_TESTS)
   enable_testing()

@@ -11,23 +11,22 @@ endforeach()
 target_sources(slipflow_tests PRIVATE support/main.cc)
 set_source_files_properties(support/main.cc PROPERTIES UNITY_GROUP UnifiedSource_unit)
 target_include_directories(slipflow_tests PRIVATE .)
-target_link_libraries(slipflow_tests PRIVATE slipflow GTest::gtest)
+target_link_libraries(slipflow_tests PRIVATE slipflow slipflow_options GTest::gtest nlohmann_json::nlohmann_json)
 
-# The program in the manual, with one more law that fails on purpose.
-set(manual ${PROJECT_SOURCE_DIR}/docs/architecture.md)
-set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${manual})
-file(READ ${manual} example)
-string(REGEX REPLACE ".*```cpp\n([^`]*)```.*" "\\1" example "${example}")
-file(CONFIGURE OUTPUT manual_example.h CONTENT "${example}" @ONLY)
-add_executable(own_laws applications/own_laws.cc)
-target_include_directories(own_laws SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
-target_link_libraries(own_laws PRIVATE slipflow)
+slipflow_add_plugin(test_plugins plugins/test_plugins.cc)
+target_link_libraries(test_plugins PRIVATE slipflow_options)
+
+# The tests build the examples against the installed package. This target is for clang-tidy.
+file(GLOB examples CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/contrib/examples/*/*.cc)
+add_library(examples OBJECT EXCLUDE_FROM_ALL ${examples})
+target_link_libraries(examples PRIVATE slipflow)
 
 set(test_environment
   OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
   OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_hwloc_base_binding_policy=none
   OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_odls_base_sigkill_timeout=0
-  SLIPFLOW=$<TARGET_FILE:slipflow_program> OWN_LAWS=$<TARGET_FILE:own_laws>
+  SLIPFLOW=$<TARGET_FILE:slipflow_program> TEST_PLUGINS=$<TARGET_FILE:test_plugins>
+  BUILD_DIRECTORY=${PROJECT_BINARY_DIR}
   MPIEXEC=${MPIEXEC_EXECUTABLE} PYTHONDONTWRITEBYTECODE=1)
 
 function(slipflow_add_test name ranks)
@@ -39,7 +38,7 @@ function(slipflow_add_test name ranks)
     ENVIRONMENT "${test_environment};OMPI_MCA_orte_tmpdir_base=${scratch}"
     FAIL_REGULAR_EXPRESSION "Running 0 tests;Ran 0 tests"
     PROCESSORS ${ranks}
-    TIMEOUT $<IF:$<CONFIG:Debug>,7200,600>)
+    TIMEOUT $<IF:$<CONFIG:Debug>,7200,1200>)
 endfunction()
 
 function(slipflow_add_suite name suite ranks)
@@ -62,7 +61,7 @@ foreach(folder unit verification)
     slipflow_add_suite(${folder}.${suite} ${suite} 1)
   endforeach()
 endforeach()
-foreach(suite Jacobian NullSpace HangingNodes)
+foreach(suite Jacobian NullSpace SteadyFlow HangingNodes)
   slipflow_add_suite(three_ranks.${suite} ${suite} 3)
 endforeach()
 

@@ -32,6 +32,14 @@ void refuse_together(MPI_Comm communicator, const std::function<void()> &work)
   throw InputError(refusal.first, refusal.second);
 }
 
+std::string first_text(const std::string &own, MPI_Comm communicator)
+{
+  const unsigned int last = mpi::n_mpi_processes(communicator) - 1;
+  return mpi::broadcast(
+      communicator, own,
+      mpi::min(own.empty() ? last : mpi::this_mpi_process(communicator), communicator));
+}
+
 bool is_root(MPI_Comm communicator)
 {
   return mpi::this_mpi_process(communicator) == 0;

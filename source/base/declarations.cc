@@ -29,12 +29,6 @@ std::string demangled(const std::string &tag)
   return key;
 }
 
-/// For values that the key's action checks, so that it can say what is wrong with them.
-DescribedPattern checked_by_action(std::string description)
-{
-  return {std::move(description), [](const std::string &) { return true; }};
-}
-
 template <int dim>
 dealii::Point<dim> parse_point(const std::string &text)
 {
@@ -51,6 +45,20 @@ dealii::Point<dim> parse_point(const std::string &text)
   return point;
 }
 } // namespace
+
+DescribedPattern checked_by_action(std::string description)
+{
+  return {std::move(description), [](const std::string &) { return true; }};
+}
+
+unsigned int index_of_choice(const std::string &text, const std::vector<std::string> &choices)
+{
+  for (unsigned int index = 0; index < choices.size(); ++index)
+    if (same_name(text, choices[index]))
+      return index;
+  throw InputError("'" + text + "' is unknown." + suggestion(text, choices) +
+                   " Expected one of: " + listed(choices) + ".");
+}
 
 std::vector<Declaration> declarations_of(const ParameterHandler &prm)
 {
@@ -78,15 +86,8 @@ void add_choice(ParameterHandler &prm, const std::string &key, unsigned int &ind
   const std::string first_value = default_choice.empty() ? choices.at(0) : default_choice;
   prm.declare_entry(key, first_value, checked_by_action(allowed), documentation,
                     default_choice.empty());
-  const auto choose = [&index, choices, allowed](const std::string &text)
-  {
-    for (index = 0; index < choices.size(); ++index)
-      if (same_name(text, choices[index]))
-        return;
-    throw InputError("'" + text + "' is unknown." + suggestion(text, choices) + " Expected " +
-                     allowed + ".");
-  };
-  prm.add_action(key, choose);
+  prm.add_action(key, [&index, choices](const std::string &text)
+                 { index = index_of_choice(text, choices); });
 }
 
 template <int dim>

@@ -19,16 +19,15 @@ void Log::record(const std::string &line)
 {
   if (file.is_open())
     file << line << std::endl;
-  else if (active)
-    backlog += line + '\n';
+  if (active)
+    lines += line + '\n';
 }
 
 void Log::open(const std::filesystem::path &path)
 {
   if (!active)
     return;
-  file.open(path);
-  file << backlog << std::flush;
-  backlog.clear();
+  file = std::ofstream(path);
+  file << lines << std::flush;
 }
 } // namespace slipflow::internal

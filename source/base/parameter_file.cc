@@ -115,7 +115,7 @@ private:
   void set(const std::string &key, const std::string &value)
   {
     const bool first_time = keys_set.emplace(&current(), boost::to_lower_copy(key)).second;
-    current().set(key, value, origin, first_time);
+    current().set(key, value, origin, first_time, file.parent_path());
   }
 
   void enter(const std::string &name)
@@ -162,6 +162,7 @@ Section read_parameter_file(const fs::path &file)
 Section parse_parameters(const std::string &text, const fs::path &file)
 {
   Section root(file.string());
+  root.input_directory = file.parent_path();
   Parser(root, file).parse(text);
   return root;
 }

@@ -49,14 +49,20 @@ const Section::Entry *Section::find(const std::string &key) const
   return nullptr;
 }
 
+bool Section::is_declared(const std::string &key) const
+{
+  return std::any_of(declarations.begin(), declarations.end(),
+                     [&](const Declaration &other) { return same_name(other.key, key); });
+}
+
 void Section::set(const std::string &key, const std::string &value, const std::string &value_origin,
-                  const bool replace)
+                  const bool replace, const std::optional<std::filesystem::path> &directory)
 {
   const Entry *earlier = find(key);
   if (earlier == nullptr)
-    entries.push_back({key, value, value_origin});
+    entries.push_back({key, value, value_origin, directory});
   else if (replace)
-    entries[earlier - entries.data()] = {key, value, value_origin};
+    entries[earlier - entries.data()] = {key, value, value_origin, directory};
   else
     throw InputError(value_origin + ": " + join_path(path, key) + ": set twice, first in " +
                      earlier->origin + ". Remove one of the two.");
@@ -67,7 +73,9 @@ Section &Section::enter(const std::string &subsection_name, const std::string &s
   for (Section &child : children)
     if (same_name(child.name, subsection_name))
       return child;
-  return children.emplace_back(subsection_origin, subsection_name, path);
+  Section &child = children.emplace_back(subsection_origin, subsection_name, path);
+  child.input_directory = input_directory;
+  return child;
 }
 
 Section &Section::subsection(const std::string &subsection_name)
@@ -83,25 +91,51 @@ void Section::read(const std::function<void(dealii::ParameterHandler &)> &declar
   declare(prm);
   for (const Declaration &declaration : declarations_of(prm))
   {
-    declarations.push_back(declaration);
+    // Plugins may share a key.
+    if (!is_declared(declaration.key))
+      declarations.push_back(declaration);
+    else if (declaration.required)
+      for (Declaration &earlier : declarations)
+        earlier.required |= same_name(earlier.key, declaration.key);
     if (const Entry *entry = find(declaration.key))
       within_section(path, [&] { assign(prm, declaration, entry->value); });
   }
 }
 
 unsigned int Section::choose(const std::string &key, const std::vector<std::string> &names,
-                             const std::string &documentation)
+                             const std::string &documentation, const std::string &default_name)
 {
-  unsigned int index = 0;
+  unsigned int index = std::find(names.begin(), names.end(), default_name) - names.begin();
   read([&](dealii::ParameterHandler &prm)
-       { add_choice(prm, key, index, names, "", documentation); });
-  if (find(key) == nullptr)
+       { add_choice(prm, key, index, names, default_name, documentation); });
+  if (default_name.empty() && find(key) == nullptr)
     refuse_missing(declarations.back());
-  if (count_name(names, names[index]) > 1)
-    throw InputError(join_path(path, key),
-                     "two plugins are registered as '" + names[index] + "'. Rename one.");
   choices.push_back(key + " = " + names[index]);
   return index;
+}
+
+std::vector<std::filesystem::path> Section::read_input_files(const std::string &key,
+                                                             const std::string &documentation)
+{
+  read(
+      [&](dealii::ParameterHandler &prm)
+      { prm.declare_entry(key, "", checked_by_action("paths, separated by ','"), documentation); });
+  std::vector<std::filesystem::path> files;
+  const Entry *entry = find(key);
+  if (entry == nullptr)
+    return files;
+
+  std::vector<std::string> texts;
+  for (const std::string &typed : split(entry->value, ','))
+    if (!typed.empty())
+    {
+      std::filesystem::path file = entry->directory.value_or(input_directory) / typed;
+      if (std::error_code ignored; !entry->directory && !std::filesystem::exists(file, ignored))
+        file = typed;
+      texts.push_back(files.emplace_back(std::filesystem::absolute(file)).string());
+    }
+  entries[entry - entries.data()].value = listed(texts);
+  return files;
 }
 
 void Section::refuse_missing(const Declaration &declaration) const
@@ -109,11 +143,8 @@ void Section::refuse_missing(const Declaration &declaration) const
   // A misspelling explains it better, also while the other valid keys are not yet known.
   for (const Entry &entry : entries)
   {
-    const bool declared =
-        std::any_of(declarations.begin(), declarations.end(),
-                    [&](const Declaration &other) { return same_name(other.key, entry.key); });
     if (const std::string hint = suggestion(entry.key, {declaration.key});
-        !declared && !hint.empty())
+        !is_declared(entry.key) && !hint.empty())
       throw InputError(join_path(path, entry.key), "unknown key." + hint);
   }
   throw InputError(join_path(path, declaration.key), "missing. Add 'set " + declaration.key +
@@ -167,6 +198,28 @@ std::string Section::explain(const InputError &error) const
   if (error.parameter().empty())
     return error.what();
   return origin_of(error.parameter()) + ": " + error.parameter() + ": " + error.what();
+}
+
+void Section::explaining(const std::function<void()> &work) const
+{
+  try
+  {
+    work();
+  }
+  catch (const InputError &error)
+  {
+    throw InputError(explain(error));
+  }
+}
+
+void Section::for_each_section(
+    const std::function<void(const std::string &, const std::vector<Declaration> &)> &visit) const
+{
+  visit(path, declarations);
+  for (const std::string &subsection_name : declared_subsections)
+    for (const Section &child : children)
+      if (same_name(child.name, subsection_name))
+        child.for_each_section(visit);
 }
 
 std::string Section::resolved_text(const std::string &indent) const

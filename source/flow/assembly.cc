@@ -27,9 +27,10 @@ public:
   BlockTermsUpdate(const FlowState<dim> &state, BlockTerms &terms) : state(state), terms(terms)
   {
     terms.has_inertia = state.operating_point.density > 0;
-    terms.pressure_transport = 0;
+    terms.pressure_mass = 0;
     if (!terms.has_inertia)
       return;
+    terms.pressure_transport = 0;
     if (terms.upwinded_velocity.n_block_rows() == 0)
       state.spaces.reinit_matrix(terms.upwinded_velocity, Blocks::velocity);
     terms.upwinded_velocity = 0;
@@ -38,6 +39,7 @@ public:
   void add(const CellFlow<dim> &flow, const FullMatrix<double> &jacobian)
   {
     drag.add(flow);
+    add_to_block(state, flow, pressure_block, pressure_mass(flow), terms.pressure_mass);
     if (!terms.has_inertia)
       return;
     add_to_block(state, flow, pressure_block, pressure_transport(flow), terms.pressure_transport);
@@ -47,7 +49,8 @@ public:
 
   void finish()
   {
-    terms.wall_drag = drag.total(terms.viscosity, state.spaces.communicator());
+    terms.wall_drag = drag.total(state.operating_point.viscosity, state.spaces.communicator());
+    terms.pressure_mass.compress(VectorOperation::add);
     if (!terms.has_inertia)
       return;
     terms.pressure_transport.compress(VectorOperation::add);
@@ -62,15 +65,20 @@ private:
 } // namespace
 
 template <int dim>
-bool assemble_residual(const FlowState<dim> &state, FlowVector &residual)
+bool assemble_residual(const FlowState<dim> &state, FlowVector &residual, std::string &fault)
 {
   residual = 0;
   bool failed = false;
+  std::string own_fault;
   Vector<double> local;
   for_each_cell(state, Cells::all,
                 [&](const CellFlow<dim> &flow)
                 {
                   failed |= !flow.has_stress;
+                  if (own_fault.empty())
+                    own_fault = flow.fault;
+                  if (!flow.has_stress)
+                    return;
                   local.reinit(flow.indices.size());
                   add_bulk_residual(flow, local);
                   add_boundary_residual(flow, local);
@@ -78,13 +86,17 @@ bool assemble_residual(const FlowState<dim> &state, FlowVector &residual)
                                                                       residual);
                 });
   residual.compress(VectorOperation::add);
-  return !on_any_rank(failed, state.spaces.communicator());
+  if (!on_any_rank(failed, state.spaces.communicator()))
+    return true;
+  if (std::string first = first_text(own_fault, state.spaces.communicator()); !first.empty())
+    fault = std::move(first);
+  return false;
 }
 
 template <int dim>
 FlowVector assemble_scales(const FlowState<dim> &state)
 {
-  const double viscosity = state.model.viscosity;
+  const double viscosity = state.operating_point.viscosity;
   FlowVector scales = state.spaces.make_vector();
   const auto add_squares = [&](const CellFlow<dim> &flow)
   {
@@ -112,23 +124,20 @@ template <int dim>
 void prepare_block_terms(const FlowState<dim> &state, BlockTerms &terms)
 {
   terms.dimension = dim;
-  terms.viscosity = state.model.viscosity;
   for (FlowMatrix *matrix :
        {&terms.pressure_mass, &terms.pressure_laplacian, &terms.pressure_transport})
     state.spaces.reinit_matrix(*matrix, Blocks::pressure);
 
-  const auto add_cell = [&](const CellFlow<dim> &flow)
-  {
-    add_to_block(state, flow, pressure_block, pressure_mass(flow), terms.pressure_mass);
+  const auto add_cell = [&](const CellFlow<dim> &flow) {
     add_to_block(state, flow, pressure_block, pressure_laplacian(flow), terms.pressure_laplacian);
   };
   for_each_cell(state, Cells::all, add_cell);
-  terms.pressure_mass.compress(VectorOperation::add);
   terms.pressure_laplacian.compress(VectorOperation::add);
 }
 
 template <int dim>
-void assemble_jacobian(const FlowState<dim> &state, SaddlePointSystem &system)
+void assemble_jacobian(const FlowState<dim> &state, Linearization<dim> &linearization,
+                       SaddlePointSystem &system)
 {
   system.jacobian = 0;
   std::optional<BlockTermsUpdate<dim>> update;
@@ -136,8 +145,9 @@ void assemble_jacobian(const FlowState<dim> &state, SaddlePointSystem &system)
     update.emplace(state, *system.block_terms);
 
   FullMatrix<double> local;
-  const auto add_cell = [&](const CellFlow<dim> &flow)
+  const auto add_cell = [&](CellFlow<dim> &flow)
   {
+    linearization.adjust(flow);
     local.reinit(flow.indices.size(), flow.indices.size());
     add_bulk_jacobian(flow, local);
     add_boundary_jacobian(flow, local);
@@ -152,12 +162,12 @@ void assemble_jacobian(const FlowState<dim> &state, SaddlePointSystem &system)
     update->finish();
 }
 
-template bool assemble_residual(const FlowState<2> &, FlowVector &);
-template bool assemble_residual(const FlowState<3> &, FlowVector &);
+template bool assemble_residual(const FlowState<2> &, FlowVector &, std::string &);
+template bool assemble_residual(const FlowState<3> &, FlowVector &, std::string &);
 template FlowVector assemble_scales(const FlowState<2> &);
 template FlowVector assemble_scales(const FlowState<3> &);
 template void prepare_block_terms(const FlowState<2> &, BlockTerms &);
 template void prepare_block_terms(const FlowState<3> &, BlockTerms &);
-template void assemble_jacobian(const FlowState<2> &, SaddlePointSystem &);
-template void assemble_jacobian(const FlowState<3> &, SaddlePointSystem &);
+template void assemble_jacobian(const FlowState<2> &, Linearization<2> &, SaddlePointSystem &);
+template void assemble_jacobian(const FlowState<3> &, Linearization<3> &, SaddlePointSystem &);
 } // namespace slipflow::internal

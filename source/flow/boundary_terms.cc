@@ -1,6 +1,7 @@
 #include <slipflow/flow/boundary_terms.h>
 #include <slipflow/flow/bulk_terms.h>
 #include <slipflow/flow/local_blocks.h>
+#include <slipflow/flow/stress_elimination.h>
 
 namespace slipflow::internal
 {
@@ -16,8 +17,7 @@ double total_penalty(const BoundaryPoint<dim> &point, const double density)
 
 /// t + pn
 template <int dim>
-Tensor<1, dim> extra_traction(const BoundaryPoint<dim> &point, const double viscosity,
-                              const double density)
+Tensor<1, dim> extra_traction(const BoundaryPoint<dim> &point, const double density)
 {
   Tensor<1, dim> traction = point.held * (point.extra_stress * point.normal) -
                             total_penalty(point, density) * point.residual;
@@ -28,9 +28,9 @@ Tensor<1, dim> extra_traction(const BoundaryPoint<dim> &point, const double visc
                                 point.hydrostatic_pressure * point.normal;
     traction += load + point.excess_pressure * point.normal;
   }
-  // Tn = μ (∇v)ᵀn, plus the term that takes out the kinetic energy that backflow brings in.
+  // Tn = η (∇v)ᵀn, plus the term that takes out the kinetic energy that backflow brings in.
   if (point.condition->is_outflow())
-    traction += viscosity * point.normal * point.velocity_gradient +
+    traction += point.tangent.viscosity * point.normal * point.velocity_gradient +
                 density / 2 * std::min(point.velocity * point.normal, 0.) * point.velocity;
   return traction;
 }
@@ -38,10 +38,16 @@ Tensor<1, dim> extra_traction(const BoundaryPoint<dim> &point, const double visc
 /// The derivative of the outflow traction with respect to the velocity at `node`.
 template <int dim>
 Tensor<2, dim> outflow_derivative(const BoundaryPoint<dim> &point, const unsigned int node,
-                                  const double viscosity, const double density)
+                                  const double density)
 {
-  Tensor<2, dim> derivative =
-      viscosity * outer_product(point.velocity_shape_gradients[node], point.normal);
+  const StressTangent<dim> &tangent = point.tangent;
+  const Tensor<1, dim> &gradient = point.velocity_shape_gradients[node];
+  Tensor<2, dim> derivative = tangent.viscosity * outer_product(gradient, point.normal);
+  // dη = √2 κ A:dD / g
+  if (tangent.stiffening != 0)
+    derivative +=
+        numbers::SQRT2 * tangent.stiffening / tangent.rate *
+        outer_product(point.normal * point.velocity_gradient, tangent.direction * gradient);
   if (const double outward = point.velocity * point.normal; outward < 0)
     derivative += density / 2 * point.velocity_shapes[node] *
                   (outward * identity<dim>() + outer_product(point.velocity, point.normal));
@@ -52,8 +58,7 @@ Tensor<2, dim> outflow_derivative(const BoundaryPoint<dim> &point, const unsigne
 template <int dim>
 Tensor<1, dim> discrete_traction(const BoundaryPoint<dim> &point, const FlowState<dim> &state)
 {
-  return extra_traction(point, state.model.viscosity, state.operating_point.density) -
-         point.pressure() * point.normal;
+  return extra_traction(point, state.operating_point.density) - point.pressure() * point.normal;
 }
 
 template <int dim>
@@ -61,8 +66,7 @@ void add_boundary_residual(const CellFlow<dim> &flow, Vector<double> &residual)
 {
   for (const BoundaryPoint<dim> &point : flow.boundary)
   {
-    const Tensor<1, dim> force =
-        point.weight * extra_traction(point, flow.model.viscosity, flow.operating_point.density);
+    const Tensor<1, dim> force = point.weight * extra_traction(point, flow.operating_point.density);
     for (unsigned int a = 0; a < point.velocity_shapes.size(); ++a)
       add_block(residual, a, -point.velocity_shapes[a] * force);
     for (unsigned int c = 0; c < point.pressure_shapes.size(); ++c)
@@ -77,9 +81,9 @@ void add_boundary_jacobian(const CellFlow<dim> &flow, FullMatrix<double> &jacobi
   if (flow.boundary.empty())
     return;
   const double density = flow.operating_point.density;
-  auto derivatives = flow.elimination.differentiate(flow.interior, flow.boundary);
+  const BoundaryDerivatives derivatives = differentiate_boundary(flow.interior, flow.boundary);
 
-  // The velocity block is −(Vᵀ W d(t + pn) + Nᵀ W db), for the shape values V and the weights W.
+  // The momentum rows are −(Vᵀ W d(t + pn) + Nᵀ W db), for the shape values V and the weights W.
   // The second part is the derivative of the lifting in ∫ τ:∇w.
   FullMatrix<double> weighted_shapes(derivatives.residual.m(), derivatives.residual.n());
   FullMatrix<double> traction = weighted_shapes;
@@ -87,16 +91,19 @@ void add_boundary_jacobian(const CellFlow<dim> &flow, FullMatrix<double> &jacobi
   for (unsigned int i = 0; i < flow.boundary.size(); ++i)
   {
     const BoundaryPoint<dim> &point = flow.boundary[i];
+    for (unsigned int column = 0; column < traction.n(); ++column)
+    {
+      const Tensor<1, dim> residual = get_column_block<dim>(derivatives.residual, i, column);
+      add_column_block(weighted_residual, i, column, point.weight * residual);
+      add_column_block(traction, i, column,
+                       point.held * get_column_block<dim>(derivatives.traction, i, column) -
+                           total_penalty(point, density) * residual);
+    }
     for (unsigned int a = 0; a < point.velocity_shapes.size(); ++a)
     {
-      const Tensor<2, dim> residual = get_block<dim>(derivatives.residual, i, a);
       add_block(weighted_shapes, i, a, point.weight * point.velocity_shapes[a] * identity<dim>());
-      add_block(weighted_residual, i, a, point.weight * residual);
-      add_block(traction, i, a,
-                point.held * get_block<dim>(derivatives.traction, i, a) -
-                    total_penalty(point, density) * residual);
       if (point.condition->is_outflow())
-        add_block(traction, i, a, outflow_derivative(point, a, flow.model.viscosity, density));
+        add_block(traction, i, a, outflow_derivative(point, a, density));
     }
     if (point.condition->held() != Held::all)
       for (unsigned int c = 0; c < point.pressure_shapes.size(); ++c)
@@ -104,10 +111,10 @@ void add_boundary_jacobian(const CellFlow<dim> &flow, FullMatrix<double> &jacobi
                               jacobian);
   }
 
-  FullMatrix<double> velocity_part(traction.n(), traction.n());
-  weighted_shapes.Tmmult(velocity_part, traction);
-  derivatives.strain_traction.Tmmult(velocity_part, weighted_residual, true);
-  jacobian.add(velocity_part, -1., 0, 0);
+  FullMatrix<double> momentum_part(traction.n(), traction.n());
+  weighted_shapes.Tmmult(momentum_part, traction);
+  derivatives.strain_traction.Tmmult(momentum_part, weighted_residual, true);
+  jacobian.add(momentum_part, -1., 0, 0);
 }
 
 template Tensor<1, 2> discrete_traction(const BoundaryPoint<2> &, const FlowState<2> &);

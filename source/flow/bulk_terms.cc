@@ -3,6 +3,38 @@
 
 namespace slipflow::internal
 {
+namespace
+{
+/// The part κ (A ⊗ B + B ⊗ A) of the stress tangent.
+template <int dim>
+void add_stiffening(const CellFlow<dim> &flow, FullMatrix<double> &jacobian)
+{
+  const unsigned int n_velocities = flow.interior[0].n_velocity_unknowns();
+  FullMatrix<double> primal(flow.interior.size(), n_velocities);
+  FullMatrix<double> dual = primal;
+  for (unsigned int q = 0; q < flow.interior.size(); ++q)
+  {
+    const FlowPoint<dim> &point = flow.interior[q];
+    for (unsigned int a = 0; a < point.velocity_shapes.size(); ++a)
+    {
+      const Tensor<1, dim> along = point.tangent.direction * point.velocity_shape_gradients[a];
+      const Tensor<1, dim> along_dual =
+          point.tangent.dual_direction * point.velocity_shape_gradients[a];
+      for (unsigned int i = 0; i < dim; ++i)
+      {
+        primal(q, a * dim + i) = point.weight * point.tangent.stiffening * along[i];
+        dual(q, a * dim + i) = along_dual[i];
+      }
+    }
+  }
+  FullMatrix<double> product(n_velocities);
+  primal.Tmmult(product, dual);
+  for (unsigned int i = 0; i < n_velocities; ++i)
+    for (unsigned int j = 0; j < n_velocities; ++j)
+      jacobian(i, j) += product(i, j) + product(j, i);
+}
+} // namespace
+
 template <int dim>
 void add_bulk_residual(const CellFlow<dim> &flow, Vector<double> &residual)
 {
@@ -25,7 +57,7 @@ void add_bulk_residual(const CellFlow<dim> &flow, Vector<double> &residual)
 template <int dim>
 void add_bulk_jacobian(const CellFlow<dim> &flow, FullMatrix<double> &jacobian)
 {
-  // Block (a, b) is ∫ (μ ∇φ_a·∇φ_b + ρ φ_a v·∇φ_b) I + μ ∇φ_b ⊗ ∇φ_a + ρ φ_a φ_b ∇v.
+  // Block (a, b) is ∫ (η ∇φ_a·∇φ_b + ρ φ_a v·∇φ_b) I + η ∇φ_b ⊗ ∇φ_a + ρ φ_a φ_b ∇v.
   // Each sum over the points is a product of matrices with one row per point, left to BLAS.
   const unsigned int n_points = flow.interior.size();
   const unsigned int n_nodes = flow.interior[0].velocity_shapes.size();
@@ -47,7 +79,7 @@ void add_bulk_jacobian(const CellFlow<dim> &flow, FullMatrix<double> &jacobian)
       for (unsigned int i = 0; i < dim; ++i)
       {
         gradients(q, a * dim + i) = gradient[i];
-        weighted_gradients(q, a * dim + i) = point.weight * flow.model.viscosity * gradient[i];
+        weighted_gradients(q, a * dim + i) = point.weight * point.tangent.viscosity * gradient[i];
         for (unsigned int j = 0; j < dim; ++j)
           inertia_terms(q, a * n_inertia_terms + i * dim + j) =
               shape * point.velocity_gradient[i][j];
@@ -79,6 +111,8 @@ void add_bulk_jacobian(const CellFlow<dim> &flow, FullMatrix<double> &jacobian)
         jacobian(a * dim + i, b * dim + i) += diagonal;
       }
     }
+  if (flow.operating_point.rate_scale > 0)
+    add_stiffening(flow, jacobian);
 }
 
 template void add_bulk_residual(const CellFlow<2> &, Vector<double> &);

@@ -1,5 +1,7 @@
 #include <slipflow/flow/cell_flow.h>
 #include <slipflow/flow/local_blocks.h>
+#include <slipflow/flow/stress_elimination.h>
+#include <slipflow/laws/wall_response.h>
 
 namespace slipflow::internal
 {
@@ -9,8 +11,8 @@ const UpdateFlags CellFlow<dim>::update_flags =
 
 template <int dim>
 CellFlow<dim>::CellFlow(const FlowState<dim> &state)
-    : model(state.model), operating_point(state.operating_point), elimination(model.viscosity),
-      spaces(state.spaces), ghosted(state.solution),
+    : model(state.model), operating_point(state.operating_point), spaces(state.spaces),
+      fluid(operating_point.viscous_law(*model.rheology)), ghosted(state.solution),
       cell_values(spaces.mappings, spaces.elements, spaces.quadratures, update_flags),
       face_values(spaces.mappings, spaces.elements, spaces.face_quadratures,
                   update_flags | update_normal_vectors),
@@ -48,7 +50,30 @@ void CellFlow<dim>::reinit(const CellIterator<dim> &new_cell)
   for (std::size_t i = 0; i < faces.size(); ++i)
     evaluate_face(faces[i], &boundary[i * points_per_face]);
 
-  has_stress = elimination.solve(interior, boundary);
+  recover_stress();
+}
+
+template <int dim>
+void CellFlow<dim>::recover_stress()
+{
+  fault.clear();
+  try
+  {
+    has_stress = eliminate_stress(fluid, interior, boundary);
+    for (BoundaryPoint<dim> &point : boundary)
+    {
+      const WallLaw *law = point.condition->law();
+      point.threshold = law != nullptr ? law->threshold(point.wall_point)
+                                       : std::numeric_limits<double>::infinity();
+      if (point.condition->is_outflow())
+        point.tangent = fluid.tangent(symmetrize(point.velocity_gradient), point.position);
+    }
+  }
+  catch (const LawError &error)
+  {
+    has_stress = false;
+    fault = error.what();
+  }
 }
 
 template <int dim>
@@ -110,7 +135,7 @@ void CellFlow<dim>::evaluate_face(const unsigned int face, BoundaryPoint<dim> *c
   {
     BoundaryPoint<dim> &point = points[q];
     evaluate(values, q, point);
-    point.boundary_id = cell->face(face)->boundary_id();
+    point.boundary = spaces.boundary_index(cell->face(face)->boundary_id());
     point.face = face;
     point.normal = values.normal_vector(q);
     point.width = volume / area;
@@ -126,19 +151,20 @@ void CellFlow<dim>::evaluate_face(const unsigned int face, BoundaryPoint<dim> *c
 template <int dim>
 void CellFlow<dim>::apply_condition(BoundaryPoint<dim> &point) const
 {
-  point.condition = model.boundaries[point.boundary_id].condition.get();
+  point.condition = model.boundaries[point.boundary].condition.get();
+  point.boundary_name = model.boundaries[point.boundary].name;
   point.given_velocity = point.condition->velocity(point.position);
   const Held held = point.condition->held();
   point.held = held == Held::all          ? identity<dim>()
                : held == Held::tangential ? tangential_projector(point.normal)
                                           : Tensor<2, dim>();
-  point.wall_point = {in_space(point.position), in_dimension<3>(point.normal),
-                      model.nitsche_penalty * model.viscosity / point.width,
-                      std::sqrt(operating_point.regularization) * operating_point.stress_scale};
 
   point.law = point.condition->law();
-  point.threshold = point.law != nullptr ? point.law->threshold(point.wall_point)
-                                         : std::numeric_limits<double>::infinity();
+  point.wall_point = wall_point_at(point.position, point.normal, point.law,
+                                   model.nitsche_penalty * operating_point.viscosity / point.width);
+  point.wall_point.stress_scale = operating_point.stress_scale;
+  point.wall_point.smoothing =
+      std::sqrt(operating_point.regularization) * operating_point.stress_scale;
   if (operating_point.walls_held && point.law != nullptr &&
       !point.law->is_frictionless(point.wall_point))
     point.law = nullptr;

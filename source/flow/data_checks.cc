@@ -26,8 +26,18 @@ void evaluate_condition(const BoundaryCondition<dim> &condition, const SurfacePo
 {
   condition.velocity(point.position);
   condition.traction(point.position, point.normal);
-  if (condition.law() != nullptr)
-    condition.law()->slip({}, point.wall_point());
+  if (const WallLaw *law = condition.law())
+    try
+    {
+      // A law may look at some of its coefficients only while it slips.
+      const WallPoint at = wall_point_at(point.position, point.normal, law, 1);
+      const double threshold = law->threshold(at);
+      law->slip((std::isinf(threshold) ? 0 : 2 * threshold + 1) * tangents(at.normal)[0], at);
+    }
+    catch (const LawError &)
+    {
+      // The flow may never come to this stress.
+    }
 }
 
 template <int dim>
@@ -38,8 +48,8 @@ void check_flux_balance(const FlowModel<dim> &model, const Spaces<dim> &spaces)
   const auto add_point = [&](const SurfacePoint<dim> &point)
   {
     const Tensor<1, dim> velocity =
-        model.boundaries[point.boundary_id].condition->velocity(point.position);
-    fluxes[point.boundary_id] += point.area * velocity * point.normal;
+        model.boundaries[point.boundary].condition->velocity(point.position);
+    fluxes[point.boundary] += point.area * velocity * point.normal;
     // Allow for the error of quadrature, and for that of the normal of a wall that slides.
     allowed += point.area * (5e-4 * std::abs(velocity * point.normal) + 1e-7 * velocity.norm());
   };
@@ -70,7 +80,7 @@ void check_data(const FlowModel<dim> &model, const Spaces<dim> &spaces)
 {
   const auto evaluate_boundary = [&](const SurfacePoint<dim> &point)
   {
-    const auto &boundary = model.boundaries[point.boundary_id];
+    const auto &boundary = model.boundaries[point.boundary];
     within_section("Boundaries/" + boundary.name,
                    [&] { evaluate_condition(*boundary.condition, point); });
   };

@@ -1,3 +1,4 @@
+#include <slipflow/base/collective.h>
 #include <slipflow/flow/assembly.h>
 #include <slipflow/flow/flow_system.h>
 #include <slipflow/flow/local_blocks.h>
@@ -43,11 +44,11 @@ FlowSystem<dim>::FlowSystem(const FlowModel<dim> &model, const Spaces<dim> &spac
     : model(model), spaces(spaces), linear_solver(linear_system, method),
       at_rest(spaces.make_vector()), loads(spaces.make_vector())
 {
+  operating_point.walls_held = true;
   at_rest.block(pressure_block) = resting_pressure();
 
   RigidMotions<dim> motions(model, spaces);
   free_motions = std::move(motions.free);
-  linear_system.scales = assemble_scales(state(at_rest));
   spaces.reinit_matrix(linear_system.jacobian, Blocks::all_but_pressure);
   if (method == LinearMethod::iterative)
   {
@@ -69,7 +70,17 @@ FlowSystem<dim>::FlowSystem(const FlowModel<dim> &model, const Spaces<dim> &spac
     add_null_mode(mode);
   }
 
-  assemble_residual(state(at_rest), loads);
+  set_viscosity(model.rheology->viscosity);
+  operating_point.walls_held = false;
+}
+
+template <int dim>
+void FlowSystem<dim>::set_viscosity(const double viscosity)
+{
+  operating_point.viscosity = viscosity;
+  operating_point.rate_scale = 0;
+  linear_system.scales = assemble_scales(state(at_rest));
+  assemble_residual(state(at_rest), loads, fault);
   load_norm = scaled_norm(loads, linear_system.scales);
 }
 
@@ -109,7 +120,7 @@ void FlowSystem<dim>::add_null_mode(FlowVector mode)
 template <int dim>
 double FlowSystem<dim>::evaluate(FlowVector &residual, const FlowVector &solution)
 {
-  if (!assemble_residual(state(solution), residual))
+  if (!assemble_residual(state(solution), residual, fault))
     return std::numeric_limits<double>::infinity();
   linear_system.null_space.project_residual(residual);
   return scaled_norm(residual, linear_system.scales);
@@ -120,6 +131,8 @@ double FlowSystem<dim>::round_off(const FlowVector &solution) const
 {
   FlowVector scaled = solution;
   scaled.scale(linear_system.scales);
+  if (stiffness.size() > 0)
+    scaled.block(velocity_block).scale(stiffness);
   // The scaled Jacobian has entries of order 1, and of order β in the boundary's rows.
   return (10 + model.nitsche_penalty / 10) * std::numeric_limits<double>::epsilon() *
          scaled.l2_norm();
@@ -136,8 +149,23 @@ double FlowSystem<dim>::target(const FlowVector &solution, const double toleranc
 template <int dim>
 bool FlowSystem<dim>::linearize(const FlowVector &solution)
 {
-  assemble_jacobian(state(solution), linear_system);
+  linearization.has_descent = false;
+  assemble_jacobian(state(solution), linearization, linear_system);
+  if (operating_point.rate_scale > 0)
+  {
+    const FieldVector &scales = linear_system.scales.block(velocity_block);
+    const FieldMatrix &matrix = linear_system.jacobian.block(velocity_block, velocity_block);
+    stiffness.reinit(scales);
+    for (const types::global_dof_index row : scales.locally_owned_elements())
+      stiffness(row) = std::max(1., matrix.diag_element(row) / (10 * scales(row) * scales(row)));
+  }
   return linear_solver.update();
+}
+
+template <int dim>
+bool FlowSystem<dim>::has_negative_curvature() const
+{
+  return on_any_rank(linearization.has_descent, spaces.communicator());
 }
 
 template <int dim>
@@ -163,7 +191,8 @@ double FlowSystem<dim>::unbalanced_load(const FlowVector &solution) const
   if (free_motions.empty() || load_norm <= round_off(at_rest))
     return 0;
   FlowVector residual = spaces.make_vector();
-  assemble_residual(state(solution), residual);
+  std::string ignored;
+  assemble_residual(state(solution), residual, ignored);
 
   // Compare with the work of all loads, were they aligned with the motion at its top speed.
   const double total_load = loads.block(velocity_block).l1_norm();

@@ -1,6 +1,7 @@
 #include <slipflow/base/patterns.h>
 #include <slipflow/base/text.h>
 #include <slipflow/flow/model.h>
+#include <slipflow/laws/newtonian.h>
 
 namespace slipflow::internal
 {
@@ -19,10 +20,14 @@ void FlowModel<dim>::read_gravity(Section &root)
 template <int dim>
 void FlowModel<dim>::read_fluid(Section &section)
 {
+  rheology = section.read_plugin<Rheology>(
+      "Rheology", "The relation between shear stress and shear rate.", "Newtonian");
   section.read(
       [&](ParameterHandler &prm)
       {
-        prm.add_parameter("Viscosity", viscosity, "The dynamic viscosity.", positive, required);
+        prm.add_parameter("Viscosity", rheology->viscosity,
+                          "The dynamic viscosity, or the factor of that name in the Rheology.",
+                          positive, required);
         prm.add_parameter("Density", density, "The density; 0 gives Stokes flow.", non_negative);
         body_force.add_parameter(prm, "Body force", "A force per volume.");
       });
@@ -71,6 +76,21 @@ bool FlowModel<dim>::is_closed() const
   return std::all_of(boundaries.begin(), boundaries.end(),
                      [](const Boundary &boundary)
                      { return boundary.condition->held() == Held::all; });
+}
+
+template <int dim>
+bool FlowModel<dim>::is_newtonian() const
+{
+  return dynamic_cast<const Newtonian *>(rheology.get()) != nullptr;
+}
+
+template <int dim>
+std::vector<std::string> FlowModel<dim>::boundary_names() const
+{
+  std::vector<std::string> names;
+  for (const Boundary &boundary : boundaries)
+    names.push_back(boundary.name);
+  return names;
 }
 
 template struct FlowModel<2>;

@@ -31,7 +31,7 @@ FullMatrix<double> pressure_mass(const CellFlow<dim> &flow)
 {
   FullMatrix<double> matrix = zero_pressure_matrix(flow);
   for (const FlowPoint<dim> &point : flow.interior)
-    add_pressure_terms(point, 1, {}, 0, matrix);
+    add_pressure_terms(point, 1 / point.tangent.viscosity, {}, 0, matrix);
   return matrix;
 }
 
@@ -59,9 +59,13 @@ FullMatrix<double> pressure_transport(const CellFlow<dim> &flow)
   const double density = flow.operating_point.density;
   FullMatrix<double> matrix = zero_pressure_matrix(flow);
   for (const FlowPoint<dim> &point : flow.interior)
-    add_pressure_terms(point, 0, density * point.velocity, 0, matrix);
+    add_pressure_terms(point, 0, density / point.tangent.viscosity * point.velocity, 0, matrix);
   for (const BoundaryPoint<dim> &point : flow.boundary)
-    add_pressure_terms(point, density * std::max(-point.normal_velocity(), 0.), {}, 0, matrix);
+  {
+    const double viscosity = flow.interior[point.stress_shapes[0].first].tangent.viscosity;
+    add_pressure_terms(point, density / viscosity * std::max(-point.normal_velocity(), 0.), {}, 0,
+                       matrix);
+  }
   return matrix;
 }
 
@@ -75,7 +79,8 @@ FullMatrix<double> upwinded_velocity_block(const CellFlow<dim> &flow,
   for (const FlowPoint<dim> &point : flow.interior)
   {
     const double extra_viscosity =
-        flow.operating_point.density * point.velocity.norm() * spacing / 2 - flow.model.viscosity;
+        flow.operating_point.density * point.velocity.norm() * spacing / 2 -
+        point.tangent.viscosity;
     if (extra_viscosity <= 0)
       continue;
     const auto &gradients = point.velocity_shape_gradients;

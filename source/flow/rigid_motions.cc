@@ -59,7 +59,7 @@ private:
 template <int dim>
 Tensor<2, dim> resisted_directions(const FlowModel<dim> &model, const SurfacePoint<dim> &point)
 {
-  const BoundaryCondition<dim> &condition = *model.boundaries[point.boundary_id].condition;
+  const BoundaryCondition<dim> &condition = *model.boundaries[point.boundary].condition;
   if (condition.held() == Held::none)
     return {};
   if (condition.held() == Held::tangential)
@@ -94,7 +94,7 @@ std::vector<Vector<double>> free_combinations(const FlowModel<dim> &model,
         const Tensor<1, dim> second = basis.value(j, point.position);
         size(i, j) += point.area * first * second;
         resistance(i, j) += point.area * first * resisted * second;
-        if (model.boundaries[point.boundary_id].condition->is_outflow())
+        if (model.boundaries[point.boundary].condition->is_outflow())
           resistance(i, j) +=
               point.area * (basis.spin(i) * point.normal) * (basis.spin(j) * point.normal);
       }

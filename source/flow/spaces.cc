@@ -1,6 +1,7 @@
 #include <slipflow/base/collective.h>
 #include <slipflow/flow/spaces.h>
 
+#include <deal.II/base/mpi.templates.h>
 #include <deal.II/base/quadrature_lib.h>
 #include <deal.II/dofs/dof_renumbering.h>
 #include <deal.II/dofs/dof_tools.h>
@@ -26,12 +27,25 @@ hp::QCollection<dim> velocity_nodes(const hp::FECollection<dim> &elements)
 } // namespace
 
 template <int dim>
+std::vector<types::boundary_id>
+boundary_ids_of(const parallel::distributed::Triangulation<dim> &triangulation)
+{
+  std::set<types::boundary_id> ids;
+  for (const auto &cell : triangulation.active_cell_iterators())
+    for (const auto &face : cell->face_iterators())
+      if (cell->is_locally_owned() && face->at_boundary())
+        ids.insert(face->boundary_id());
+  return Utilities::MPI::compute_set_union(std::vector(ids.begin(), ids.end()),
+                                           triangulation.get_communicator());
+}
+
+template <int dim>
 Spaces<dim>::Spaces(const parallel::distributed::Triangulation<dim> &triangulation,
                     const unsigned int degree)
     : elements(FESystem<dim>(FE_Q<dim>(degree), dim, FE_Q<dim>(degree - 1), 1)),
       stress_elements(FE_DGQArbitraryNodes<dim>(QGauss<1>(degree + 1))),
       quadratures(QGauss<dim>(degree + 1)), face_quadratures(QGauss<dim - 1>(degree + 1)),
-      dof_handler(triangulation)
+      dof_handler(triangulation), boundary_ids(boundary_ids_of(triangulation))
 {
   // With an odd degree, the normal of a curved wall jumps by O(h^k) between cells. The penalty
   // then hinders slip, which costs half an order.
@@ -171,6 +185,10 @@ std::uint64_t Spaces<dim>::n_stress_unknowns() const
          SymmetricTensor<2, dim>::n_independent_components;
 }
 
+template std::vector<types::boundary_id>
+boundary_ids_of(const parallel::distributed::Triangulation<2> &);
+template std::vector<types::boundary_id>
+boundary_ids_of(const parallel::distributed::Triangulation<3> &);
 template class Spaces<2>;
 template class Spaces<3>;
 } // namespace slipflow::internal

@@ -1,155 +1,41 @@
 #include <slipflow/flow/local_blocks.h>
 #include <slipflow/flow/stress_elimination.h>
+#include <slipflow/laws/wall_response.h>
 
 namespace slipflow::internal
 {
 namespace
 {
-/// The matrix that takes a to 2 sym(a ⊗ direction) normal.
+/// The block of G by which the residual at `source` acts on τn at `target`.
 template <int dim>
-Tensor<2, dim> symmetric_traction(const Tensor<1, dim> &direction, const Tensor<1, dim> &normal)
+Tensor<2, dim> coupling_block(const std::vector<FlowPoint<dim>> &interior,
+                              const BoundaryPoint<dim> &target, const BoundaryPoint<dim> &source)
 {
-  return (direction * normal) * identity<dim>() + outer_product(direction, normal);
+  Tensor<2, dim> block;
+  for (const auto &[node, shape] : target.stress_shapes)
+    for (const auto &[other_node, other_shape] : source.stress_shapes)
+      if (node == other_node)
+        block += shape * other_shape * source.weight / interior[node].weight *
+                 interior[node].tangent.traction(source.normal, target.normal);
+  return block;
 }
 
+/// G
 template <int dim>
-void interpolate_stress(const std::vector<FlowPoint<dim>> &interior,
-                        std::vector<BoundaryPoint<dim>> &boundary)
+FullMatrix<double> coupling_matrix(const std::vector<FlowPoint<dim>> &interior,
+                                   const std::vector<BoundaryPoint<dim>> &boundary)
 {
-  for (BoundaryPoint<dim> &point : boundary)
-  {
-    point.extra_stress = 0;
-    for (const auto &[node, shape] : point.stress_shapes)
-      point.extra_stress += shape * interior[node].extra_stress;
-  }
-}
-
-/// Set the slip that the law gives for the point's trial stress, with the penalty raised by
-/// `extra_penalty`.
-template <int dim>
-void ask_law(BoundaryPoint<dim> &point, const double extra_penalty)
-{
-  Slip answer;
-  if (point.law != nullptr)
-  {
-    WallPoint question = point.wall_point;
-    question.penalty += extra_penalty;
-    answer = point.law->slip(in_dimension<3>(point.trial_stress), question);
-  }
-  const Tensor<2, dim> tangential = tangential_projector(point.normal);
-  point.slip = tangential * in_dimension<dim>(answer.velocity);
-  point.slip_derivative = tangential * in_dimension<dim>(answer.derivative) * tangential;
-}
-} // namespace
-
-template <int dim>
-bool StressElimination<dim>::solve(std::vector<FlowPoint<dim>> &interior,
-                                   std::vector<BoundaryPoint<dim>> &boundary)
-{
-  for (FlowPoint<dim> &point : interior)
-    point.extra_stress = 2 * viscosity * symmetrize(point.velocity_gradient);
-  if (boundary.empty())
-    return true;
-
-  interpolate_stress(interior, boundary);
-  compute_coupling(interior, boundary);
-  const bool solved = solve_for_residual(boundary);
-
-  for (const BoundaryPoint<dim> &point : boundary)
-    for (const auto &[node, shape] : point.stress_shapes)
-      interior[node].extra_stress -= 2 * viscosity * shape * point.weight / interior[node].weight *
-                                     symmetrize(outer_product(point.residual, point.normal));
-  interpolate_stress(interior, boundary);
-  return solved;
-}
-
-template <int dim>
-void StressElimination<dim>::compute_coupling(const std::vector<FlowPoint<dim>> &interior,
-                                              const std::vector<BoundaryPoint<dim>> &boundary)
-{
-  coupling.reinit(dim * boundary.size(), dim * boundary.size());
+  FullMatrix<double> coupling(dim * boundary.size());
   for (unsigned int i = 0; i < boundary.size(); ++i)
     for (unsigned int j = 0; j < boundary.size(); ++j)
-    {
-      double overlap = 0;
-      for (const auto &[node, shape] : boundary[i].stress_shapes)
-        for (const auto &[other_node, other_shape] : boundary[j].stress_shapes)
-          if (node == other_node)
-            overlap += shape * other_shape / interior[node].weight;
-      if (overlap != 0)
-        add_block(coupling, i, j,
-                  viscosity * overlap * boundary[j].weight *
-                      symmetric_traction(boundary[j].normal, boundary[i].normal));
-    }
+      add_block(coupling, i, j, coupling_block(interior, boundary[i], boundary[j]));
+  return coupling;
 }
 
+/// (I + S G)⁻¹, the inverse of the derivative of b − Π (v − v_w) + s(Z(b)).
 template <int dim>
-Vector<double> StressElimination<dim>::defect(const Vector<double> &residual,
-                                              std::vector<BoundaryPoint<dim>> &boundary) const
-{
-  Vector<double> lifted(residual.size());
-  coupling.vmult(lifted, residual);
-  Vector<double> result = residual;
-  for (unsigned int i = 0; i < boundary.size(); ++i)
-  {
-    // The point's extra stress is still 2μ D(v).
-    BoundaryPoint<dim> &point = boundary[i];
-    const Tensor<1, dim> relative = point.velocity - point.given_velocity;
-    point.residual = get_block<dim>(residual, i);
-    point.trial_stress = tangential_projector(point.normal) *
-                         (point.wall_point.penalty * relative - point.extra_stress * point.normal +
-                          get_block<dim>(lifted, i));
-    ask_law(point, 0);
-    add_block(result, i, point.slip - point.held * relative);
-  }
-  return result;
-}
-
-template <int dim>
-bool StressElimination<dim>::solve_for_residual(std::vector<BoundaryPoint<dim>> &boundary) const
-{
-  // On a cell with one boundary face, G acts on tangential vectors like an extra penalty at each
-  // point alone. The law with that penalty then gives the solution at once, unless it is smoothed.
-  Vector<double> residual(coupling.m());
-  double speed_scale = 0;
-  for (unsigned int i = 0; i < boundary.size(); ++i)
-  {
-    BoundaryPoint<dim> &point = boundary[i];
-    const double penalty = point.wall_point.penalty;
-    const double extra_penalty = trace(get_block<dim>(coupling, i, i)) / (dim + 1);
-    const Tensor<1, dim> relative = point.velocity - point.given_velocity;
-    const Tensor<1, dim> stress =
-        (penalty + extra_penalty) * relative - point.extra_stress * point.normal;
-    point.trial_stress = tangential_projector(point.normal) * stress;
-    ask_law(point, extra_penalty);
-    add_block(residual, i, point.held * relative - point.slip);
-    speed_scale += relative.norm() * (1 + extra_penalty / penalty) + stress.norm() / penalty;
-  }
-
-  const double tolerance = 10 * std::numeric_limits<double>::epsilon() * speed_scale;
-  Vector<double> current = defect(residual, boundary);
-  Vector<double> step(residual.size());
-  for (unsigned int iteration = 0; iteration < 50; ++iteration)
-  {
-    const double norm = current.l2_norm();
-    if (norm <= tolerance)
-      return true;
-    inverse_jacobian(boundary).vmult(step, current);
-    residual -= step;
-    current = defect(residual, boundary);
-    for (unsigned int halvings = 0; halvings < 8 && current.l2_norm() >= norm; ++halvings)
-    {
-      step /= 2;
-      residual += step;
-      current = defect(residual, boundary);
-    }
-  }
-  return current.l2_norm() <= 1e3 * tolerance;
-}
-
-template <int dim>
-FullMatrix<double>
-StressElimination<dim>::inverse_jacobian(const std::vector<BoundaryPoint<dim>> &boundary) const
+FullMatrix<double> inverse_local_jacobian(const FullMatrix<double> &coupling,
+                                          const std::vector<BoundaryPoint<dim>> &boundary)
 {
   FullMatrix<double> matrix{IdentityMatrix(coupling.m())};
   for (unsigned int i = 0; i < boundary.size(); ++i)
@@ -159,33 +45,190 @@ StressElimination<dim>::inverse_jacobian(const std::vector<BoundaryPoint<dim>> &
   return matrix;
 }
 
+/// Set the slip that the law gives for the point's stress, with the penalty raised by
+/// `extra_penalty`.
 template <int dim>
-typename StressElimination<dim>::Derivatives
-StressElimination<dim>::differentiate(const std::vector<FlowPoint<dim>> &interior,
-                                      const std::vector<BoundaryPoint<dim>> &boundary) const
+void update_slip(BoundaryPoint<dim> &point, const double extra_penalty)
 {
-  const FullMatrix<double> zero(coupling.m(), interior[0].n_velocity_unknowns());
-  Derivatives result{zero, zero, zero};
+  // The pressure is kept apart, lest its round-off pass for a trial stress.
+  const Tensor<1, dim> relative = point.velocity - point.given_velocity;
+  const Tensor<1, dim> trial =
+      point.wall_point.penalty * relative - point.extra_stress * point.normal;
+  point.trial_stress = tangential_projector(point.normal) * (trial + extra_penalty * relative);
+  point.wall_point.normal_stress = -point.normal * trial - point.pressure();
 
-  // (I + S G) db = (Π − r S) dv + S N dv
+  WallResponse<dim> response;
+  if (point.law != nullptr)
+    try
+    {
+      WallPoint question = point.wall_point;
+      question.penalty += extra_penalty;
+      response = ask_law(*point.law, point.trial_stress, question);
+    }
+    catch (const LawError &error)
+    {
+      throw LawError("on the boundary '" + std::string(point.boundary_name) + "' " + error.what());
+    }
+  point.slip = response.slip;
+  point.slip_derivative = response.derivative;
+}
+
+template <int dim>
+class LocalProblem
+{
+public:
+  LocalProblem(const ViscousLaw &fluid, std::vector<FlowPoint<dim>> &interior,
+               std::vector<BoundaryPoint<dim>> &boundary)
+      : fluid(fluid), interior(interior), boundary(boundary), strains(interior.size())
+  {
+  }
+
+  bool solve()
+  {
+    Vector<double> residual(dim * boundary.size());
+    update_stress(residual);
+    if (boundary.empty())
+      return true;
+
+    const double tolerance = 10 * std::numeric_limits<double>::epsilon() * guess(residual);
+    Vector<double> current = defect(residual);
+    Vector<double> step(residual.size());
+    for (unsigned int iteration = 0; iteration < 100; ++iteration)
+    {
+      const double norm = current.l2_norm();
+      // An error in b is G times as large in the stress, which matters in a nearly rigid fluid.
+      if (norm * stiffness <= tolerance)
+        return true;
+      if (!std::isfinite(norm))
+        return false;
+      inverse_local_jacobian(coupling_matrix(interior, boundary), boundary).vmult(step, current);
+      residual -= step;
+      current = defect(residual);
+      // There, round-off in b may also make a far larger defect.
+      if (std::min(norm, step.l2_norm()) <= tolerance)
+        return true;
+      for (unsigned int halvings = 0; halvings < 20 && current.l2_norm() >= norm; ++halvings)
+      {
+        step /= 2;
+        residual += step;
+        current = defect(residual);
+      }
+    }
+    return current.l2_norm() <= 1e3 * tolerance;
+  }
+
+private:
+  void update_stress(const Vector<double> &residual)
+  {
+    for (unsigned int q = 0; q < interior.size(); ++q)
+      strains[q] = symmetrize(interior[q].velocity_gradient);
+    for (unsigned int i = 0; i < boundary.size(); ++i)
+    {
+      BoundaryPoint<dim> &point = boundary[i];
+      point.residual = get_block<dim>(residual, i);
+      const SymmetricTensor<2, dim> jump = symmetrize(outer_product(point.residual, point.normal));
+      for (const auto &[node, shape] : point.stress_shapes)
+        strains[node] -= shape * point.weight / interior[node].weight * jump;
+    }
+    for (unsigned int q = 0; q < interior.size(); ++q)
+    {
+      interior[q].tangent = fluid.tangent(strains[q], interior[q].position);
+      interior[q].extra_stress = 2 * interior[q].tangent.viscosity * strains[q];
+    }
+    for (BoundaryPoint<dim> &point : boundary)
+    {
+      point.extra_stress = 0;
+      for (const auto &[node, shape] : point.stress_shapes)
+        point.extra_stress += shape * interior[node].extra_stress;
+    }
+  }
+
+  /// For a Newtonian fluid and one boundary face, G acts on tangential vectors like an extra
+  /// penalty at each point alone. The law with that penalty then gives the solution at once, unless
+  /// it is smoothed. Returns the size of the speeds that enter.
+  double guess(Vector<double> &residual)
+  {
+    double speed_scale = 0;
+    for (unsigned int i = 0; i < boundary.size(); ++i)
+    {
+      BoundaryPoint<dim> &point = boundary[i];
+      const double extra_penalty =
+          trace(tangential_projector(point.normal) * coupling_block(interior, point, point)) /
+          (dim - 1);
+      stiffness = std::max(stiffness, extra_penalty / (10 * point.wall_point.penalty));
+      update_slip(point, extra_penalty);
+      const Tensor<1, dim> relative = point.velocity - point.given_velocity;
+      add_block(residual, i, point.held * relative - point.slip);
+      speed_scale += 4 * relative.norm() + point.width * point.velocity_gradient.norm() +
+                     point.extra_stress.norm() / point.wall_point.penalty +
+                     (point.slip_derivative * point.normal).norm() * std::abs(point.pressure());
+    }
+    return speed_scale;
+  }
+
+  /// Evaluate the stress and the laws for the wall residual b; return b − Π (v − v_w) + s(Z(b)).
+  Vector<double> defect(const Vector<double> &residual)
+  {
+    update_stress(residual);
+    Vector<double> result = residual;
+    for (unsigned int i = 0; i < boundary.size(); ++i)
+    {
+      BoundaryPoint<dim> &point = boundary[i];
+      update_slip(point, 0);
+      add_block(result, i, point.slip - point.held * (point.velocity - point.given_velocity));
+    }
+    return result;
+  }
+
+  const ViscousLaw &fluid;
+  std::vector<FlowPoint<dim>> &interior;
+  std::vector<BoundaryPoint<dim>> &boundary;
+  /// D(v) − L b
+  std::vector<SymmetricTensor<2, dim>> strains;
+  /// G / 10r, where that is above 1.
+  double stiffness = 1;
+};
+} // namespace
+
+template <int dim>
+bool eliminate_stress(const ViscousLaw &fluid, std::vector<FlowPoint<dim>> &interior,
+                      std::vector<BoundaryPoint<dim>> &boundary)
+{
+  return LocalProblem<dim>(fluid, interior, boundary).solve();
+}
+
+template <int dim>
+BoundaryDerivatives differentiate_boundary(const std::vector<FlowPoint<dim>> &interior,
+                                           const std::vector<BoundaryPoint<dim>> &boundary)
+{
+  const unsigned int n_velocities = interior[0].n_velocity_unknowns();
+  const FullMatrix<double> zero(dim * boundary.size(),
+                                n_velocities + interior[0].pressure_shapes.size());
+  BoundaryDerivatives result{zero, zero, zero};
+
+  // (I + S G) db = (Π − r S) dv + S N dv − S n dp
   FullMatrix<double> source = zero;
   for (unsigned int i = 0; i < boundary.size(); ++i)
   {
     const BoundaryPoint<dim> &point = boundary[i];
     for (unsigned int a = 0; a < point.velocity_shapes.size(); ++a)
     {
-      Tensor<1, dim> gradient;
+      Tensor<2, dim> traction;
       for (const auto &[node, shape] : point.stress_shapes)
-        gradient += shape * interior[node].velocity_shape_gradients[a];
-      const Tensor<2, dim> traction = viscosity * symmetric_traction(gradient, point.normal);
+        traction += shape * interior[node].tangent.traction(
+                                interior[node].velocity_shape_gradients[a], point.normal);
       add_block(result.strain_traction, i, a, traction);
       add_block(source, i, a,
                 point.velocity_shapes[a] *
                         (point.held - point.wall_point.penalty * point.slip_derivative) +
                     point.slip_derivative * traction);
     }
+    const Tensor<1, dim> by_pressure = point.slip_derivative * point.normal;
+    for (unsigned int c = 0; c < point.pressure_shapes.size(); ++c)
+      add_column_block(source, i, n_velocities + c, -point.pressure_shapes[c] * by_pressure);
   }
-  inverse_jacobian(boundary).mmult(result.residual, source);
+  const FullMatrix<double> coupling = coupling_matrix(interior, boundary);
+  inverse_local_jacobian(coupling, boundary).mmult(result.residual, source);
 
   coupling.mmult(result.traction, result.residual);
   result.traction *= -1;
@@ -193,6 +236,12 @@ StressElimination<dim>::differentiate(const std::vector<FlowPoint<dim>> &interio
   return result;
 }
 
-template class StressElimination<2>;
-template class StressElimination<3>;
+template bool eliminate_stress(const ViscousLaw &, std::vector<FlowPoint<2>> &,
+                               std::vector<BoundaryPoint<2>> &);
+template bool eliminate_stress(const ViscousLaw &, std::vector<FlowPoint<3>> &,
+                               std::vector<BoundaryPoint<3>> &);
+template BoundaryDerivatives differentiate_boundary(const std::vector<FlowPoint<2>> &,
+                                                    const std::vector<BoundaryPoint<2>> &);
+template BoundaryDerivatives differentiate_boundary(const std::vector<FlowPoint<3>> &,
+                                                    const std::vector<BoundaryPoint<3>> &);
 } // namespace slipflow::internal

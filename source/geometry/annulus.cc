@@ -1,5 +1,5 @@
 #include <slipflow/base/patterns.h>
-#include <slipflow/geometry/shape.h>
+#include <slipflow/geometry/shape_tools.h>
 
 namespace slipflow::internal
 {

@@ -1,7 +1,7 @@
 #include <slipflow/base/declarations.h>
 #include <slipflow/base/errors.h>
 #include <slipflow/base/text.h>
-#include <slipflow/geometry/shape.h>
+#include <slipflow/geometry/shape_tools.h>
 
 #include <deal.II/base/geometry_info.h>
 

@@ -1,4 +1,4 @@
-#include <slipflow/geometry/shape.h>
+#include <slipflow/geometry/shape_tools.h>
 
 namespace slipflow::internal
 {

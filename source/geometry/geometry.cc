@@ -1,4 +1,5 @@
 #include <slipflow/base/patterns.h>
+#include <slipflow/base/text.h>
 #include <slipflow/geometry/geometry.h>
 
 #include <deal.II/grid/grid_tools.h>
@@ -81,6 +82,22 @@ void make_right_handed(const std::vector<Point<dim>> &vertices, CellData<dim> &c
     for (unsigned int corner = 0; corner < cell.vertices.size(); corner += 2)
       std::swap(cell.vertices[corner], cell.vertices[corner + 1]);
 }
+
+template <int dim>
+void check_boundary_ids(const Shape<dim> &shape, const Triangulation<dim> &triangulation)
+{
+  std::set<types::boundary_id> used;
+  for (const auto &face : triangulation.active_face_iterators())
+    if (face->at_boundary())
+      used.insert(face->boundary_id());
+  const std::size_t n_names = shape.boundary_names().size();
+  if (used.size() != n_names || *used.rbegin() >= n_names)
+    throw InputError("Geometry/Shape",
+                     formatted("the shape '%s' names %zu boundaries, but its boundary_at() gives "
+                               "%zu ids, from %u to %u. Expected each id from 0 that has a name.",
+                               shape.registered_name().c_str(), n_names, used.size(), *used.begin(),
+                               *used.rbegin()));
+}
 } // namespace
 
 template <int dim>
@@ -127,6 +144,9 @@ void Geometry<dim>::build(Triangulation<dim> &triangulation) const
   std::vector<CellData<dim>> cells;
   for (const Block<dim> &block : shape->blocks(coarse_cells_across))
     add_cells(block, chart_vertices, cells);
+  if (cells.empty())
+    throw InputError("Geometry/Shape",
+                     "the shape '" + shape->registered_name() + "' has no cells.");
   merge_vertices(chart_vertices, cells);
 
   std::vector<Point<dim>> vertices;
@@ -146,6 +166,7 @@ void Geometry<dim>::build(Triangulation<dim> &triangulation) const
         centre += chart_vertices[face->vertex_index(corner)] / face->n_vertices();
       face->set_boundary_id(shape->boundary_at(centre));
     }
+  check_boundary_ids(*shape, triangulation);
   triangulation.set_all_manifold_ids(0);
   triangulation.set_manifold(0, ShapeManifold<dim>(shape));
   triangulation.refine_global(refinements);

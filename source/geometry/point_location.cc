@@ -1,3 +1,5 @@
+#include <slipflow/base/errors.h>
+#include <slipflow/base/text.h>
 #include <slipflow/geometry/point_location.h>
 
 #include <deal.II/base/bounding_box.h>
@@ -90,6 +92,10 @@ std::vector<PointLocation<dim>> locate_points(const std::vector<Point<dim>> &poi
       if (candidate.distance <= nearest + 1e-8 * candidate.place.cell->diameter())
         location.places.push_back(candidate.place);
     location.n_places = Utilities::MPI::sum<unsigned int>(location.places.size(), communicator);
+    if (location.n_places == 0)
+      throw InputError(
+          "the probe " + point_text(location.point) +
+          " lies outside the domain. Move it inside or onto the boundary, or remove it.");
   }
   return locations;
 }

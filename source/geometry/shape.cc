@@ -1,25 +1,17 @@
-#include <slipflow/base/errors.h>
-#include <slipflow/base/text.h>
 #include <slipflow/geometry/shape.h>
 
-namespace slipflow::internal
+namespace slipflow
 {
 double cells_on(const double length, const double width)
 {
   return std::max(1., std::round(length / width));
 }
 
-std::pair<double, double> middle_and_sides(const unsigned int cells_across)
-{
-  const double middle = std::ceil(cells_across / 2.);
-  return {middle, std::ceil(middle / 2)};
-}
-
 template <int dim>
-Block<dim> box_block(const Point<dim> &lower, const Point<dim> &upper,
+Block<dim> box_block(const dealii::Point<dim> &lower, const dealii::Point<dim> &upper,
                      const std::array<double, dim> &cells)
 {
-  const auto place = [lower, upper](Point<dim> point)
+  const auto place = [lower, upper](dealii::Point<dim> point)
   {
     for (unsigned int i = 0; i < dim; ++i)
       point[i] = (1 - point[i]) * lower[i] + point[i] * upper[i];
@@ -28,56 +20,10 @@ Block<dim> box_block(const Point<dim> &lower, const Point<dim> &upper,
   return {place, cells};
 }
 
-template <int dim>
-std::vector<Block<dim>> shell_blocks(const double inner, const double outer, const double layers,
-                                     const double cells_per_side)
-{
-  std::vector<Block<dim>> blocks;
-  for (unsigned int axis = 0; axis < dim; ++axis)
-    for (const double side : {-1., 1.})
-    {
-      Block<dim> &block = blocks.emplace_back();
-      block.cells.fill(cells_per_side);
-      block.cells[axis] = layers;
-      block.place = [=](Point<dim> point)
-      {
-        const double half_width = inner + point[axis] * (outer - inner);
-        for (unsigned int i = 0; i < dim; ++i)
-          point[i] = half_width * (i == axis ? side : 2 * point[i] - 1);
-        return point;
-      };
-    }
-  return blocks;
-}
-
-template <int dim>
-Block<dim> swept_block(const Block<dim - 1> &section, const unsigned int axis, const double begin,
-                       const double end, const double cells)
-{
-  Block<dim> block;
-  for (unsigned int i = 0; i < dim; ++i)
-    block.cells[i] = i == axis ? cells : section.cells[i < axis ? i : i - 1];
-  block.place = [=](const Point<dim> &point)
-  {
-    return with_coordinate(section.place(without_coordinate(point, axis)), axis,
-                           begin + point[axis] * (end - begin));
-  };
-  return block;
-}
-
-void check_radii(const double inner, const double outer)
-{
-  if (outer <= inner)
-    throw InputError(
-        "Outer radius",
-        formatted("%g is too small. Expected more than the inner radius, %g.", outer, inner));
-}
-
-template Block<1> box_block<1>(const Point<1> &, const Point<1> &, const std::array<double, 1> &);
-template Block<2> box_block<2>(const Point<2> &, const Point<2> &, const std::array<double, 2> &);
-template Block<3> box_block<3>(const Point<3> &, const Point<3> &, const std::array<double, 3> &);
-template std::vector<Block<2>> shell_blocks(double, double, double, double);
-template std::vector<Block<3>> shell_blocks(double, double, double, double);
-template Block<2> swept_block<2>(const Block<1> &, unsigned int, double, double, double);
-template Block<3> swept_block<3>(const Block<2> &, unsigned int, double, double, double);
-} // namespace slipflow::internal
+template Block<1> box_block<1>(const dealii::Point<1> &, const dealii::Point<1> &,
+                               const std::array<double, 1> &);
+template Block<2> box_block<2>(const dealii::Point<2> &, const dealii::Point<2> &,
+                               const std::array<double, 2> &);
+template Block<3> box_block<3>(const dealii::Point<3> &, const dealii::Point<3> &,
+                               const std::array<double, 3> &);
+} // namespace slipflow

@@ -4,10 +4,7 @@ namespace slipflow::internal
 {
 class FreeSlip : public ThresholdFamily
 {
-  Coefficients coefficients(const dealii::Point<3> & /*position*/) const override
-  {
-    return {0, infinity};
-  }
+  Coefficients coefficients(const WallPoint & /*point*/) const override { return {0, infinity}; }
 };
 
 SLIPFLOW_REGISTER_WALL_LAW(FreeSlip, "free slip", "The wall exerts no tangential stress.");

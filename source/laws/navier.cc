@@ -13,9 +13,9 @@ class Navier : public ThresholdFamily
         "Slip speed per wall stress: the slip length over the viscosity. May be inf.", required);
   }
 
-  Coefficients coefficients(const dealii::Point<3> &position) const override
+  Coefficients coefficients(const WallPoint &point) const override
   {
-    return {0, slip_coefficient.value(position)};
+    return {0, slip_coefficient.value(point.position, point.time)};
   }
 
   Formula slip_coefficient{1, Formula::Range::zero_to_infinity};

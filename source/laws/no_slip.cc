@@ -4,10 +4,7 @@ namespace slipflow::internal
 {
 class NoSlip : public ThresholdFamily
 {
-  Coefficients coefficients(const dealii::Point<3> & /*position*/) const override
-  {
-    return {infinity, 0};
-  }
+  Coefficients coefficients(const WallPoint & /*point*/) const override { return {infinity, 0}; }
 };
 
 SLIPFLOW_REGISTER_WALL_LAW(NoSlip, "no slip", "The fluid moves with the wall.");

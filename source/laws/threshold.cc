@@ -15,9 +15,10 @@ class Threshold : public ThresholdFamily
         "Slip speed per wall stress above the threshold; inf gives Tresca friction.", required);
   }
 
-  Coefficients coefficients(const dealii::Point<3> &position) const override
+  Coefficients coefficients(const WallPoint &point) const override
   {
-    return {limit.value(position), slip_coefficient.value(position)};
+    return {limit.value(point.position, point.time),
+            slip_coefficient.value(point.position, point.time)};
   }
 
   Formula limit{1, Formula::Range::zero_to_infinity};

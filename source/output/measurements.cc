@@ -35,7 +35,7 @@ Json measure_boundaries(const FlowState<dim> &state)
   for_each_boundary_point(state,
                           [&](const BoundaryPoint<dim> &point)
                           {
-                            BoundaryTotals<dim> &own = totals[point.boundary_id];
+                            BoundaryTotals<dim> &own = totals[point.boundary];
                             own.area += point.weight;
                             own.flux += point.weight * point.normal_velocity();
                             own.force -= point.weight * discrete_traction(point, state);
@@ -64,38 +64,19 @@ Json measure_boundaries(const FlowState<dim> &state)
 }
 
 template <int dim>
-Json measure_probes(const FlowState<dim> &state, const std::vector<PointLocation<dim>> &probes)
+Json measure_probes(const Solution<dim> &solution, const std::vector<Point<dim>> &probes)
 {
-  CellFlow<dim> flow(state);
   Json result = Json::array();
-  for (const PointLocation<dim> &probe : probes)
-  {
-    Tensor<1, dim> velocity;
-    double pressure = 0;
-    Tensor<2, dim> stress;
-    for (const auto &[cell, unit_point] : probe.places)
-    {
-      FEValues<dim> values(state.spaces.mappings[cell->active_fe_index()], cell->get_fe(),
-                           Quadrature<dim>(unit_point), CellFlow<dim>::update_flags);
-      values.reinit(cell);
-      flow.reinit(cell);
-      const FlowPoint<dim> point = flow.at(values, 0);
-      velocity += point.velocity;
-      pressure += point.pressure();
-      stress += Tensor<2, dim>(point.cauchy_stress());
-    }
-    const auto mean = [&](const auto &own)
-    { return Utilities::MPI::sum(own, state.spaces.communicator()) / double(probe.n_places); };
-    result.push_back({{"point", to_json(probe.point)},
-                      {"velocity", to_json(mean(velocity))},
-                      {"pressure", mean(pressure)},
-                      {"stress", to_json(mean(stress))}});
-  }
+  for (const FlowValues<dim> &probe : solution.at(probes))
+    result.push_back({{"point", to_json(probe.position)},
+                      {"velocity", to_json(probe.velocity)},
+                      {"pressure", probe.pressure},
+                      {"stress", to_json(Tensor<2, dim>(probe.stress))}});
   return result;
 }
 
 template Json measure_boundaries(const FlowState<2> &);
 template Json measure_boundaries(const FlowState<3> &);
-template Json measure_probes(const FlowState<2> &, const std::vector<PointLocation<2>> &);
-template Json measure_probes(const FlowState<3> &, const std::vector<PointLocation<3>> &);
+template Json measure_probes(const Solution<2> &, const std::vector<Point<2>> &);
+template Json measure_probes(const Solution<3> &, const std::vector<Point<3>> &);
 } // namespace slipflow::internal

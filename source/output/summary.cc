@@ -73,6 +73,14 @@ std::string closing_table(const Json &summary)
   for (std::size_t i = 0; i < probes.size(); ++i)
     text += formatted("%-12zu%15.8g", i, probes[i]["pressure"].get<double>()) +
             vector_text(probes[i]["velocity"]) + '\n';
+
+  if (summary.contains("postprocessors"))
+  {
+    text += '\n';
+    for (const auto &[name, values] : summary["postprocessors"].items())
+      for (const auto &[key, value] : values.items())
+        text += formatted("%s/%s: %.8g\n", name.c_str(), key.c_str(), value.get<double>());
+  }
   return text;
 }
 } // namespace slipflow::internal

@@ -87,10 +87,8 @@ public:
   explicit WallWriter(const FlowState<dim> &state)
       : state(state), corner_values(state.spaces.mappings, state.spaces.elements,
                                     tile_corners(state.spaces), update_quadrature_points),
-        tiles(wall_fields<dim>())
+        tiles(wall_fields<dim>()), names(state.model.boundary_names())
   {
-    for (const auto &boundary : state.model.boundaries)
-      names.push_back(boundary.name);
   }
 
   void add_cell(const CellFlow<dim> &flow)
@@ -109,7 +107,7 @@ public:
       if constexpr (dim == 2)
         add_to_edge(flow, point, q, table_row(point, values));
       else
-        rows += csv_cell(names[point.boundary_id]) + ',' + table_row(point, values);
+        rows += csv_cell(names[point.boundary]) + ',' + table_row(point, values);
     }
   }
 
@@ -148,7 +146,7 @@ private:
     {
       const auto face = flow.cell->face(point.face);
       WallEdge &edge = edges.emplace_back();
-      edge.boundary_id = point.boundary_id;
+      edge.boundary_id = point.boundary;
       for (const unsigned int end : {0, 1})
         edge.ends[end] = {face->vertex(end)[0], face->vertex(end)[1]};
     }

@@ -9,6 +9,8 @@ namespace slipflow::internal
 CommandLine::CommandLine(const std::vector<std::string> &arguments)
 {
   const std::map<std::string, bool *> flags{{"--validate", &validate},
+                                            {"--check-law", &check_law},
+                                            {"--print-reference", &print_reference},
                                             {"--print-parameters", &print_parameters},
                                             {"--help", &help},
                                             {"-h", &help},
@@ -32,17 +34,18 @@ CommandLine::CommandLine(const std::vector<std::string> &arguments)
     else if (option == "--set")
       assignments.push_back(value());
     else if (option.rfind('-', 0) == 0)
-      throw InputError("unknown option '" + *argument + "'." +
-                       suggestion(option, {"--output", "--set", "--validate", "--print-parameters",
-                                           "--help", "--version"}) +
-                       " See --help.");
+      throw InputError(
+          "unknown option '" + *argument + "'." +
+          suggestion(option, {"--output", "--set", "--validate", "--check-law",
+                              "--print-parameters", "--print-reference", "--help", "--version"}) +
+          " See --help.");
     else if (case_file)
       throw InputError("two parameter files are given, '" + *case_file + "' and '" + *argument +
                        "'. Give one, and put quotes around values with blanks.");
     else
       case_file = *argument;
   }
-  if (!case_file && !help && !version && !print_parameters)
+  if (!case_file && !help && !version && !print_parameters && !print_reference)
     throw InputError("no parameter file is given. Run 'slipflow CASE.prm', or see --help.");
 }
 
@@ -55,8 +58,10 @@ Solves steady Stokes or Navier-Stokes flow between walls that stick or slip.
   --output DIR             write the results to DIR, whatever the file says
   --set 'SECTION/KEY=V'    set a parameter, whatever the file says; may be repeated
   --validate               check the case and report its size; solve and write nothing
+  --check-law              trace the walls' laws, report on them, and write laws.csv
   --print-parameters       print the case with all its defaults; without a case, an
-                           example and the keys of every shape, boundary type and law
+                           example and the keys of every choice
+  --print-reference        print all keys as Markdown, with those of the case's plugins
   --help, --version
 
 Exit status: 0 done, 2 input refused, 3 no convergence, 1 anything else.

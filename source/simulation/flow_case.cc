@@ -24,22 +24,25 @@ void SolverSettings::read(Section &solver, Section &continuation)
       [&](ParameterHandler &prm)
       {
         prm.add_parameter("Initial regularization", initial_regularization,
-                          "The smoothing of thresholds in the first solve.", non_negative);
+                          "The smoothing of thresholds and rheologies in the first solve.",
+                          non_negative);
         prm.add_parameter("Final regularization", final_regularization,
-                          "The smoothing of thresholds in the result; 0 is the exact law.",
+                          "Their smoothing in the result. 0 asks for the exact laws, or for a "
+                          "fluid with a yield stress the least that converges.",
                           non_negative);
       });
   continuation.finish();
   initial_regularization = std::max(initial_regularization, final_regularization);
 }
 
-unsigned int read_dimension(Section &root)
+unsigned int read_dimension(Section &root, const std::string &default_value)
 {
-  return 2 + root.choose("Dimension", {"2", "3"}, "The number of space dimensions.");
+  return 2 + root.choose("Dimension", {"2", "3"}, "The number of space dimensions.", default_value);
 }
 
 template <int dim>
-FlowCase<dim>::FlowCase(Section &root)
+FlowCase<dim>::FlowCase(Section &root, const std::optional<GivenMesh<dim>> &given_mesh)
+    : given_mesh(given_mesh)
 {
   model.read_gravity(root);
   std::string directory = "output";
@@ -53,7 +56,7 @@ FlowCase<dim>::FlowCase(Section &root)
   output_directory = directory;
 
   // All subsections first: a misspelt one explains why the right one lacks its keys.
-  Section &geometry_section = root.subsection("Geometry");
+  Section *geometry_section = given_mesh ? nullptr : &root.subsection("Geometry");
   Section &fluid = root.subsection("Fluid");
   Section &discretization = root.subsection("Discretization");
   Section &boundaries = root.subsection("Boundaries");
@@ -62,13 +65,17 @@ FlowCase<dim>::FlowCase(Section &root)
   Section &output = root.subsection("Output");
   root.finish();
 
-  geometry.read(geometry_section);
+  if (!given_mesh)
+    geometry.read(*geometry_section);
   model.read_fluid(fluid);
   model.read_discretization(discretization);
-  model.read_boundaries(boundaries, geometry.boundary_names());
+  model.read_boundaries(boundaries,
+                        given_mesh ? given_mesh->boundary_names : geometry.boundary_names());
   solver.read(solver_section, continuation);
   output.read([&](ParameterHandler &prm)
               { add_points(prm, "Probes", probes, "Points at which the flow is reported."); });
+  postprocessors = output.read_plugins<Postprocessor<dim>>("Postprocessors",
+                                                           "What else to compute for the summary.");
   output.finish();
 }
 

@@ -1,6 +1,9 @@
 #include <slipflow/base/parameter_file.h>
+#include <slipflow/base/shared_libraries.h>
 #include <slipflow/simulation/flow_case.h>
 #include <slipflow/simulation/parameter_guide.h>
+
+#include <boost/algorithm/string.hpp>
 
 #include <sstream>
 
@@ -8,6 +11,7 @@ namespace slipflow::internal
 {
 namespace
 {
+/// A case that is read, so that its keys are declared.
 Section example()
 {
   Section root("the example");
@@ -18,35 +22,112 @@ Section example()
         "Boundaries/wall/Type=wall", "Boundaries/wall/Law=threshold",
         "Boundaries/wall/Threshold=0.3", "Boundaries/wall/Slip coefficient=1"})
     override_parameter(root, assignment, "the example");
+  load_shared_libraries(root, MPI_COMM_SELF);
+  read_dimension(root);
+  const FlowCase<2> declared(root);
   return root;
 }
 
-template <typename Kind>
-std::string catalogue(const std::string &key)
+/// A key that chooses a plugin.
+struct Choice
 {
-  std::ostringstream text;
-  for (const auto &[name, entry] : Registry<Kind>::entries())
-  {
-    text << "\n# " << key << " = " << name << "\n#   " << entry.description << '\n';
-    const std::unique_ptr<Kind> plugin = entry.create();
-    ParameterHandler prm;
-    plugin->add_parameters(prm);
-    for (const Declaration &declaration : declarations_of(prm))
-      text << "#   " << declaration.key << " (" << declaration.allowed
-           << (declaration.required ? "" : "; default " + declaration.default_value) << ")\n#     "
-           << declaration.documentation << '\n';
-  }
-  return text.str();
+  std::string section;
+  std::string key;
+  std::type_index kind;
+};
+
+std::vector<Choice> all_choices()
+{
+  return {{"Geometry", "Shape", typeid(Shape<2>)},
+          {"Fluid", "Rheology", typeid(Rheology)},
+          {"Boundaries/NAME", "Type", typeid(BoundaryCondition<2>)},
+          {"Boundaries/NAME", "Law", typeid(WallLaw)},
+          {"Output", "Postprocessors", typeid(Postprocessor<2>)}};
+}
+
+std::vector<Declaration> keys_of(const Registration &registration)
+{
+  const std::unique_ptr<Plugin> plugin = registration.create();
+  ParameterHandler prm;
+  plugin->add_parameters(prm);
+  return declarations_of(prm);
+}
+
+std::string as_markdown(std::string text)
+{
+  for (const char *special : {"*", "|"})
+    boost::replace_all(text, special, std::string("\\") + special);
+  return text;
+}
+
+std::string markdown_table(const std::vector<Declaration> &declarations)
+{
+  std::string text = "\n| key | default | values | meaning |\n|---|---|---|---|\n";
+  for (const Declaration &declaration : declarations)
+    text += "| " + declaration.key + " | " +
+            (declaration.required                ? "required"
+             : declaration.default_value.empty() ? "none"
+                                                 : "`" + declaration.default_value + "`") +
+            " | " + as_markdown(declaration.allowed) + " | " +
+            as_markdown(declaration.documentation) + " |\n";
+  return declarations.empty() ? "" : text;
+}
+
+/// Those of the example's section without the keys of its choices.
+std::vector<Declaration> general_keys(std::vector<Declaration> declarations)
+{
+  for (const Choice &choice : all_choices())
+    for (const Registration *plugin : registered(choice.kind))
+      for (const Declaration &own : keys_of(*plugin))
+        declarations.erase(std::remove_if(declarations.begin(), declarations.end(),
+                                          [&](const Declaration &other) {
+                                            return other.key == own.key &&
+                                                   other.documentation == own.documentation;
+                                          }),
+                           declarations.end());
+  return declarations;
 }
 } // namespace
 
 std::string parameter_guide()
 {
-  Section root = example();
-  read_dimension(root);
-  const FlowCase<2> declared(root);
-  return root.resolved_text() + "\n# The choices and their keys, for Dimension = 2:\n" +
-         catalogue<Shape<2>>("Shape") + catalogue<BoundaryCondition<2>>("Type") +
-         catalogue<WallLaw>("Law");
+  std::ostringstream text;
+  text << example().resolved_text() << "\n# The choices and their keys, for Dimension = 2:\n";
+  for (const Choice &choice : all_choices())
+    for (const Registration *plugin : registered(choice.kind))
+    {
+      text << "\n# " << choice.key << " = " << plugin->name << "\n#   " << plugin->description
+           << '\n';
+      for (const Declaration &declaration : keys_of(*plugin))
+        text << "#   " << declaration.key << " (" << declaration.allowed
+             << (declaration.required ? "" : "; default " + declaration.default_value)
+             << ")\n#     " << declaration.documentation << '\n';
+    }
+  return text.str();
+}
+
+std::string parameter_reference()
+{
+  std::string text =
+      "# Parameter reference\n\n"
+      "`slipflow --print-reference` writes this page from the declarations, for Dimension = 2.\n"
+      "In 3D, points and vectors have three components. [Parameters](parameters.md) explains the "
+      "syntax.\n";
+  example().for_each_section(
+      [&](const std::string &path, const std::vector<Declaration> &declarations)
+      {
+        // The wall has all keys that a boundary can have beside those of its choices.
+        if (boost::starts_with(path, "Boundaries") && path != "Boundaries/wall")
+          return;
+        const std::string section = boost::replace_last_copy(path, "/wall", "/NAME");
+        text += "\n## " + (section.empty() ? "Top level" : section) + '\n' +
+                markdown_table(general_keys(declarations));
+        for (const Choice &choice : all_choices())
+          if (choice.section == section)
+            for (const Registration *plugin : registered(choice.kind))
+              text += "\n### " + choice.key + " = " + plugin->name + "\n\n" +
+                      as_markdown(plugin->description) + '\n' + markdown_table(keys_of(*plugin));
+      });
+  return text;
 }
 } // namespace slipflow::internal

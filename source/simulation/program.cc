@@ -1,11 +1,10 @@
 #include <slipflow/base/collective.h>
 #include <slipflow/base/parameter_file.h>
+#include <slipflow/base/shared_libraries.h>
 #include <slipflow/base/text.h>
-#include <slipflow/output/fields.h>
-#include <slipflow/output/files.h>
-#include <slipflow/output/walls.h>
 #include <slipflow/simulation/command_line.h>
 #include <slipflow/simulation/guarded_main.h>
+#include <slipflow/simulation/law_check.h>
 #include <slipflow/simulation/parameter_guide.h>
 #include <slipflow/simulation/program.h>
 #include <slipflow/simulation/steady_simulation.h>
@@ -31,12 +30,12 @@ void solve_and_write(SteadySimulation<dim> &simulation, const std::filesystem::p
                      Log &log)
 {
   const SteadyResult &result = simulation.solve();
-  write_fields(simulation.state(), directory);
-  write_walls(simulation.state(), directory);
-  const Json summary = simulation.summary();
-  write_summary(summary, directory, MPI_COMM_WORLD);
+  const Json summary = simulation.write_results(directory);
 
   log.print("\n" + closing_table(summary));
+  if (const double regularization = summary["final"]["regularization"];
+      regularization > 0 && result.failure.empty())
+    log.print(formatted("The result has the regularization %g.", regularization));
   log.print(formatted("%s after %u Newton steps and %.1f s. The results are in %s",
                       result.failure.empty() ? "Converged" : "NOT converged", result.newton_steps,
                       summary["seconds"].template get<double>(), directory.c_str()));
@@ -61,6 +60,12 @@ void run_case(Section &root, const CommandLine &command_line)
   log.print(formatted("%s: %s on %u rank(s)\n", name_and_version, command_line.case_file->c_str(),
                       Utilities::MPI::n_mpi_processes(MPI_COMM_WORLD)));
   SteadySimulation<dim> simulation(flow_case, MPI_COMM_WORLD, log);
+  const std::filesystem::path &directory = flow_case.output_directory;
+  if (command_line.check_law)
+  {
+    check_laws(simulation.state(), directory, log);
+    return;
+  }
   if (command_line.validate)
   {
     log.print("\nThe case is valid.");
@@ -68,11 +73,7 @@ void run_case(Section &root, const CommandLine &command_line)
   }
 
   // Only now that the input is accepted are earlier results touched.
-  const std::filesystem::path &directory = flow_case.output_directory;
-  prepare_directory(directory, MPI_COMM_WORLD);
-  remove_summary(directory, MPI_COMM_WORLD);
-  log.open(directory / "log.txt");
-  write_text(directory / "parameters.prm", root.resolved_text(), MPI_COMM_WORLD);
+  simulation.begin_output(directory, root);
   solve_and_write(simulation, directory, log);
 }
 
@@ -85,17 +86,17 @@ void run_file(const CommandLine &command_line)
   if (command_line.output_directory)
     root->set("Output directory", *command_line.output_directory, "--output", true);
 
-  try
-  {
-    if (read_dimension(*root) == 2)
-      run_case<2>(*root, command_line);
-    else
-      run_case<3>(*root, command_line);
-  }
-  catch (const InputError &error)
-  {
-    throw InputError(root->explain(error));
-  }
+  root->explaining(
+      [&]
+      {
+        load_shared_libraries(*root, MPI_COMM_WORLD);
+        if (command_line.print_reference)
+          print(parameter_reference());
+        else if (read_dimension(*root) == 2)
+          run_case<2>(*root, command_line);
+        else
+          run_case<3>(*root, command_line);
+      });
 }
 
 void run(const std::vector<std::string> &arguments)
@@ -104,11 +105,11 @@ void run(const std::vector<std::string> &arguments)
   if (command_line.help)
     print(usage());
   else if (command_line.version)
-    print(formatted("%s with deal.II %s\n", name_and_version, DEAL_II_PACKAGE_VERSION));
+    print(SLIPFLOW_BUILD "\n");
   else if (command_line.case_file)
     run_file(command_line);
   else
-    print(parameter_guide());
+    print(command_line.print_reference ? parameter_reference() : parameter_guide());
 }
 } // namespace
 } // namespace internal

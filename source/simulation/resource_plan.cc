@@ -10,8 +10,9 @@ namespace
 /// Counts for a mesh whose cells all lie in the interior.
 struct Size
 {
-  Size(const double dim, const double degree, const double cells)
-      : cells(cells), unknowns(cells * (dim * std::pow(degree, dim) + std::pow(degree - 1, dim))),
+  Size(const double dim, const double degree, const double cells, const double coarse_cells)
+      : cells(cells), coarse_cells(coarse_cells),
+        unknowns(cells * (dim * std::pow(degree, dim) + std::pow(degree - 1, dim))),
         // Along one direction, a cell adds (k + 1)² − 1 pairs of velocity nodes, and
         // (k + 1) k − 1 of a velocity and a pressure node.
         matrix_entries(cells * (dim * dim * std::pow(degree * (degree + 2), dim) +
@@ -21,6 +22,7 @@ struct Size
   }
 
   double cells;
+  double coarse_cells;
   double unknowns;
   double matrix_entries;
   double cell_matrix_entries;
@@ -31,8 +33,7 @@ template <int dim>
 double estimate_bytes(const FlowCase<dim> &flow_case, const Size &size, const LinearMethod method,
                       const unsigned int ranks)
 {
-  const double each_rank =
-      190e6 + 1000. * dim * flow_case.geometry.n_coarse_cells() + 100 * size.cell_matrix_entries;
+  const double each_rank = 190e6 + 1000. * dim * size.coarse_cells + 100 * size.cell_matrix_entries;
   const double common =
       ranks * each_rank + 1000. * dim * size.cells + 400 * size.unknowns + 22 * size.matrix_entries;
   // Inertia adds a copy of the velocity block, and its incomplete factors.
@@ -50,7 +51,10 @@ template <int dim>
 ResourcePlan plan_resources(const FlowCase<dim> &flow_case, MPI_Comm communicator)
 {
   const Geometry<dim> &geometry = flow_case.geometry;
-  const Size size(dim, flow_case.model.degree, geometry.n_cells());
+  const auto &given = flow_case.given_mesh;
+  const Size size(dim, flow_case.model.degree,
+                  given ? given->triangulation.n_global_active_cells() : geometry.n_cells(),
+                  given ? given->triangulation.n_global_coarse_cells() : geometry.n_coarse_cells());
   const unsigned int ranks = Utilities::MPI::n_mpi_processes(communicator);
   const double available = available_memory(communicator);
   const auto bytes_for = [&](const LinearMethod method)
@@ -63,7 +67,7 @@ ResourcePlan plan_resources(const FlowCase<dim> &flow_case, MPI_Comm communicato
   if (method == LinearMethod::direct && !mumps_is_available())
     throw InputError("Solver/Linear solver", "this Trilinos has no MUMPS. Choose 'iterative'.");
 
-  const std::string key = "Geometry/" + geometry.size_key();
+  const std::string key = given ? "" : "Geometry/" + geometry.size_key();
   const std::string mesh =
       formatted("a mesh of %.3g cells, with about %.3g unknowns of degree %u, ", size.cells,
                 size.unknowns, flow_case.model.degree);

@@ -1,7 +1,10 @@
 #include <slipflow/base/memory.h>
 #include <slipflow/base/text.h>
 #include <slipflow/flow/data_checks.h>
+#include <slipflow/geometry/point_location.h>
 #include <slipflow/output/fields.h>
+#include <slipflow/output/files.h>
+#include <slipflow/output/walls.h>
 #include <slipflow/simulation/steady_simulation.h>
 
 namespace slipflow::internal
@@ -10,28 +13,22 @@ template <int dim>
 SteadySimulation<dim>::SteadySimulation(const FlowCase<dim> &flow_case, MPI_Comm communicator,
                                         Log &log)
     : flow_case(flow_case), log(log), plan(plan_resources(flow_case, communicator)),
-      triangulation(communicator)
+      built_mesh(communicator),
+      triangulation(flow_case.given_mesh ? flow_case.given_mesh->triangulation : built_mesh)
 {
-  flow_case.geometry.build(triangulation);
+  if (!flow_case.given_mesh)
+    flow_case.geometry.build(built_mesh);
+  operating_point.walls_held = true;
+  operating_point.viscosity = flow_case.model.rheology->viscosity;
   spaces.emplace(triangulation, flow_case.model.degree);
   solution = spaces->make_vector();
   if (spaces->has_folded_cells())
-    throw InputError("Geometry/Cells across",
+    throw InputError(flow_case.given_mesh ? "" : "Geometry/Cells across",
                      "the cells are too coarse for the shape, and some fold over. Take more.");
   check_data(flow_case.model, *spaces);
-  locate_probes();
+  within_section("Output/Probes",
+                 [&] { locate_points(flow_case.probes, spaces->dof_handler, spaces->mappings); });
   describe_problem();
-}
-
-template <int dim>
-void SteadySimulation<dim>::locate_probes()
-{
-  probes = locate_points(flow_case.probes, spaces->dof_handler, spaces->mappings);
-  for (const PointLocation<dim> &probe : probes)
-    if (probe.n_places == 0)
-      throw InputError("Output/Probes", "the probe " + point_text(probe.point) +
-                                            " lies outside the domain. Move it inside or onto "
-                                            "the boundary, or remove it.");
 }
 
 template <int dim>
@@ -40,6 +37,8 @@ void SteadySimulation<dim>::describe_problem() const
   const FlowModel<dim> &model = flow_case.model;
   log.print(
       formatted("Steady %s flow in %dD", model.density > 0 ? "Navier-Stokes" : "Stokes", dim));
+  if (!model.is_newtonian())
+    log.print("  rheology:       " + model.rheology->registered_name());
   log.print("  cells:          " + std::to_string(triangulation.n_global_active_cells()) +
             " of degree " + std::to_string(model.degree));
   log.print("  unknowns:       " + std::to_string(spaces->n_unknowns(velocity_block)) +
@@ -93,8 +92,32 @@ Json SteadySimulation<dim>::summary() const
                       {"density", operating_point.density},
                       {"time", 0.}};
   summary["boundaries"] = measure_boundaries(state());
-  summary["probes"] = measure_probes(state(), probes);
+  const FlowState<dim> current = state();
+  const Solution<dim> view(current);
+  summary["probes"] = measure_probes(view, flow_case.probes);
+  for (const auto &postprocessor : flow_case.postprocessors)
+    summary["postprocessors"][postprocessor->registered_name()] = postprocessor->evaluate(view);
   return summary;
+}
+
+template <int dim>
+void SteadySimulation<dim>::begin_output(const std::filesystem::path &directory,
+                                         const Section &parameters)
+{
+  prepare_directory(directory, spaces->communicator());
+  remove_summary(directory, spaces->communicator());
+  log.open(directory / "log.txt");
+  write_text(directory / "parameters.prm", parameters.resolved_text(), spaces->communicator());
+}
+
+template <int dim>
+Json SteadySimulation<dim>::write_results(const std::filesystem::path &directory) const
+{
+  write_fields(state(), directory);
+  write_walls(state(), directory);
+  Json content = summary();
+  write_summary(content, directory, spaces->communicator());
+  return content;
 }
 
 template class SteadySimulation<2>;

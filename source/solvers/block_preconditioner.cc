@@ -41,16 +41,16 @@ public:
     // ML takes a null pointer, which an empty rank would pass, for a missing argument.
     near_null_space.push_back(0);
 
-    FieldVector &inverse_diagonal = mass_jacobi.get_vector();
-    inverse_diagonal = system.scales.block(pressure_block);
-    for (double &entry : inverse_diagonal)
-      entry = 1 / (entry * entry);
-
     laplace_multigrid.initialize(pressure_part(terms.pressure_laplacian), multigrid_parameters());
   }
 
   bool update() override
   {
+    FieldVector &inverse_diagonal = mass_jacobi.get_vector();
+    inverse_diagonal.reinit(mass_solution);
+    for (const types::global_dof_index row : inverse_diagonal.locally_owned_elements())
+      inverse_diagonal(row) = 1 / pressure_part(terms.pressure_mass).diag_element(row);
+
     Teuchos::ParameterList parameters = multigrid_parameters();
     parameters.set("PDE equations", static_cast<int>(terms.dimension));
     parameters.set("null space: type", "pre-computed");
@@ -80,7 +80,7 @@ public:
   }
 
 private:
-  /// S⁻¹ ≈ 2μ M⁻¹ + A⁻¹ (K M⁻¹ + α) for the pressure's mass matrix M, Laplacian A and transport K.
+  /// S⁻¹ ≈ 2 M⁻¹ + A⁻¹ (K M⁻¹ + α) for the pressure's mass matrix M, Laplacian A and transport K.
   /// The term with the wall drag α takes care of the slow pressure modes along a long pipe.
   void apply_inverse_schur(FieldVector &result, const FieldVector &residual) const
   {
@@ -88,10 +88,11 @@ private:
     ReductionControl control(200, 0, 1e-2);
     SolverCG<FieldVector>(control).solve(pressure_part(terms.pressure_mass), mass_solution,
                                          residual, mass_jacobi);
-    pressure_part(terms.pressure_transport).vmult(transported, mass_solution);
-    transported.add(terms.wall_drag, residual);
+    transported.equ(terms.wall_drag, residual);
+    if (terms.has_inertia)
+      pressure_part(terms.pressure_transport).vmult_add(transported, mass_solution);
     laplace_multigrid.vmult(result, transported);
-    result.add(2 * terms.viscosity, mass_solution);
+    result.add(2, mass_solution);
   }
 
   const SaddlePointSystem &system;

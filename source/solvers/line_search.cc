@@ -50,9 +50,9 @@ public:
     return false;
   }
 
-  bool backtrack()
+  bool backtrack(const bool whole_step_reduces)
   {
-    for (int halvings = 0; halvings <= 10; ++halvings)
+    for (int halvings = whole_step_reduces ? 0 : 1; halvings <= 10; ++halvings)
       if (move_to(std::ldexp(1., -halvings)); reduces_residual())
         return true;
     return false;
@@ -83,8 +83,10 @@ double line_search(NonlinearSystem &system, Iterate &iterate, const FlowVector &
   const double size = system.size(iterate.solution);
   const bool is_long = size > 0 && system.size(direction) > 0.5 * size;
   const bool has_energy = system.is_monotone() && initial_slope < 0;
-  const bool progress = (line.reduces_residual() && !(has_energy && is_long)) ||
-                        (has_energy && line.minimize_energy(initial_slope)) || line.backtrack();
+  const bool reduces = line.reduces_residual();
+  const bool progress = (reduces && !(has_energy && is_long)) ||
+                        (has_energy && line.minimize_energy(initial_slope)) ||
+                        line.backtrack(reduces);
   return progress ? line.accept(iterate) : 0;
 }
 } // namespace slipflow::internal

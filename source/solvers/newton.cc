@@ -38,9 +38,38 @@ double Newton::target(const FlowVector &solution, const NewtonControl &control) 
 
 NewtonResult Newton::solve(FlowVector &solution, const NewtonControl &control)
 {
+  NewtonResult result = iterate_from(solution, control, Curvature::exact);
+
+  // An indefinite Jacobian need not point downhill. Without its negative curvature it does, but
+  // convergence is then linear. So go back to the exact one whenever the residual has fallen.
+  const auto is_lost = [&]
+  {
+    return (result.status == NewtonResult::no_descent ||
+            result.status == NewtonResult::linear_solver_failed ||
+            result.status == NewtonResult::too_many_steps) &&
+           system.has_negative_curvature();
+  };
+  for (unsigned int round = 0; round < 20 && !control.must_contract && is_lost(); ++round)
+  {
+    system.convexify(true);
+    const NewtonResult descent = iterate_from(solution, control, Curvature::convex);
+    system.convexify(false);
+    const unsigned int steps_so_far = result.steps + descent.steps;
+    if (descent.status != NewtonResult::converged && descent.status != NewtonResult::too_many_steps)
+      return {descent.status, steps_so_far};
+    result = iterate_from(solution, control, Curvature::exact);
+    result.steps += steps_so_far;
+  }
+  return result;
+}
+
+NewtonResult Newton::iterate_from(FlowVector &solution, const NewtonControl &control,
+                                  const Curvature curvature)
+{
   Iterate iterate{solution, zero_like(solution), 0};
   iterate.norm = system.evaluate(iterate.residual, solution);
   const FlowVector start = solution;
+  const double enough = curvature == Curvature::convex ? 0.03 * iterate.norm : 0;
   const double negligible = 1e-3 * system.size(start);
   FlowVector direction = zero_like(solution);
   double last_update = std::numeric_limits<double>::infinity();
@@ -50,7 +79,7 @@ NewtonResult Newton::solve(FlowVector &solution, const NewtonControl &control)
   for (unsigned int step = 0;; ++step)
   {
     const double goal = target(solution, control);
-    if (iterate.norm <= goal)
+    if (iterate.norm <= std::max(goal, enough) && std::isfinite(iterate.norm))
       return {NewtonResult::converged, step};
     if (!std::isfinite(iterate.norm))
       return {NewtonResult::no_descent, step};
@@ -64,6 +93,11 @@ NewtonResult Newton::solve(FlowVector &solution, const NewtonControl &control)
         system.linearize(solution) ? system.solve(direction, iterate.residual, reduction) : 1;
     if (!(defect < 0.5))
       return {NewtonResult::linear_solver_failed, step + 1};
+
+    // Uphill lie the unstable states.
+    if (curvature == Curvature::exact && !control.must_contract && system.is_monotone() &&
+        direction * iterate.residual > 0 && system.has_negative_curvature())
+      return {NewtonResult::no_descent, step + 1};
 
     const double update = system.size(direction);
     const bool contracts = update <= 0.75 * std::exchange(last_update, update);

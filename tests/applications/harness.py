@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+import re
 import subprocess
 import tempfile
 import unittest
@@ -16,7 +17,7 @@ class Run:
     def __init__(self, program, arguments, ranks, output):
         self.output = output
         process = subprocess.run(
-            [os.environ["MPIEXEC"], "-n", str(ranks), os.environ[program], "--output", output,
+            [os.environ["MPIEXEC"], "-n", str(ranks), program, "--output", output,
              *arguments], stdin=subprocess.DEVNULL, capture_output=True, text=True, check=False)
         self.status, self.stdout, self.stderr = process.returncode, process.stdout, process.stderr
         # The launcher adds lines of its own.
@@ -26,9 +27,25 @@ class Run:
     def summary(self):
         return json.loads((self.output / "summary.json").read_text())
 
+    def flux(self, boundary):
+        return self.summary["boundaries"][boundary]["flux"]
+
     def table(self, name):
         with (self.output / name).open(newline="") as stream:
             return list(csv.DictReader(stream))
+
+
+def command(*words, cwd=None):
+    """The output of a command that must succeed."""
+    process = subprocess.run(words, cwd=cwd, stdin=subprocess.DEVNULL, capture_output=True,
+                             text=True, check=False)
+    assert process.returncode == 0, f"{words}\n{process.stdout}\n{process.stderr}"
+    return process.stdout
+
+
+def channel_text(law):
+    """prm/channel.prm with that law, and any lines after it, on both walls."""
+    return re.sub(r"Law = threshold\n.*\n.*", f"Law = {law}", (CASES / "channel.prm").read_text())
 
 
 def leaves(node, path=""):
@@ -41,12 +58,16 @@ def leaves(node, path=""):
 
 
 class ProgramTest(unittest.TestCase):
-    program = "SLIPFLOW"
+    program = os.environ["SLIPFLOW"]
 
     def setUp(self):
         scratch = tempfile.TemporaryDirectory()
         self.addCleanup(scratch.cleanup)
         self.folder = Path(scratch.name)
+
+    def write_case(self, text):
+        (self.folder / "case.prm").write_text(text)
+        return self.folder / "case.prm"
 
     def launch(self, *arguments, settings=(), ranks=2, output=None):
         options = [word for setting in settings for word in ("--set", setting)]
@@ -60,3 +81,35 @@ class ProgramTest(unittest.TestCase):
 
     def assert_close(self, value, expected, relative):
         self.assertAlmostEqual(value, expected, delta=relative * abs(expected))
+
+    def assert_refused(self, run, *phrases):
+        self.assertEqual(run.status, 2, run.stderr)
+        self.assertEqual(len(run.messages), 1, run.stderr)
+        for phrase in phrases:
+            self.assertIn(phrase, run.messages[0])
+        self.assertNotIn("Newton", run.stdout)
+        self.assertFalse((self.folder / "output").exists())
+
+    def assert_stopped(self, run, *phrases):
+        self.assertEqual(run.status, 3, run.stderr)
+        self.assertEqual(len(run.messages), 1, run.stderr)
+        for phrase in phrases:
+            self.assertIn(phrase, run.messages[0])
+        self.assertIs(run.summary["converged"], False)
+        self.assertIn(run.summary["failure"], run.messages[0])
+        self.assertTrue((run.output / "solution.pvd").exists())
+
+
+class InstallTest(ProgramTest):
+    @staticmethod
+    def build(source, *options):
+        command("cmake", "-S", source, "-B", source / "build", "-G", "Ninja",
+                "-DCMAKE_CXX_FLAGS=-Werror", *options)
+        command("cmake", "--build", source / "build", "--parallel", "2")
+
+    def assert_runs_the_knee(self, prefix):
+        self.program = prefix / "bin" / "slipflow"
+        self.assertIn(str(prefix), next(line for line in command("ldd", self.program).splitlines()
+                                        if "libslipflow" in line))
+        run = self.solve(prefix / "share" / "slipflow" / "prm" / "knee_pipe.prm")
+        self.assert_close(run.flux("outlet"), 0.0891635, 1e-5)

@@ -12,19 +12,10 @@ def line_of(text, phrase):
 
 
 class Refusals(ProgramTest):
-    def assert_refused(self, run, *phrases):
-        self.assertEqual(run.status, 2, run.stderr)
-        self.assertEqual(len(run.messages), 1, run.stderr)
-        for phrase in phrases:
-            self.assertIn(phrase, run.messages[0])
-        self.assertNotIn("Newton", run.stdout)
-        self.assertFalse((self.folder / "output").exists())
-
     def assert_edit_refused(self, old, new, key, *phrases):
         """The message must point at the last line of the new text."""
         text = CHANNEL.replace(old, new)
-        case = self.folder / "case.prm"
-        case.write_text(text)
+        case = self.write_case(text)
         line = line_of(text, new) + new.count("\n")
         for ranks in (1, 3):
             self.assert_refused(self.launch(case, ranks=ranks), f"{case}, line {line}: {key}:",
@@ -55,9 +46,8 @@ class Refusals(ProgramTest):
                                      "Geometry/Cells across", "GB of memory")
 
     def test_inflow_into_a_closed_domain(self):
-        case = self.folder / "case.prm"
         text = (CASES / "cylinder.prm").read_text()
-        case.write_text(text.replace("Type = outflow", "Type = wall\nset Law = no slip"))
+        case = self.write_case(text.replace("Type = outflow", "Type = wall\nset Law = no slip"))
         self.assert_refused(self.launch(case), f"line {line_of(text, 'set Velocity')}",
                             "Boundaries/inlet/Velocity", "net inflow of 0.082")
 
@@ -87,14 +77,6 @@ class Refusals(ProgramTest):
 
 
 class NoConvergence(ProgramTest):
-    def assert_stopped(self, run, phrase):
-        self.assertEqual(run.status, 3, run.stderr)
-        self.assertEqual(len(run.messages), 1, run.stderr)
-        self.assertIn(phrase, run.messages[0])
-        self.assertIs(run.summary["converged"], False)
-        self.assertIn(run.summary["failure"], run.messages[0])
-        self.assertTrue((run.output / "solution.pvd").exists())
-
     def test_walls_too_weak(self):
         run = self.launch(CASES / "channel.prm", settings=[
             "Boundaries/left/Pressure=8", "Boundaries/top/Slip coefficient=inf",

@@ -27,6 +27,12 @@ class WorkedCases(ProgramTest):
         summary = self.solve("knee_pipe_3d.prm").summary
         self.assert_close(summary["boundaries"]["outlet"]["flux"], 0.05454, 1e-3)
 
+    def test_bingham_knee_loses_the_work_of_the_pressure(self):
+        run = self.solve("knee_pipe_bingham.prm")
+        self.assert_close(sum(run.summary["postprocessors"]["dissipation"].values()),
+                          4 * run.flux("outlet"), 1e-3)
+        self.assertLessEqual(run.summary["final"]["regularization"], 1e-7)
+
     def test_cylinder(self):
         """The reference values of Schaefer and Turek's benchmark 2D-1."""
         summary = self.solve("cylinder.prm").summary

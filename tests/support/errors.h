@@ -71,7 +71,7 @@ inline FlowErrors errors_of(const FlowState<2> &state, const ExactFlow &exact)
   const double level = state.model.is_closed()
                            ? integrate(pressure_error) / integrate([](const auto &) { return 1; })
                            : 0;
-  const double viscosity = state.model.viscosity;
+  const double viscosity = state.model.rheology->viscosity;
   return {
       norm([&](const auto &point)
            { return (point.velocity - exact.velocity_at(point.position)).norm(); }),

@@ -22,7 +22,7 @@ double share_of_slipping_points(const FlowState<dim> &state)
   for_each_boundary_point(state,
                           [&](const BoundaryPoint<dim> &point)
                           {
-                            slipping += point.is_slipping() ? 1 : 0;
+                            slipping += point.is_slipping() && point.threshold > 0 ? 1 : 0;
                             all += point.law != nullptr && point.threshold > 0 ? 1 : 0;
                           });
   return Utilities::MPI::sum(slipping, MPI_COMM_WORLD) / Utilities::MPI::sum(all, MPI_COMM_WORLD);
@@ -39,10 +39,12 @@ void expect_exact_jacobian(const Keys &keys)
 
   for (const double regularization : {0., 0.1})
   {
-    system.operating_point = {13, regularization, 10, false};
+    system.operating_point = {
+        13, regularization, 10, false, 0.7, mesh.flow_case.model.is_newtonian() ? 0. : 3.};
     const FlowVector solution = random_vector(spaces.make_vector(), generator);
     EXPECT_NEAR(share_of_slipping_points(system.state(solution)), 0.5, 0.45);
-    ASSERT_TRUE(system.linearize(solution));
+    // With a rheology, the matrix is the derivative once the iterates stand still.
+    ASSERT_TRUE(system.linearize(solution) && system.linearize(solution));
 
     const FlowVector direction = random_vector(spaces.make_vector(), generator);
     FlowVector error = spaces.make_vector();
@@ -86,5 +88,25 @@ TEST(Jacobian, OnARoundWallWithASmallPenalty)
   expect_exact_jacobian<3>(knee(3) + Keys{"Discretization/Nitsche penalty=0.5"} +
                            pressure_on("inlet", 1) + pressure_on("outlet", 0) +
                            threshold_wall("wall", 4, 3));
+}
+
+TEST(Jacobian, OfRheologiesAndImplicitWalls)
+{
+  for (const Keys &fluid :
+       {Keys{"Rheology=Herschel-Bulkley", "Yield stress=2", "Power index=0.7"},
+        Keys{"Rheology=stress power law", "Reference stress=5", "Power index=1.3"}})
+    expect_exact_jacobian<3>(
+        box("0, 0, 0", "1, 1.2, 1.4", 2) + in_section("Fluid", fluid) +
+        boundary("right", "outflow") +
+        wall("left", "Coulomb", {"Threshold=10", "Friction coefficient=0.4"}) +
+        wall(
+            "bottom", "slip weakening",
+            {"Threshold=15", "Kinetic threshold=10", "Weakening speed=0.5", "Slip coefficient=1"}) +
+        wall("top", "formula",
+             {"Threshold=15", "Relation=stress - 15 - slip*(2 + tanh(normal_stress/9))"}) +
+        wall("back", "anisotropic Navier",
+             {"Groove direction=1; 2; x", "Slip coefficient along=1",
+              "Slip coefficient across=0.1"}) +
+        wall("front", "threshold", {"Threshold=20", "Slip coefficient=1"}));
 }
 } // namespace slipflow::internal

@@ -1,5 +1,6 @@
 #include "support/cases.h"
 
+#include <slipflow/base/shared_libraries.h>
 #include <slipflow/simulation/command_line.h>
 #include <slipflow/simulation/parameter_guide.h>
 
@@ -47,6 +48,7 @@ std::string edited(const std::string &from, const std::string &to, std::string t
 
 FlowCase<2> read_case(Section &root)
 {
+  load_shared_libraries(root, MPI_COMM_WORLD);
   read_dimension(root);
   return FlowCase<2>(root);
 }
@@ -86,7 +88,7 @@ TEST(Parameters, ValuesAndDefaultsArrive)
 {
   Section root = parse_parameters(valid_case, "case.prm");
   const FlowCase<2> flow_case = read_case(root);
-  EXPECT_EQ(flow_case.model.viscosity, 3);
+  EXPECT_EQ(flow_case.model.rheology->viscosity, 3);
   EXPECT_EQ(flow_case.model.density, 0);
   EXPECT_EQ(flow_case.model.degree, 2U);
   EXPECT_EQ(flow_case.model.nitsche_penalty, 10);
@@ -142,7 +144,7 @@ TEST(Parameters, RefusalsNameTheLineTheKeyAndTheRemedy)
            {"= 4", "= 99999999999", "line 6: Geometry/Cells across", "a whole number"},
            {"0.25", "0,25", "line 22: Boundaries/wall/Slip coefficient", "with a point"},
            {"0.25", "-1", "line 22: Boundaries/wall/Slip coefficient", "0 or more"},
-           {"y^2", "r^2", "line 14: Boundaries/inlet/Velocity", "knows x, y, z"},
+           {"y^2", "r^2", "line 14: Boundaries/inlet/Velocity", "may use x, y, z"},
            {"; 0", "", "line 14: Boundaries/inlet/Velocity", "Expected 2, separated by ';'"},
            {"  set Viscosity = 3\n", "", "line 8: Fluid/Viscosity", "Add 'set Viscosity"},
            {"    set Type = outflow\n", "", "line 16: Boundaries/outlet", "no condition"},
@@ -167,10 +169,9 @@ TEST(Parameters, RefusalsNameTheLineTheKeyAndTheRemedy)
 
 TEST(Parameters, AmbiguousPluginNameIsRefused)
 {
-  const auto twin = Registry<WallLaw>::entries().emplace(
-      "Navier", Registry<WallLaw>::Entry{"", [] { return std::make_unique<Twin>(); }});
+  register_as<WallLaw, Twin>("Navier", "");
   expect_phrases(refusal_of(valid_case), {"two plugins are registered as 'Navier'"});
-  Registry<WallLaw>::entries().erase(twin);
+  registry().pop_back();
 }
 
 TEST(Formulas, EvaluateInSpaceAndTime)

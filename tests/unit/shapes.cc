@@ -1,6 +1,7 @@
 #include "support/cases.h"
 
 #include <slipflow/flow/surface_point.h>
+#include <slipflow/geometry/point_location.h>
 
 namespace slipflow::internal
 {
@@ -36,7 +37,7 @@ void expect_shape(const Keys &geometry, const double volume, const Areas &areas)
                            [&](const SurfacePoint<dim> &point)
                            {
                              const auto &boundaries = mesh.flow_case.model.boundaries;
-                             measured[boundaries[point.boundary_id].name] += point.area;
+                             measured[boundaries[point.boundary].name] += point.area;
                              enclosed += point.area * (point.position * point.normal) / dim;
                            });
     EXPECT_NEAR(enclosed, volume, tolerance * volume);
@@ -140,12 +141,13 @@ TEST(Shapes, PointsOnACurvedWallAreFoundAndThoseBeyondAreNot)
   const Spaces<2> spaces(mesh.triangulation, 2);
   for (const auto &[radius, inside] :
        std::vector<std::pair<double, bool>>{{0.99, false}, {1, true}, {2, true}, {2.01, false}})
-  {
-    std::vector<Point<2>> points;
     for (unsigned int i = 0; i < 50; ++i)
-      points.emplace_back(radius * std::cos(i), radius * std::sin(i));
-    for (const auto &location : locate_points(points, spaces.dof_handler, spaces.mappings))
-      EXPECT_EQ(location.n_places > 0, inside) << location.point;
-  }
+    {
+      const std::vector<Point<2>> point{{radius * std::cos(i), radius * std::sin(i)}};
+      if (inside)
+        EXPECT_GT(locate_points(point, spaces.dof_handler, spaces.mappings)[0].n_places, 0U);
+      else
+        EXPECT_THROW(locate_points(point, spaces.dof_handler, spaces.mappings), InputError);
+    }
 }
 } // namespace slipflow::internal

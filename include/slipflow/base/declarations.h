@@ -1,5 +1,7 @@
 #pragma once
 
+#include <slipflow/base/patterns.h>
+
 #include <deal.II/base/parameter_handler.h>
 #include <deal.II/base/point.h>
 
@@ -21,6 +23,12 @@ struct Declaration
 
 /// The keys of a handler without subsections in which nothing is set yet, in their order.
 std::vector<Declaration> declarations_of(const dealii::ParameterHandler &prm);
+
+/// For values that the key's action checks, so that it can say what is wrong with them.
+DescribedPattern checked_by_action(std::string description);
+
+/// Throws an InputError unless `text` is one of `choices`, in any letter case.
+unsigned int index_of_choice(const std::string &text, const std::vector<std::string> &choices);
 
 /// Declare a key whose value is one of `choices`, in any letter case, and store its index.
 /// The key is required if `default_choice` is empty.

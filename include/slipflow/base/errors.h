@@ -32,6 +32,15 @@ public:
   using std::runtime_error::runtime_error;
 };
 
+/// Thrown by a wall law or a rheology that has no answer. The text follows the law's name, as in
+/// "has no root for ...". The solver tries a shorter step. If that is no help, it stops with a
+/// message that adds the name and the place.
+class LawError : public std::runtime_error
+{
+public:
+  using std::runtime_error::runtime_error;
+};
+
 namespace internal
 {
 inline std::string join_path(const std::string &section, const std::string &name)

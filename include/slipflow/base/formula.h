@@ -9,8 +9,14 @@
 
 namespace slipflow
 {
+namespace internal
+{
+class Expression;
+}
+
 /// A parameter that is a formula in x, y, z and t, with components separated by ';'.
-/// It is 0 until it is set. One object must not be evaluated by two threads at once.
+/// It is 0 until it is set, or 1 if it must be positive. One object must not be evaluated by two
+/// threads at once.
 class Formula
 {
 public:
@@ -18,7 +24,9 @@ public:
   enum class Range
   {
     finite,
-    zero_to_infinity
+    zero_to_infinity,
+    non_negative,
+    positive
   };
 
   explicit Formula(unsigned int n_components = 1, Range range = Range::finite);
@@ -27,6 +35,7 @@ public:
   ~Formula();
 
   /// Make this the value of `key`, as ParameterHandler::add_parameter does for a number.
+  /// The default is what parse() was given last.
   void add_parameter(dealii::ParameterHandler &prm, const std::string &key,
                      const std::string &documentation, bool has_to_be_set = false);
 
@@ -43,13 +52,12 @@ public:
   dealii::Tensor<1, 3> vector(const dealii::Point<3> &position, double time = 0) const;
 
 private:
-  class Component;
-
   double checked_value(unsigned int component, const dealii::Point<3> &position, double time) const;
 
   unsigned int n_components;
   Range range;
   std::string name;
-  std::vector<std::unique_ptr<Component>> components;
+  std::string source;
+  std::vector<std::unique_ptr<internal::Expression>> components;
 };
 } // namespace slipflow

@@ -15,19 +15,21 @@ public:
   /// `terminal` may be null.
   Log(MPI_Comm communicator, std::ostream *terminal);
 
+  void set_terminal(std::ostream *const stream) { terminal = stream; }
+
   /// Write a line to the terminal and the file.
   void print(const std::string &line);
 
   /// Write a line to the file alone.
   void record(const std::string &line);
 
-  /// Start the file, with all lines so far.
+  /// Start a file, with all lines so far.
   void open(const std::filesystem::path &path);
 
 private:
   bool active;
   std::ostream *terminal;
   std::ofstream file;
-  std::string backlog;
+  std::string lines;
 };
 } // namespace slipflow::internal

@@ -2,10 +2,12 @@
 
 #include <slipflow/base/declarations.h>
 #include <slipflow/base/errors.h>
-#include <slipflow/base/plugin.h>
+#include <slipflow/base/registry.h>
 
+#include <filesystem>
 #include <functional>
 #include <list>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -23,8 +25,9 @@ public:
   explicit Section(std::string origin, std::string name = "", const std::string &parent_path = "");
 
   /// Store a value. Unless `replace` is given, a key that is already there is refused.
+  /// `directory` is that of the file which gives the value, if a file does.
   void set(const std::string &key, const std::string &value, const std::string &value_origin,
-           bool replace);
+           bool replace, const std::optional<std::filesystem::path> &directory = {});
 
   /// The subsection of that name, created if it is new.
   Section &enter(const std::string &subsection_name, const std::string &subsection_origin);
@@ -32,13 +35,35 @@ public:
   /// Let `declare` bind keys to variables, and fill those.
   void read(const std::function<void(dealii::ParameterHandler &)> &declare);
 
-  /// The index among `names` of the value of `key`, on which other keys depend. It is required.
+  /// The index among `names` of the value of `key`, on which other keys depend. It is required
+  /// unless it has a default.
   unsigned int choose(const std::string &key, const std::vector<std::string> &names,
-                      const std::string &documentation);
+                      const std::string &documentation, const std::string &default_name = "");
 
   /// Create the plugin that `key` names, and read its keys.
   template <typename Kind>
-  std::unique_ptr<Kind> read_plugin(const std::string &key, const std::string &documentation);
+  std::unique_ptr<Kind> read_plugin(const std::string &key, const std::string &documentation,
+                                    const std::string &default_name = "")
+  {
+    return as_kind<Kind>(read_one_plugin(typeid(Kind), key, documentation, default_name));
+  }
+
+  /// The same for a list of names, which is empty by default.
+  template <typename Kind>
+  std::vector<std::unique_ptr<Kind>> read_plugins(const std::string &key,
+                                                  const std::string &documentation)
+  {
+    std::vector<std::unique_ptr<Kind>> result;
+    for (std::unique_ptr<Plugin> &plugin : read_plugin_list(typeid(Kind), key, documentation))
+      result.push_back(as_kind<Kind>(std::move(plugin)));
+    return result;
+  }
+
+  /// A list of paths, made absolute so that resolved_text() is valid anywhere. They are relative to
+  /// the file that gives them. Those from elsewhere, such as --set, are relative to
+  /// `input_directory` if they exist there, and else to the working directory.
+  std::vector<std::filesystem::path> read_input_files(const std::string &key,
+                                                      const std::string &documentation);
 
   /// Declare a subsection. It is empty if the file has none of that name.
   Section &subsection(const std::string &subsection_name);
@@ -54,8 +79,18 @@ public:
   /// The error's message, after the file, line and path of its parameter.
   std::string explain(const InputError &error) const;
 
+  /// Run `work`, and let any InputError that it throws have that message.
+  void explaining(const std::function<void()> &work) const;
+
   /// All declared keys with their values and documentation, as a parameter file.
   std::string resolved_text(const std::string &indent = "") const;
+
+  /// Call `visit` with the path of this section and its declarations, then for its subsections.
+  void for_each_section(const std::function<void(const std::string &,
+                                                 const std::vector<Declaration> &)> &visit) const;
+
+  /// That of the case's file. Subsections that are created later inherit it.
+  std::filesystem::path input_directory;
 
 private:
   struct Entry
@@ -63,8 +98,23 @@ private:
     std::string key;
     std::string value;
     std::string origin;
+    std::optional<std::filesystem::path> directory;
   };
 
+  template <typename Kind>
+  static std::unique_ptr<Kind> as_kind(std::unique_ptr<Plugin> plugin)
+  {
+    return std::unique_ptr<Kind>(static_cast<Kind *>(plugin.release()));
+  }
+
+  std::unique_ptr<Plugin> read_one_plugin(std::type_index kind, const std::string &key,
+                                          const std::string &documentation,
+                                          const std::string &default_name);
+  std::vector<std::unique_ptr<Plugin>>
+  read_plugin_list(std::type_index kind, const std::string &key, const std::string &documentation);
+  std::unique_ptr<Plugin> create_plugin(const std::string &key, const Registration &registration);
+
+  bool is_declared(const std::string &key) const;
   const Entry *find(const std::string &key) const;
   std::string origin_of(const std::string &relative_path) const;
 
@@ -81,20 +131,4 @@ private:
   std::vector<std::string> choices;
   std::vector<const Plugin *> plugins;
 };
-
-template <typename Kind>
-std::unique_ptr<Kind> Section::read_plugin(const std::string &key, const std::string &documentation)
-{
-  const auto &registered = Registry<Kind>::entries();
-  std::vector<std::string> names;
-  names.reserve(registered.size());
-  for (const auto &entry : registered)
-    names.push_back(entry.first);
-
-  const std::string chosen = names[choose(key, names, documentation)];
-  std::unique_ptr<Kind> plugin = registered.find(chosen)->second.create();
-  read([&](dealii::ParameterHandler &prm) { plugin->add_parameters(prm); });
-  plugins.push_back(plugin.get());
-  return plugin;
-}
 } // namespace slipflow::internal

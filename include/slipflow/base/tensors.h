@@ -5,6 +5,7 @@
 #include <deal.II/base/tensor.h>
 
 #include <algorithm>
+#include <array>
 
 namespace slipflow::internal
 {
@@ -53,6 +54,15 @@ template <int dim>
 Tensor<2, dim> identity()
 {
   return unit_symmetric_tensor<dim>();
+}
+
+/// Two unit tangents at right angles. For a normal in the plane z = 0, the first lies in it too.
+inline std::array<Tensor<1, 3>, 2> tangents(const Tensor<1, 3> &normal)
+{
+  Tensor<1, 3> axis;
+  axis[std::abs(normal[2]) < 0.9 ? 2 : 1] = 1;
+  const Tensor<1, 3> first = cross_product_3d(axis, normal);
+  return {first / first.norm(), cross_product_3d(normal, first) / first.norm()};
 }
 
 /// I − n ⊗ n

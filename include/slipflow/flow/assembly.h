@@ -1,13 +1,14 @@
 #pragma once
 
-#include <slipflow/flow/cell_flow.h>
+#include <slipflow/flow/linearization.h>
 #include <slipflow/solvers/saddle_point_system.h>
 
 namespace slipflow::internal
 {
-/// False if the stress could not be eliminated on some cell of some rank.
+/// False if the stress could not be eliminated on some cell of some rank. If a law is to blame for
+/// that, `fault` is set to a CellFlow::fault, the same on all ranks.
 template <int dim>
-bool assemble_residual(const FlowState<dim> &state, FlowVector &residual);
+bool assemble_residual(const FlowState<dim> &state, FlowVector &residual, std::string &fault);
 
 /// The scales of a SaddlePointSystem.
 template <int dim>
@@ -19,5 +20,6 @@ void prepare_block_terms(const FlowState<dim> &state, BlockTerms &terms);
 
 /// Assemble the Jacobian, and the other block terms if the system has them.
 template <int dim>
-void assemble_jacobian(const FlowState<dim> &state, SaddlePointSystem &system);
+void assemble_jacobian(const FlowState<dim> &state, Linearization<dim> &linearization,
+                       SaddlePointSystem &system);
 } // namespace slipflow::internal

@@ -44,6 +44,5 @@ public:
 
 /// Offer the class template `Class` as `set Type = name`.
 #define SLIPFLOW_REGISTER_BOUNDARY_TYPE(Class, name, description)                                  \
-  [[maybe_unused]] static const bool slipflow_registered_##Class =                                 \
-      ::slipflow::internal::register_in_2d_and_3d<::slipflow::internal::BoundaryCondition, Class>( \
-          name, description)
+  SLIPFLOW_INTERNAL_AT_LOAD(                                                                       \
+      register_in_2d_and_3d<::slipflow::internal::BoundaryCondition, Class>(name, description))

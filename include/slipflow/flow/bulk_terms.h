@@ -14,7 +14,7 @@ namespace slipflow::internal
 template <int dim>
 void add_bulk_residual(const CellFlow<dim> &flow, Vector<double> &residual);
 
-/// The derivative for τ = 2μ D(v). The boundary terms add that of the lifting.
+/// The derivative at a fixed wall residual. The boundary terms add that of the lifting.
 template <int dim>
 void add_bulk_jacobian(const CellFlow<dim> &flow, FullMatrix<double> &jacobian);
 

@@ -1,12 +1,12 @@
 #pragma once
 
+#include <slipflow/flow/flow_point.h>
 #include <slipflow/flow/model.h>
 #include <slipflow/flow/spaces.h>
-#include <slipflow/flow/stress_elimination.h>
 
 #include <deal.II/hp/fe_values.h>
-
-#include <utility>
+#include <deal.II/lac/full_matrix.h>
+#include <deal.II/lac/vector.h>
 
 namespace slipflow::internal
 {
@@ -47,16 +47,19 @@ public:
   /// The quadrature points of the cell, and those of its faces on the boundary.
   std::vector<FlowPoint<dim>> interior;
   std::vector<BoundaryPoint<dim>> boundary;
-  StressElimination<dim> elimination;
   /// False if the stress equation could not be solved.
   bool has_stress = false;
+  /// If a law is to blame for that: which, where and why.
+  std::string fault;
 
 private:
   void evaluate(const FEValuesBase<dim> &values, unsigned int q, FlowPoint<dim> &point) const;
   void evaluate_face(unsigned int face, BoundaryPoint<dim> *points);
   void apply_condition(BoundaryPoint<dim> &point) const;
+  void recover_stress();
 
   const Spaces<dim> &spaces;
+  ViscousLaw fluid;
   FlowVector ghosted;
   Vector<double> coefficients;
   hp::FEValues<dim> cell_values;
@@ -79,7 +82,7 @@ void for_each_cell(const FlowState<dim> &state, const Cells which, const Visitor
     if (cell->is_locally_owned() && (which == Cells::all || cell->at_boundary()))
     {
       flow.reinit(cell);
-      visit(std::as_const(flow));
+      visit(flow);
     }
 }
 

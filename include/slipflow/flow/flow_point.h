@@ -1,7 +1,9 @@
 #pragma once
 
 #include <slipflow/flow/boundary_condition.h>
+#include <slipflow/laws/viscous_law.h>
 
+#include <string_view>
 #include <vector>
 
 namespace slipflow::internal
@@ -29,6 +31,8 @@ struct FlowPoint
   double hydrostatic_pressure = 0;
   /// τ
   SymmetricTensor<2, dim> extra_stress;
+  /// At a quadrature point of the cell, that of τ. On an outflow, that for D(v).
+  StressTangent<dim> tangent;
 
   double pressure() const { return excess_pressure + hydrostatic_pressure; }
 
@@ -46,7 +50,9 @@ template <int dim>
 struct BoundaryPoint : FlowPoint<dim>
 {
   const BoundaryCondition<dim> *condition = nullptr;
-  unsigned int boundary_id = 0;
+  /// Its index in FlowModel::boundaries.
+  unsigned int boundary = 0;
+  std::string_view boundary_name;
   /// The face's number in the cell.
   unsigned int face = 0;
   Tensor<1, dim> normal;
@@ -69,7 +75,7 @@ struct BoundaryPoint : FlowPoint<dim>
   Tensor<1, dim> trial_stress;
   /// s
   Tensor<1, dim> slip;
-  /// ∂s/∂z, between tangential vectors.
+  /// S = ∂s/∂Z, for the whole trial traction Z = r (v − v_w) − Tn.
   Tensor<2, dim> slip_derivative;
   /// b = Π (v − v_w) − s
   Tensor<1, dim> residual;

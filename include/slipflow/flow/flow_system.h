@@ -1,6 +1,6 @@
 #pragma once
 
-#include <slipflow/flow/cell_flow.h>
+#include <slipflow/flow/linearization.h>
 #include <slipflow/solvers/linear_solver.h>
 #include <slipflow/solvers/nonlinear_system.h>
 
@@ -17,6 +17,8 @@ public:
   /// Tolerances are relative to the residual of the fluid at rest.
   double target(const FlowVector &solution, double tolerance) const override;
   bool linearize(const FlowVector &solution) override;
+  bool has_negative_curvature() const override;
+  void convexify(const bool on) override { linearization.is_convex = on; }
   double solve(FlowVector &step, const FlowVector &residual, double reduction) override;
   /// A norm of the velocity.
   double size(const FlowVector &solution) const override;
@@ -39,7 +41,12 @@ public:
   LinearMethod linear_method() const { return linear_solver.get_method(); }
   unsigned int linear_iterations() const { return linear_solver.total_iterations(); }
 
+  /// Make the fluid a Newtonian one of this viscosity, and measure residuals by it.
+  void set_viscosity(double viscosity);
+
   OperatingPoint operating_point;
+  /// Set when evaluate() fails because of a law: which, where and why.
+  std::string fault;
 
 private:
   double resting_pressure() const;
@@ -52,6 +59,10 @@ private:
   const Spaces<dim> &spaces;
   SaddlePointSystem linear_system;
   LinearSolver linear_solver;
+  Linearization<dim> linearization;
+  /// The Jacobian's diagonal in the velocity block, over the square of the scales, where that is
+  /// large. Empty for a Newtonian fluid.
+  FieldVector stiffness;
   std::vector<FieldVector> free_motions;
   FlowVector at_rest;
   /// The residual at rest, before its projection, and the norm of that.

@@ -44,4 +44,23 @@ void add_block(FullMatrix<double> &matrix, const unsigned int row, const unsigne
     for (unsigned int j = 0; j < dim; ++j)
       matrix(row * dim + i, column * dim + j) += block[i][j];
 }
+
+/// For a group of rows, and a single column.
+template <int dim>
+Tensor<1, dim> get_column_block(const FullMatrix<double> &matrix, const unsigned int row,
+                                const unsigned int column)
+{
+  Tensor<1, dim> block;
+  for (unsigned int i = 0; i < dim; ++i)
+    block[i] = matrix(row * dim + i, column);
+  return block;
+}
+
+template <int dim>
+void add_column_block(FullMatrix<double> &matrix, const unsigned int row, const unsigned int column,
+                      const Tensor<1, dim> &block)
+{
+  for (unsigned int i = 0; i < dim; ++i)
+    matrix(row * dim + i, column) += block[i];
+}
 } // namespace slipflow::internal

@@ -2,6 +2,7 @@
 
 #include <slipflow/base/formula.h>
 #include <slipflow/flow/boundary_condition.h>
+#include <slipflow/laws/viscous_law.h>
 
 #include <memory>
 #include <string>
@@ -30,7 +31,11 @@ struct FlowModel
   /// Whether no boundary lets the flow choose its flux, which leaves the pressure's level open.
   bool is_closed() const;
 
-  double viscosity = 1;
+  bool is_newtonian() const;
+
+  std::vector<std::string> boundary_names() const;
+
+  std::unique_ptr<Rheology> rheology;
   double density = 0;
   Tensor<1, dim> gravity;
   Formula body_force{dim};
@@ -43,7 +48,7 @@ struct FlowModel
     std::string name;
     std::unique_ptr<BoundaryCondition<dim>> condition;
   };
-  /// By boundary id.
+  /// In the order of their ids.
   std::vector<Boundary> boundaries;
 };
 
@@ -58,5 +63,17 @@ struct OperatingPoint
   double stress_scale = 0;
   /// Whether all walls that have any friction stick, whatever their stress.
   bool walls_held = false;
+  /// μ₀, the viscosity in penalties and norms: that of a Newtonian fluid like the model's.
+  double viscosity = 1;
+  /// A shear rate typical of the flow. While it is 0, the fluid is that Newtonian one.
+  double rate_scale = 0;
+
+  ViscousLaw viscous_law(const Rheology &rheology) const
+  {
+    // Without regularization, the least rate is one that round-off in the strain hides.
+    return rate_scale == 0
+               ? ViscousLaw(viscosity)
+               : ViscousLaw(rheology, std::max(std::sqrt(regularization), 1e-15) * rate_scale);
+  }
 };
 } // namespace slipflow::internal

@@ -5,7 +5,7 @@
 // What the block preconditioner needs of a cell beside its Jacobian. None of it changes the result.
 namespace slipflow::internal
 {
-/// ∫ p q
+/// ∫ p q / η
 template <int dim>
 FullMatrix<double> pressure_mass(const CellFlow<dim> &flow);
 
@@ -13,7 +13,7 @@ FullMatrix<double> pressure_mass(const CellFlow<dim> &flow);
 template <int dim>
 FullMatrix<double> pressure_laplacian(const CellFlow<dim> &flow);
 
-/// ∫ ρ (v·∇p) q, with a Robin term where fluid enters.
+/// ∫ ρ (v·∇p) q / η, with a Robin term where fluid enters.
 template <int dim>
 FullMatrix<double> pressure_transport(const CellFlow<dim> &flow);
 

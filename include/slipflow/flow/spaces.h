@@ -22,6 +22,11 @@ enum class Blocks
   all_but_pressure
 };
 
+/// Those on the faces of any rank, in ascending order. Collective.
+template <int dim>
+std::vector<types::boundary_id>
+boundary_ids_of(const parallel::distributed::Triangulation<dim> &triangulation);
+
 /// The finite elements on a mesh: velocity in Q_k, pressure in Q_{k−1}, and stress in
 /// discontinuous Q_k with its nodes at the quadrature points.
 template <int dim>
@@ -31,6 +36,12 @@ public:
   Spaces(const parallel::distributed::Triangulation<dim> &triangulation, unsigned int degree);
 
   MPI_Comm communicator() const { return dof_handler.get_communicator(); }
+
+  /// The place of an id among those of the mesh, in ascending order.
+  unsigned int boundary_index(const types::boundary_id id) const
+  {
+    return std::lower_bound(boundary_ids.begin(), boundary_ids.end(), id) - boundary_ids.begin();
+  }
 
   /// A zero vector with room for ghost entries.
   FlowVector make_vector() const { return zero_like(vector_layout); }
@@ -63,6 +74,7 @@ public:
 private:
   void number_unknowns();
 
+  std::vector<types::boundary_id> boundary_ids;
   std::vector<IndexSet> owned;
   std::vector<IndexSet> relevant;
   FlowVector vector_layout;

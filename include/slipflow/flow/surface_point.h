@@ -2,7 +2,7 @@
 
 #include <slipflow/base/tensors.h>
 #include <slipflow/flow/spaces.h>
-#include <slipflow/laws/wall_law.h>
+#include <slipflow/laws/wall_response.h>
 
 #include <deal.II/hp/fe_values.h>
 
@@ -12,12 +12,13 @@ namespace slipflow::internal
 template <int dim>
 struct SurfacePoint
 {
-  unsigned int boundary_id;
+  /// Its index in FlowModel::boundaries.
+  unsigned int boundary;
   Point<dim> position;
   Tensor<1, dim> normal;
   double area;
 
-  WallPoint wall_point() const { return {in_space(position), in_dimension<3>(normal)}; }
+  WallPoint wall_point() const { return wall_point_at(position, normal, nullptr, 1); }
 };
 
 /// Call `visit` at this rank's quadrature points on the boundary. It does not communicate.
@@ -35,8 +36,9 @@ void for_each_surface_point(const Spaces<dim> &spaces, const hp::MappingCollecti
         face_values.reinit(cell, face);
         const FEFaceValues<dim> &values = face_values.get_present_fe_values();
         for (const unsigned int q : values.quadrature_point_indices())
-          visit(SurfacePoint<dim>{cell->face(face)->boundary_id(), values.quadrature_point(q),
-                                  values.normal_vector(q), values.JxW(q)});
+          visit(SurfacePoint<dim>{spaces.boundary_index(cell->face(face)->boundary_id()),
+                                  values.quadrature_point(q), values.normal_vector(q),
+                                  values.JxW(q)});
       }
 }
 } // namespace slipflow::internal

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <slipflow/geometry/shape.h>
+#include <slipflow/geometry/shape_tools.h>
 
 namespace slipflow::internal
 {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <slipflow/base/section.h>
+#include <slipflow/base/tensors.h>
 #include <slipflow/geometry/shape.h>
 
 #include <deal.II/grid/tria.h>

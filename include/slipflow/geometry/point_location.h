@@ -22,12 +22,12 @@ struct PointLocation
   Point<dim> point;
   /// One for each cell of this rank that touches the point.
   std::vector<Place> places;
-  /// Their number over all ranks; 0 if the point lies outside.
+  /// Their number over all ranks.
   unsigned int n_places = 0;
 };
 
 /// A point on a curved boundary may lie just outside the cells that approximate it. It is then
-/// moved onto them.
+/// moved onto them. A point that lies outside is an InputError on all ranks.
 template <int dim>
 std::vector<PointLocation<dim>> locate_points(const std::vector<Point<dim>> &points,
                                               const DoFHandler<dim> &dof_handler,

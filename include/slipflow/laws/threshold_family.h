@@ -14,15 +14,17 @@ class ThresholdFamily : public WallLaw
 public:
   Slip slip(const dealii::Tensor<1, 3> &trial_stress, const WallPoint &point) const final;
   double threshold(const WallPoint &point) const final;
-  bool is_frictionless(const WallPoint &point) const final;
+  bool is_frictionless(const WallPoint &point) const override;
 
 protected:
   struct Coefficients
   {
     double threshold;
     double slip_coefficient;
+    /// ∂σ/∂(n·Tn)
+    double threshold_slope = 0;
   };
 
-  virtual Coefficients coefficients(const dealii::Point<3> &position) const = 0;
+  virtual Coefficients coefficients(const WallPoint &point) const = 0;
 };
 } // namespace slipflow::internal

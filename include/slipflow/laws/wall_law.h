@@ -1,5 +1,6 @@
 #pragma once
 
+#include <slipflow/base/errors.h>
 #include <slipflow/base/plugin.h>
 
 #include <deal.II/base/point.h>
@@ -17,6 +18,13 @@ struct WallPoint
   double penalty = 1;
   /// δ = sqrt(ε) σ₀, the width in stress over which the law's kinks are to be rounded.
   double smoothing = 0;
+  /// n·Tn, which is negative under pressure.
+  double normal_stress = 0;
+  double time = 0;
+  /// σ₀, a wall stress typical of the flow; 0 while none is known.
+  double stress_scale = 0;
+  /// 2 in the plane.
+  unsigned int dimension = 3;
 };
 
 /// A wall law's answer.
@@ -26,14 +34,17 @@ struct Slip
   dealii::Tensor<1, 3> velocity;
   /// ∂s/∂z
   dealii::Tensor<2, 3> derivative;
+  /// ∂s/∂(n·Tn)
+  dealii::Tensor<1, 3> normal_stress_derivative = {};
 };
 
 /// A relation between the slip velocity and the tangential stress at one point of a wall.
+/// ImplicitWallLaw and VectorWallLaw are easier to derive from: they solve and differentiate.
 class WallLaw : public Plugin
 {
 public:
   /// The slip s that satisfies the law together with the wall stress z − r s, where the tangential
-  /// vector z is `trial_stress`.
+  /// vector z is `trial_stress`. Throws a LawError if there is none.
   virtual Slip slip(const dealii::Tensor<1, 3> &trial_stress, const WallPoint &point) const = 0;
 
   /// The wall stress up to which the fluid sticks. It may be infinite.
@@ -41,10 +52,13 @@ public:
 
   /// Whether the wall stress is zero at any slip, so that a rigid motion may be undetermined.
   virtual bool is_frictionless(const WallPoint & /*point*/) const { return false; }
+
+  /// For a law whose stress falls while the slip grows: the largest −d stress / d slip. The penalty
+  /// is kept at twice this or more, so that slip() has one answer.
+  virtual double steepest_descent(const WallPoint & /*point*/) const { return 0; }
 };
 } // namespace slipflow
 
 /// Offer the class `Law` as `set Law = name`.
 #define SLIPFLOW_REGISTER_WALL_LAW(Law, name, description)                                         \
-  [[maybe_unused]] static const bool slipflow_registered_##Law =                                   \
-      ::slipflow::internal::Registry<::slipflow::WallLaw>::add<Law>(name, description)
+  SLIPFLOW_INTERNAL_AT_LOAD(register_as<::slipflow::WallLaw, Law>(name, description))

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <slipflow/flow/cell_flow.h>
-#include <slipflow/geometry/point_location.h>
+#include <slipflow/output/solution.h>
 #include <slipflow/output/summary.h>
 
 // The parts of summary.json that describe a flow. All are collective, and the same on all ranks.
@@ -13,5 +13,5 @@ Json measure_boundaries(const FlowState<dim> &state);
 
 /// A list of point, velocity, pressure and stress. Where cells meet, the stress is their mean.
 template <int dim>
-Json measure_probes(const FlowState<dim> &state, const std::vector<PointLocation<dim>> &probes);
+Json measure_probes(const Solution<dim> &solution, const std::vector<Point<dim>> &probes);
 } // namespace slipflow::internal

@@ -16,7 +16,9 @@ struct CommandLine
   /// "Fluid/Density=100"
   std::vector<std::string> assignments;
   bool validate = false;
+  bool check_law = false;
   bool print_parameters = false;
+  bool print_reference = false;
   bool help = false;
   bool version = false;
 };

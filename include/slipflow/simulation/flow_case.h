@@ -2,6 +2,8 @@
 
 #include <slipflow/flow/model.h>
 #include <slipflow/geometry/geometry.h>
+#include <slipflow/output/postprocessor.h>
+#include <slipflow/simulation/given_mesh.h>
 #include <slipflow/solvers/linear_solver.h>
 
 #include <filesystem>
@@ -22,18 +24,21 @@ struct SolverSettings
 };
 
 /// Read the key Dimension, which decides what FlowCase reads the rest.
-unsigned int read_dimension(Section &root);
+unsigned int read_dimension(Section &root, const std::string &default_value = "");
 
 /// All that a parameter file says.
 template <int dim>
 struct FlowCase
 {
-  explicit FlowCase(Section &root);
+  explicit FlowCase(Section &root, const std::optional<GivenMesh<dim>> &given_mesh = {});
 
+  /// If there is one, the geometry is not read.
+  std::optional<GivenMesh<dim>> given_mesh;
   Geometry<dim> geometry;
   FlowModel<dim> model;
   SolverSettings solver;
   std::vector<Point<dim>> probes;
+  std::vector<std::unique_ptr<Postprocessor<dim>>> postprocessors;
   std::filesystem::path output_directory;
 };
 } // namespace slipflow::internal

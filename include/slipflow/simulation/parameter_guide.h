@@ -5,6 +5,9 @@
 namespace slipflow::internal
 {
 /// A parameter file that runs and has every general key, followed by comments on the keys of each
-/// shape, boundary type and wall law.
+/// plugin.
 std::string parameter_guide();
+
+/// The same keys as a page of Markdown.
+std::string parameter_reference();
 } // namespace slipflow::internal

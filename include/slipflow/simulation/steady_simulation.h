@@ -18,23 +18,29 @@ public:
 
   const SteadyResult &solve();
 
-  /// The last state that converged.
+  /// The last state that converged; before solve(), the fluid at rest.
   FlowState<dim> state() const { return {flow_case.model, *spaces, solution, operating_point}; }
 
   /// The content of summary.json.
   Json summary() const;
 
+  /// Make the directory ready for this run, and write the parameters. The log goes there from now.
+  void begin_output(const std::filesystem::path &directory, const Section &parameters);
+
+  /// Write the fields and the summary, and return that.
+  Json write_results(const std::filesystem::path &directory) const;
+
 private:
-  void locate_probes();
   void describe_problem() const;
 
   std::chrono::steady_clock::time_point start = std::chrono::steady_clock::now();
   const FlowCase<dim> &flow_case;
   Log &log;
   ResourcePlan plan;
-  parallel::distributed::Triangulation<dim> triangulation;
+  /// Empty if the case has a given mesh.
+  parallel::distributed::Triangulation<dim> built_mesh;
+  const parallel::distributed::Triangulation<dim> &triangulation;
   std::optional<Spaces<dim>> spaces;
-  std::vector<PointLocation<dim>> probes;
 
   FlowVector solution;
   OperatingPoint operating_point;

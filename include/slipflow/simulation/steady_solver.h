@@ -16,7 +16,8 @@ struct SteadyResult
 };
 
 /// Solve from rest: Stokes flow with the walls held, then with their smoothed laws,
-/// then by continuation to the final regularization, and on to the density. The solution and the
+/// then by continuation to the final regularization, and on to the density. A fluid
+/// that is not Newtonian takes those two in the other order. The solution and the
 /// system's operating point are left at the last state that converged.
 template <int dim>
 SteadyResult solve_steady(FlowSystem<dim> &system, const SolverSettings &settings,

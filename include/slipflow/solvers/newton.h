@@ -52,6 +52,14 @@ public:
   unsigned int total_steps() const { return steps; }
 
 private:
+  enum class Curvature
+  {
+    exact,
+    convex
+  };
+
+  NewtonResult iterate_from(FlowVector &solution, const NewtonControl &control,
+                            Curvature curvature);
   double target(const FlowVector &solution, const NewtonControl &control) const;
 
   NonlinearSystem &system;

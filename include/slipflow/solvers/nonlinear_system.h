@@ -20,6 +20,12 @@ public:
   /// Prepare solve() for the Jacobian at `solution`. False if that fails.
   virtual bool linearize(const FlowVector &solution) = 0;
 
+  /// Whether a part of the energy was concave at the last linearize().
+  virtual bool has_negative_curvature() const { return false; }
+
+  /// Let linearize() leave out such parts, or take them in again.
+  virtual void convexify(bool /*on*/) {}
+
   /// Solve J step = −residual, aiming at a relative defect `reduction`. Return the defect reached.
   virtual double solve(FlowVector &step, const FlowVector &residual, double reduction) = 0;
 

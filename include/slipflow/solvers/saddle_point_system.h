@@ -14,13 +14,13 @@ struct BlockTerms
   /// The near null space of the velocity block.
   std::vector<FieldVector> rigid_motions;
   unsigned int dimension = 0;
-  double viscosity = 1;
 
   /// With inertia, multigrid is built on a more viscous copy of the velocity block.
   bool has_inertia = false;
   FlowMatrix upwinded_velocity;
 
   /// For the Schur complement. The matrices have entries in their pressure block only.
+  /// Mass and transport are weighted with the inverse of the viscosity.
   FlowMatrix pressure_mass;
   FlowMatrix pressure_laplacian;
   FlowMatrix pressure_transport;

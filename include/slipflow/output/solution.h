@@ -1,0 +1,85 @@
+#pragma once
+
+#include <deal.II/base/point.h>
+#include <deal.II/base/symmetric_tensor.h>
+#include <deal.II/dofs/dof_handler.h>
+#include <deal.II/hp/mapping_collection.h>
+#include <deal.II/lac/la_parallel_block_vector.h>
+
+#include <functional>
+#include <string>
+#include <vector>
+
+namespace slipflow
+{
+namespace internal
+{
+template <int dim>
+struct FlowState;
+}
+
+/// The flow at one point.
+template <int dim>
+struct FlowValues
+{
+  dealii::Point<dim> position;
+  dealii::Tensor<1, dim> velocity;
+  /// Row i is the gradient of component i.
+  dealii::Tensor<2, dim> velocity_gradient;
+  double pressure = 0;
+  /// The Cauchy stress T.
+  dealii::SymmetricTensor<2, dim> stress;
+};
+
+/// The flow at one point of the boundary.
+template <int dim>
+struct BoundaryValues : FlowValues<dim>
+{
+  /// The outer unit normal.
+  dealii::Tensor<1, dim> normal;
+  /// The force per area of the fluid on the boundary: the −Tn that balances the discrete equations.
+  dealii::Tensor<1, dim> force;
+  /// The outward velocity that balances them.
+  double normal_velocity = 0;
+  /// On a wall, the tangential velocity relative to it.
+  dealii::Tensor<1, dim> slip;
+  bool is_slipping = false;
+};
+
+/// A view of a computed flow, valid as long as what gave it. Whatever evaluates the flow is
+/// collective, and returns the same on all ranks.
+template <int dim>
+class Solution
+{
+public:
+  explicit Solution(const internal::FlowState<dim> &state) : state(state) {}
+
+  /// Where cells meet, the values are their mean. Throws an InputError for a point outside.
+  std::vector<FlowValues<dim>> at(const std::vector<dealii::Point<dim>> &points) const;
+
+  /// Over the domain.
+  double integrate(const std::function<double(const FlowValues<dim> &)> &integrand) const;
+
+  /// Over one boundary. Throws an InputError if there is none of that name.
+  double integrate(const std::string &boundary,
+                   const std::function<double(const BoundaryValues<dim> &)> &integrand) const;
+
+  /// The outward flux through a boundary.
+  double flux(const std::string &boundary) const;
+
+  /// The force of the fluid on a boundary.
+  dealii::Tensor<1, dim> force(const std::string &boundary) const;
+
+  std::vector<std::string> boundary_names() const;
+
+  /// For deal.II's own tools. The components are those of the velocity, then the pressure.
+  const dealii::DoFHandler<dim> &dof_handler() const;
+  const dealii::hp::MappingCollection<dim> &mappings() const;
+  /// A copy of the unknowns, with ghost values. Block 0 is the velocity, and block 1 the pressure
+  /// less its hydrostatic part, Density · Gravity · x.
+  dealii::LinearAlgebra::distributed::BlockVector<double> unknowns() const;
+
+private:
+  const internal::FlowState<dim> &state;
+};
+} // namespace slipflow

@@ -1,0 +1,78 @@
+#include <slipflow/base/errors.h>
+#include <slipflow/base/expression.h>
+#include <slipflow/base/text.h>
+
+#include <muParser.h>
+
+#include <cmath>
+#include <regex>
+
+namespace slipflow::internal
+{
+namespace
+{
+void define_constants_and_functions(mu::Parser &parser)
+{
+  parser.DefineConst("pi", dealii::numbers::PI);
+  for (const char *spelling : {"inf", "Inf", "infinity", "Infinity"})
+    parser.DefineConst(spelling, std::numeric_limits<double>::infinity());
+  parser.DefineFun(
+      "if", +[](double condition, double yes, double no) { return condition != 0 ? yes : no; });
+  parser.DefineFun(
+      "pow", +[](double base, double exponent) { return std::pow(base, exponent); });
+  parser.DefineFun(
+      "floor", +[](double value) { return std::floor(value); });
+  parser.DefineFun(
+      "ceil", +[](double value) { return std::ceil(value); });
+  parser.DefineFun(
+      "erfc", +[](double value) { return std::erfc(value); });
+}
+} // namespace
+
+Expression::Expression(const std::string &text, const std::vector<std::string> &names)
+    : parser(std::make_unique<mu::Parser>()), variables(names.size())
+{
+  const auto refusal = [&](const std::string &reason)
+  { return InputError("cannot read the formula '" + text + "': " + reason); };
+
+  // muParser would assign to the variable.
+  if (std::regex_search(text, std::regex("[^<>=!]=[^=]")))
+    throw refusal("it contains '='. Write only one side, and compare with '=='.");
+  try
+  {
+    define_constants_and_functions(*parser);
+    for (std::size_t i = 0; i < names.size(); ++i)
+      parser->DefineVar(names[i], &variables[i]);
+    parser->SetExpr(text);
+    const double first_value = parser->Eval();
+    if (parser->GetNumResults() != 1)
+      throw refusal("it contains a stray comma. Write decimals with a point, and separate "
+                    "components with ';'.");
+    if (parser->GetUsedVar().empty())
+      constant = first_value;
+  }
+  catch (const mu::ParserError &error)
+  {
+    std::string reason = error.GetMsg();
+    reason.erase(reason.find_last_not_of(". ") + 1);
+    throw refusal(reason + ". It may use " + listed(names) +
+                  ", pi, inf, + - * / ^, and functions such as sin, exp, sqrt, abs, min and if.");
+  }
+}
+
+Expression::~Expression() = default;
+
+bool Expression::uses(const std::string &name) const
+{
+  return parser->GetUsedVar().count(name) > 0;
+}
+
+double Expression::evaluate(const std::initializer_list<double> arguments) const
+{
+  if (constant)
+    return *constant;
+  AssertDimension(arguments.size(), variables.size());
+  std::copy(arguments.begin(), arguments.end(), variables.begin());
+  return parser->Eval();
+}
+} // namespace slipflow::internal

@@ -1,0 +1,42 @@
+#include <slipflow/base/text.h>
+#include <slipflow/laws/viscous_law.h>
+
+namespace slipflow::internal
+{
+template <int dim>
+StressTangent<dim> ViscousLaw::tangent(const SymmetricTensor<2, dim> &strain,
+                                       const Point<dim> &position) const
+{
+  StressTangent<dim> result;
+  result.viscosity = viscosity;
+  if (rheology == nullptr)
+    return result;
+
+  result.rate = std::sqrt(2 * strain * strain + resting_rate * resting_rate);
+  // The rheology is not to blame for an iterate that has overflowed.
+  if (!std::isfinite(result.rate))
+    return result;
+  try
+  {
+    const auto [stress, slope] = rheology->shear(result.rate);
+    if (!std::isfinite(stress + slope) || stress <= 0)
+      throw LawError(formatted("gives the stress %g with the slope %g for the shear rate %.4g",
+                               stress, slope, result.rate));
+    result.viscosity = stress / result.rate;
+    result.stiffening = slope - result.viscosity;
+  }
+  catch (const LawError &error)
+  {
+    throw LawError("at " + point_text(position) + ", the rheology '" + rheology->registered_name() +
+                   "' " + error.what());
+  }
+  result.direction = numbers::SQRT2 / result.rate * strain;
+  result.dual_direction = result.direction;
+  return result;
+}
+
+template StressTangent<2> ViscousLaw::tangent(const SymmetricTensor<2, 2> &,
+                                              const Point<2> &) const;
+template StressTangent<3> ViscousLaw::tangent(const SymmetricTensor<2, 3> &,
+                                              const Point<3> &) const;
+} // namespace slipflow::internal

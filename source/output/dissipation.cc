@@ -1,0 +1,26 @@
+#include <slipflow/output/postprocessor.h>
+
+namespace slipflow::internal
+{
+template <int dim>
+class Dissipation : public Postprocessor<dim>
+{
+  std::map<std::string, double> evaluate(const Solution<dim> &solution) const override
+  {
+    const double bulk = solution.integrate(
+        [](const FlowValues<dim> &point)
+        {
+          return point.stress * symmetrize(point.velocity_gradient) +
+                 point.pressure * trace(point.velocity_gradient);
+        });
+    double walls = 0;
+    for (const std::string &name : solution.boundary_names())
+      walls += solution.integrate(name, [](const BoundaryValues<dim> &point)
+                                  { return point.force * point.slip; });
+    return {{"bulk", bulk}, {"walls", walls}};
+  }
+};
+
+SLIPFLOW_REGISTER_POSTPROCESSOR(Dissipation, "dissipation",
+                                "The power lost in the fluid (bulk), and to slip (walls).");
+} // namespace slipflow::internal

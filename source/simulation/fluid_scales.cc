@@ -1,0 +1,82 @@
+#include <slipflow/simulation/fluid_scales.h>
+
+namespace slipflow::internal
+{
+namespace
+{
+/// Not a number if the rheology has no answer. The solver then reports that, with the place.
+double stress_or_nan(const Rheology &rheology, const double rate)
+{
+  try
+  {
+    return rheology.shear(rate).stress;
+  }
+  catch (const LawError &)
+  {
+    return std::numeric_limits<double>::quiet_NaN();
+  }
+}
+
+double viscosity_beyond_yield(const Rheology &rheology, const double rate)
+{
+  constexpr double low = 1e-3;
+  return (stress_or_nan(rheology, rate) - stress_or_nan(rheology, low * rate)) / ((1 - low) * rate);
+}
+} // namespace
+
+template <int dim>
+MeanShear mean_shear(const FlowState<dim> &state)
+{
+  double integral = 0;
+  double volume = 0;
+  for_each_cell(state, Cells::all,
+                [&](const CellFlow<dim> &flow)
+                {
+                  volume += flow.volume;
+                  for (const FlowPoint<dim> &point : flow.interior)
+                    integral +=
+                        point.weight * 2 * std::pow(symmetrize(point.velocity_gradient).norm(), 2);
+                });
+  integral = Utilities::MPI::sum(integral, state.spaces.communicator());
+  return {std::sqrt(integral / Utilities::MPI::sum(volume, state.spaces.communicator())),
+          std::sqrt(state.operating_point.viscosity * integral)};
+}
+
+double match_newtonian_flow(const Rheology &rheology, const std::function<double(double)> &solve)
+{
+  double viscosity = rheology.viscosity;
+  double rate = solve(viscosity);
+  // The rate goes like viscosity^(−θ), with θ = 1 if forces drive the flow and 0 if velocities do.
+  double theta = 1;
+  for (unsigned int attempt = 0; attempt < 10 && rate > 0; ++attempt)
+  {
+    // For the viscosity times e^x. It falls with x.
+    const auto mismatch = [&](const double x) {
+      return std::log(viscosity_beyond_yield(rheology, rate * std::exp(-theta * x)) / viscosity) -
+             x;
+    };
+    if (!(std::abs(mismatch(0)) > 0.05))
+      break;
+    double near = 0;
+    double far = std::copysign(14., mismatch(0));
+    for (unsigned int bisection = 0; bisection < 40; ++bisection)
+    {
+      const double middle = (near + far) / 2;
+      (mismatch(middle) * far > 0 ? near : far) = middle;
+    }
+    viscosity *= std::exp(far);
+    const double last_rate = std::exchange(rate, solve(viscosity));
+    theta = std::clamp(std::log(last_rate / rate) / far, 0., 1.);
+  }
+  return rate;
+}
+
+bool has_yield_stress(const Rheology &rheology, const double typical_rate)
+{
+  return stress_or_nan(rheology, 1e-14 * typical_rate) >
+         0.5 * stress_or_nan(rheology, 1e-10 * typical_rate);
+}
+
+template MeanShear mean_shear(const FlowState<2> &);
+template MeanShear mean_shear(const FlowState<3> &);
+} // namespace slipflow::internal

@@ -1,0 +1,109 @@
+#include <slipflow/base/shared_libraries.h>
+#include <slipflow/base/text.h>
+#include <slipflow/simulation/steady_flow.h>
+#include <slipflow/simulation/steady_simulation.h>
+
+namespace slipflow
+{
+using namespace internal;
+
+template <int dim>
+struct SteadyFlow<dim>::Implementation
+{
+  Implementation(const Parameters &parameters, MPI_Comm communicator,
+                 const std::optional<GivenMesh<dim>> &mesh)
+      : root(parameters.internal_section()), log(communicator, nullptr)
+  {
+    root.explaining(
+        [&]
+        {
+          load_shared_libraries(root, communicator);
+          if (read_dimension(root, std::to_string(dim)) != dim)
+            throw InputError("Dimension", formatted("this program is for %d dimensions.", dim));
+          flow_case.emplace(root, mesh);
+          simulation.emplace(*flow_case, communicator, log);
+        });
+  }
+
+  void require_solve() const
+  {
+    if (!state)
+      throw std::logic_error("SteadyFlow has no results before solve().");
+  }
+
+  Section root;
+  Log log;
+  std::optional<FlowCase<dim>> flow_case;
+  std::optional<SteadySimulation<dim>> simulation;
+  std::optional<FlowState<dim>> state;
+  Json summary;
+};
+
+template <int dim>
+SteadyFlow<dim>::SteadyFlow(const Parameters &parameters, MPI_Comm communicator)
+    : implementation(std::make_unique<Implementation>(parameters, communicator, std::nullopt))
+{
+}
+
+template <int dim>
+SteadyFlow<dim>::SteadyFlow(const Parameters &parameters,
+                            const parallel::distributed::Triangulation<dim> &triangulation,
+                            const std::map<types::boundary_id, std::string> &boundary_names)
+    : implementation(
+          std::make_unique<Implementation>(parameters, triangulation.get_communicator(),
+                                           GivenMesh<dim>(triangulation, boundary_names)))
+{
+}
+
+template <int dim>
+SteadyFlow<dim>::SteadyFlow(SteadyFlow &&other) noexcept = default;
+template <int dim>
+SteadyFlow<dim> &SteadyFlow<dim>::operator=(SteadyFlow &&other) noexcept = default;
+template <int dim>
+SteadyFlow<dim>::~SteadyFlow() = default;
+
+template <int dim>
+void SteadyFlow<dim>::solve(std::ostream *const terminal)
+{
+  Implementation &self = *implementation;
+  self.log.set_terminal(terminal);
+  const std::string failure = self.simulation->solve().failure;
+  self.state.emplace(self.simulation->state());
+  self.summary = self.simulation->summary();
+  if (!failure.empty())
+    throw ConvergenceError(failure);
+}
+
+template <int dim>
+Solution<dim> SteadyFlow<dim>::solution() const
+{
+  implementation->require_solve();
+  return Solution<dim>(*implementation->state);
+}
+
+template <int dim>
+double SteadyFlow<dim>::summary(const std::string &path) const
+{
+  implementation->require_solve();
+  const Json numbers = implementation->summary.flatten();
+  std::vector<std::string> paths;
+  for (const auto &[pointer, value] : numbers.items())
+    if (pointer != "/" + path)
+      paths.push_back(pointer.substr(1));
+    else if (value.is_number() || value.is_boolean())
+      return value.is_boolean() ? value.template get<bool>() : value.template get<double>();
+  throw InputError("the summary has no number '" + path + "'." + suggestion(path, paths));
+}
+
+template <int dim>
+void SteadyFlow<dim>::write(const std::filesystem::path &directory) const
+{
+  Implementation &self = *implementation;
+  self.require_solve();
+  self.simulation->begin_output(directory, self.root);
+  self.simulation->write_results(directory);
+}
+
+template class SteadyFlow<2>;
+template class SteadyFlow<3>;
+} // namespace slipflow
