@@ -36,7 +36,7 @@ configure_file(cmake/config.h.in include/slipflow/config.h)
 
 add_library(slipflow SHARED)
 add_library(slipflow::slipflow ALIAS slipflow)
-foreach(part base geometry laws solvers flow output simulation)
+foreach(part base geometry laws solvers flow adaptivity output simulation)
   slipflow_add_folder(slipflow source/${part})
 endforeach()
 set_target_properties(slipflow PROPERTIES VERSION ${PROJECT_VERSION})

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 
+from .adaptivity import draw_errors, draw_mesh
 from .cut import Grid
 from .results import Results, WallCurve
 
@@ -72,15 +73,22 @@ def headline(results: Results) -> str:
         parts.append(f"cut at z = {results.cut_height:.3g}")
     if not results.summary["converged"]:
         parts.append("NOT CONVERGED")
+    if results.summary.get("adaptivity", {}).get("tolerance_reached") is False:
+        parts.append("TOLERANCE NOT REACHED")
     return ", ".join(parts)
 
 
 def draw(results: Results) -> Figure:
     width, height = np.ptp(results.triangles.points[:, :2], axis=0)
     is_long = width > 2.5 * height
-    figure = Figure(figsize=(10, 10) if is_long else (11, 9), layout="tight")
+    panels = 6 if results.cycles else 4
+    figure = Figure(figsize=(10, 2.5 * panels) if is_long else (2.75 * panels, 9), layout="tight")
     figure.suptitle(headline(results))
-    places = figure.add_gridspec(4, 1) if is_long else figure.add_gridspec(2, 2)
+    if is_long:
+        places = list(figure.add_gridspec(panels, 1))
+    else:
+        grid = figure.add_gridspec(2, panels // 2)
+        places = [grid[0, 0], grid[0, 1], grid[1, 0], grid[1, 1], grid[0, -1], grid[1, -1]]
 
     draw_field(figure.add_subplot(places[0]), results.triangles, "velocity", "Speed", "viridis")
     draw_field(figure.add_subplot(places[1]), results.triangles, "pressure", "Pressure", "coolwarm")
@@ -95,4 +103,7 @@ def draw(results: Results) -> Figure:
                           for name, colour in STICK_AND_SLIP.items()],
                  loc="lower right", bbox_to_anchor=(1, 1), ncol=2, frameon=False, borderaxespad=0)
     draw_wall_stress(figure.add_subplot(places[3]), results.wall_curves)
+    if results.cycles:
+        draw_mesh(figure.add_subplot(places[4]), results.triangles)
+        draw_errors(figure.add_subplot(places[5]), results)
     return figure

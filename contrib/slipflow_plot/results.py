@@ -3,7 +3,7 @@
 import csv
 import json
 import zlib
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import groupby
 from pathlib import Path
 from typing import Any, Optional
@@ -31,13 +31,15 @@ class WallCurve:
 class Results:
     summary: dict[str, Any]
     triangles: Grid
-    """With speed and pressure."""
+    """With speed, pressure, degree, and the number of the cell."""
     wall_segments: Grid
     """With slipping."""
     wall_curves: list[WallCurve]
     cut_height: Optional[float] = None
     wall_surface: Optional[Grid] = None
     """In 3D, the walls' quadrilaterals."""
+    cycles: list[tuple[float, float]] = field(default_factory=list)
+    """The unknowns and the estimated error of each adaptive cycle."""
 
 
 def curves_from_table(table: Path) -> list[WallCurve]:
@@ -65,10 +67,30 @@ def curves_from_cut(segments: Grid) -> list[WallCurve]:
     return curves
 
 
+def read_cycles(table: Path) -> list[tuple[float, float]]:
+    with table.open(newline="", encoding="utf-8") as stream:
+        return [(float(row["unknowns/velocity"]) + float(row["unknowns/pressure"]), float(error))
+                for row in csv.DictReader(stream)
+                if (error := row.get("adaptivity/estimated_relative_error"))]
+
+
+def cell_numbers(grid: Grid) -> Reals:
+    """For each point. A cell of degree k has the next (k + 1)^dimension points."""
+    dimension = 2 if grid.cells.shape[1] == 4 else 3
+    starts = np.zeros(len(grid.points))
+    point = 0
+    while point < len(starts):
+        starts[point] = 1
+        point += (int(grid.data["degree"][point]) + 1) ** dimension
+    return np.cumsum(starts)
+
+
 def read_results(directory: Path) -> Results:
     try:
         summary = json.loads((directory / "summary.json").read_text(encoding="utf-8"))
-        flow = read_grid(directory / "solution.pvd", ["velocity", "pressure"])
+        flow = read_grid(directory / "solution.pvd", ["velocity", "pressure", "degree"])
+        flow.data["cell"] = cell_numbers(flow)
+        cycles = read_cycles(directory / "statistics.csv")
         walls = None
         if any("slip_fraction" in boundary for boundary in summary["boundaries"].values()):
             walls = read_grid(directory / "wall.pvd", ["slipping", "wall_stress", "threshold"])
@@ -79,11 +101,12 @@ def read_results(directory: Path) -> Results:
     if flow.cells.shape[1] == 4:
         triangles = np.vstack([flow.cells[:, [0, 1, 2]], flow.cells[:, [0, 2, 3]]])
         return Results(summary, Grid(flow.points, triangles, flow.data), walls or no_walls,
-                       curves_from_table(directory / "wall.csv"))
+                       curves_from_table(directory / "wall.csv"), cycles=cycles)
 
     # Just off the middle, where faces often lie and round-off would decide their side.
     low, high = flow.points[:, 2].min(), flow.points[:, 2].max()
     middle = float(low + high) / 2
     height = middle + 1e-5 * (high - low)
     segments = cut(walls, height) if walls else no_walls
-    return Results(summary, cut(flow, height), segments, curves_from_cut(segments), middle, walls)
+    return Results(summary, cut(flow, height), segments, curves_from_cut(segments), middle, walls,
+                   cycles)

@@ -3,6 +3,7 @@
 #include <slipflow/flow/boundary_terms.h>
 #include <slipflow/flow/bulk_terms.h>
 #include <slipflow/flow/preconditioner_terms.h>
+#include <slipflow/flow/rigid_motions.h>
 
 namespace slipflow::internal
 {
@@ -24,8 +25,12 @@ template <int dim>
 class BlockTermsUpdate
 {
 public:
-  BlockTermsUpdate(const FlowState<dim> &state, BlockTerms &terms) : state(state), terms(terms)
+  BlockTermsUpdate(const FlowState<dim> &state, const CoarseVelocity<dim> *coarse,
+                   BlockTerms &terms)
+      : state(state), coarse(coarse), terms(terms)
   {
+    if (coarse != nullptr)
+      terms.coarse_velocity = 0;
     terms.has_inertia = state.operating_point.density > 0;
     terms.pressure_mass = 0;
     if (!terms.has_inertia)
@@ -41,16 +46,22 @@ public:
     drag.add(flow);
     add_to_block(state, flow, pressure_block, pressure_mass(flow), terms.pressure_mass);
     if (!terms.has_inertia)
+    {
+      add_coarse(flow, jacobian);
       return;
+    }
     add_to_block(state, flow, pressure_block, pressure_transport(flow), terms.pressure_transport);
-    add_to_block(state, flow, velocity_block, upwinded_velocity_block(flow, jacobian),
-                 terms.upwinded_velocity);
+    const FullMatrix<double> upwinded = upwinded_velocity_block(flow, jacobian);
+    add_to_block(state, flow, velocity_block, upwinded, terms.upwinded_velocity);
+    add_coarse(flow, upwinded);
   }
 
   void finish()
   {
     terms.wall_drag = drag.total(state.operating_point.viscosity, state.spaces.communicator());
     terms.pressure_mass.compress(VectorOperation::add);
+    if (coarse != nullptr)
+      terms.coarse_velocity.compress(VectorOperation::add);
     if (!terms.has_inertia)
       return;
     terms.pressure_transport.compress(VectorOperation::add);
@@ -58,11 +69,27 @@ public:
   }
 
 private:
+  void add_coarse(const CellFlow<dim> &flow, const FullMatrix<double> &local)
+  {
+    if (coarse != nullptr)
+      coarse->add_cell(flow.cell, local, terms.coarse_velocity);
+  }
+
   const FlowState<dim> &state;
+  const CoarseVelocity<dim> *coarse;
   BlockTerms &terms;
   WallDrag drag;
 };
 } // namespace
+
+template <int dim>
+Vector<double> cell_residual(const CellFlow<dim> &flow)
+{
+  Vector<double> local(flow.indices.size());
+  add_bulk_residual(flow, local);
+  add_boundary_residual(flow, local);
+  return local;
+}
 
 template <int dim>
 bool assemble_residual(const FlowState<dim> &state, FlowVector &residual, std::string &fault)
@@ -70,7 +97,6 @@ bool assemble_residual(const FlowState<dim> &state, FlowVector &residual, std::s
   residual = 0;
   bool failed = false;
   std::string own_fault;
-  Vector<double> local;
   for_each_cell(state, Cells::all,
                 [&](const CellFlow<dim> &flow)
                 {
@@ -79,11 +105,8 @@ bool assemble_residual(const FlowState<dim> &state, FlowVector &residual, std::s
                     own_fault = flow.fault;
                   if (!flow.has_stress)
                     return;
-                  local.reinit(flow.indices.size());
-                  add_bulk_residual(flow, local);
-                  add_boundary_residual(flow, local);
-                  state.spaces.constraints.distribute_local_to_global(local, flow.indices,
-                                                                      residual);
+                  state.spaces.constraints.distribute_local_to_global(cell_residual(flow),
+                                                                      flow.indices, residual);
                 });
   residual.compress(VectorOperation::add);
   if (!on_any_rank(failed, state.spaces.communicator()))
@@ -121,8 +144,16 @@ FlowVector assemble_scales(const FlowState<dim> &state)
 }
 
 template <int dim>
-void prepare_block_terms(const FlowState<dim> &state, BlockTerms &terms)
+void prepare_block_terms(const FlowState<dim> &state, const CoarseVelocity<dim> *coarse,
+                         BlockTerms &terms)
 {
+  terms.has_coarse_level = coarse != nullptr;
+  if (coarse != nullptr)
+  {
+    coarse->spaces.reinit_matrix(terms.coarse_velocity, Blocks::velocity);
+    coarse->make_prolongation(terms.prolongation);
+  }
+  terms.rigid_motions = rigid_motions(coarse != nullptr ? coarse->spaces : state.spaces);
   terms.dimension = dim;
   for (FlowMatrix *matrix :
        {&terms.pressure_mass, &terms.pressure_laplacian, &terms.pressure_transport})
@@ -137,12 +168,12 @@ void prepare_block_terms(const FlowState<dim> &state, BlockTerms &terms)
 
 template <int dim>
 void assemble_jacobian(const FlowState<dim> &state, Linearization<dim> &linearization,
-                       SaddlePointSystem &system)
+                       const CoarseVelocity<dim> *coarse, SaddlePointSystem &system)
 {
   system.jacobian = 0;
   std::optional<BlockTermsUpdate<dim>> update;
   if (system.block_terms)
-    update.emplace(state, *system.block_terms);
+    update.emplace(state, coarse, *system.block_terms);
 
   FullMatrix<double> local;
   const auto add_cell = [&](CellFlow<dim> &flow)
@@ -151,6 +182,8 @@ void assemble_jacobian(const FlowState<dim> &state, Linearization<dim> &lineariz
     local.reinit(flow.indices.size(), flow.indices.size());
     add_bulk_jacobian(flow, local);
     add_boundary_jacobian(flow, local);
+    if (system.is_transposed)
+      local.copy_transposed(FullMatrix<double>(local));
     state.spaces.constraints.distribute_local_to_global(local, flow.indices, system.jacobian);
     if (update)
       update->add(flow, local);
@@ -162,12 +195,16 @@ void assemble_jacobian(const FlowState<dim> &state, Linearization<dim> &lineariz
     update->finish();
 }
 
+template Vector<double> cell_residual(const CellFlow<2> &);
+template Vector<double> cell_residual(const CellFlow<3> &);
 template bool assemble_residual(const FlowState<2> &, FlowVector &, std::string &);
 template bool assemble_residual(const FlowState<3> &, FlowVector &, std::string &);
 template FlowVector assemble_scales(const FlowState<2> &);
 template FlowVector assemble_scales(const FlowState<3> &);
-template void prepare_block_terms(const FlowState<2> &, BlockTerms &);
-template void prepare_block_terms(const FlowState<3> &, BlockTerms &);
-template void assemble_jacobian(const FlowState<2> &, Linearization<2> &, SaddlePointSystem &);
-template void assemble_jacobian(const FlowState<3> &, Linearization<3> &, SaddlePointSystem &);
+template void prepare_block_terms(const FlowState<2> &, const CoarseVelocity<2> *, BlockTerms &);
+template void prepare_block_terms(const FlowState<3> &, const CoarseVelocity<3> *, BlockTerms &);
+template void assemble_jacobian(const FlowState<2> &, Linearization<2> &, const CoarseVelocity<2> *,
+                                SaddlePointSystem &);
+template void assemble_jacobian(const FlowState<3> &, Linearization<3> &, const CoarseVelocity<3> *,
+                                SaddlePointSystem &);
 } // namespace slipflow::internal

@@ -53,6 +53,28 @@ Tensor<2, dim> outflow_derivative(const BoundaryPoint<dim> &point, const unsigne
                   (outward * identity<dim>() + outer_product(point.velocity, point.normal));
   return derivative;
 }
+
+/// The derivative of t + pn, without the pn of an open boundary.
+template <int dim>
+FullMatrix<double> extra_traction_derivative(const CellFlow<dim> &flow,
+                                             const BoundaryDerivatives &derivatives)
+{
+  const double density = flow.operating_point.density;
+  FullMatrix<double> traction(derivatives.residual.m(), derivatives.residual.n());
+  for (unsigned int i = 0; i < flow.boundary.size(); ++i)
+  {
+    const BoundaryPoint<dim> &point = flow.boundary[i];
+    for (unsigned int column = 0; column < traction.n(); ++column)
+      add_column_block(traction, i, column,
+                       point.held * get_column_block<dim>(derivatives.traction, i, column) -
+                           total_penalty(point, density) *
+                               get_column_block<dim>(derivatives.residual, i, column));
+    if (point.condition->is_outflow())
+      for (unsigned int a = 0; a < point.velocity_shapes.size(); ++a)
+        add_block(traction, i, a, outflow_derivative(point, a, density));
+  }
+  return traction;
+}
 } // namespace
 
 template <int dim>
@@ -76,35 +98,38 @@ void add_boundary_residual(const CellFlow<dim> &flow, Vector<double> &residual)
 }
 
 template <int dim>
+FullMatrix<double> discrete_traction_derivative(const CellFlow<dim> &flow)
+{
+  FullMatrix<double> traction =
+      extra_traction_derivative(flow, differentiate_boundary(flow.interior, flow.boundary));
+  for (unsigned int i = 0; i < flow.boundary.size(); ++i)
+    if (const BoundaryPoint<dim> &point = flow.boundary[i]; point.condition->held() == Held::all)
+      for (unsigned int c = 0; c < point.pressure_shapes.size(); ++c)
+        add_column_block(traction, i, point.n_velocity_unknowns() + c,
+                         -point.pressure_shapes[c] * point.normal);
+  return traction;
+}
+
+template <int dim>
 void add_boundary_jacobian(const CellFlow<dim> &flow, FullMatrix<double> &jacobian)
 {
   if (flow.boundary.empty())
     return;
-  const double density = flow.operating_point.density;
   const BoundaryDerivatives derivatives = differentiate_boundary(flow.interior, flow.boundary);
 
   // The momentum rows are −(Vᵀ W d(t + pn) + Nᵀ W db), for the shape values V and the weights W.
   // The second part is the derivative of the lifting in ∫ τ:∇w.
-  FullMatrix<double> weighted_shapes(derivatives.residual.m(), derivatives.residual.n());
-  FullMatrix<double> traction = weighted_shapes;
+  const FullMatrix<double> traction = extra_traction_derivative(flow, derivatives);
+  FullMatrix<double> weighted_shapes(traction.m(), traction.n());
   FullMatrix<double> weighted_residual = weighted_shapes;
   for (unsigned int i = 0; i < flow.boundary.size(); ++i)
   {
     const BoundaryPoint<dim> &point = flow.boundary[i];
     for (unsigned int column = 0; column < traction.n(); ++column)
-    {
-      const Tensor<1, dim> residual = get_column_block<dim>(derivatives.residual, i, column);
-      add_column_block(weighted_residual, i, column, point.weight * residual);
-      add_column_block(traction, i, column,
-                       point.held * get_column_block<dim>(derivatives.traction, i, column) -
-                           total_penalty(point, density) * residual);
-    }
+      add_column_block(weighted_residual, i, column,
+                       point.weight * get_column_block<dim>(derivatives.residual, i, column));
     for (unsigned int a = 0; a < point.velocity_shapes.size(); ++a)
-    {
       add_block(weighted_shapes, i, a, point.weight * point.velocity_shapes[a] * identity<dim>());
-      if (point.condition->is_outflow())
-        add_block(traction, i, a, outflow_derivative(point, a, density));
-    }
     if (point.condition->held() != Held::all)
       for (unsigned int c = 0; c < point.pressure_shapes.size(); ++c)
         add_pressure_coupling(point, c, -point.weight * point.pressure_shapes[c] * point.normal,
@@ -119,6 +144,8 @@ void add_boundary_jacobian(const CellFlow<dim> &flow, FullMatrix<double> &jacobi
 
 template Tensor<1, 2> discrete_traction(const BoundaryPoint<2> &, const FlowState<2> &);
 template Tensor<1, 3> discrete_traction(const BoundaryPoint<3> &, const FlowState<3> &);
+template FullMatrix<double> discrete_traction_derivative(const CellFlow<2> &);
+template FullMatrix<double> discrete_traction_derivative(const CellFlow<3> &);
 template void add_boundary_residual(const CellFlow<2> &, Vector<double> &);
 template void add_boundary_residual(const CellFlow<3> &, Vector<double> &);
 template void add_boundary_jacobian(const CellFlow<2> &, FullMatrix<double> &);

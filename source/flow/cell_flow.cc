@@ -161,7 +161,8 @@ void CellFlow<dim>::apply_condition(BoundaryPoint<dim> &point) const
 
   point.law = point.condition->law();
   point.wall_point = wall_point_at(point.position, point.normal, point.law,
-                                   model.nitsche_penalty * operating_point.viscosity / point.width);
+                                   model.nitsche_penalty * std::pow(cell->get_fe().degree / 2., 2) *
+                                       operating_point.viscosity / point.width);
   point.wall_point.stress_scale = operating_point.stress_scale;
   point.wall_point.smoothing =
       std::sqrt(operating_point.regularization) * operating_point.stress_scale;
@@ -180,6 +181,15 @@ FlowPoint<dim> CellFlow<dim>::at(const FEValues<dim> &values, const unsigned int
     result.extra_stress += element.shape_value(node, values.get_quadrature().point(point)) *
                            interior[node].extra_stress;
   return result;
+}
+
+template <int dim>
+FlowPoint<dim> CellFlow<dim>::at(const Point<dim> &unit_point) const
+{
+  FEValues<dim> values(spaces.mappings[cell->active_fe_index()], cell->get_fe(),
+                       Quadrature<dim>(unit_point), update_flags);
+  values.reinit(cell);
+  return at(values, 0);
 }
 
 template class CellFlow<2>;

@@ -42,20 +42,11 @@ template <int dim>
 FlowSystem<dim>::FlowSystem(const FlowModel<dim> &model, const Spaces<dim> &spaces,
                             const LinearMethod method)
     : model(model), spaces(spaces), linear_solver(linear_system, method),
-      at_rest(spaces.make_vector()), loads(spaces.make_vector())
+      free_motions(free_rigid_motions(model, spaces)), at_rest(spaces.make_vector()),
+      loads(spaces.make_vector())
 {
   operating_point.walls_held = true;
   at_rest.block(pressure_block) = resting_pressure();
-
-  RigidMotions<dim> motions(model, spaces);
-  free_motions = std::move(motions.free);
-  spaces.reinit_matrix(linear_system.jacobian, Blocks::all_but_pressure);
-  if (method == LinearMethod::iterative)
-  {
-    BlockTerms &terms = linear_system.block_terms.emplace();
-    terms.rigid_motions = std::move(motions.all);
-    prepare_block_terms(state(at_rest), terms);
-  }
 
   for (const FieldVector &motion : free_motions)
   {
@@ -82,6 +73,39 @@ void FlowSystem<dim>::set_viscosity(const double viscosity)
   linear_system.scales = assemble_scales(state(at_rest));
   assemble_residual(state(at_rest), loads, fault);
   load_norm = scaled_norm(loads, linear_system.scales);
+}
+
+template <int dim>
+void FlowSystem<dim>::move_to(const OperatingPoint &point)
+{
+  if (point.viscosity != operating_point.viscosity)
+  {
+    operating_point = {};
+    operating_point.walls_held = true;
+    set_viscosity(point.viscosity);
+  }
+  operating_point = point;
+}
+
+template <int dim>
+void FlowSystem<dim>::normalize(FlowVector &solution) const
+{
+  solution -= at_rest;
+  linear_system.null_space.project_solution(solution);
+  solution += at_rest;
+  spaces.constraints.distribute(solution);
+}
+
+template <int dim>
+void FlowSystem<dim>::allocate_matrices()
+{
+  spaces.reinit_matrix(linear_system.jacobian, Blocks::all_but_pressure);
+  if (linear_method() == LinearMethod::iterative)
+  {
+    if (spaces.degree_range().second > 2)
+      coarse = std::make_unique<CoarseVelocity<dim>>(spaces);
+    prepare_block_terms(state(at_rest), coarse.get(), linear_system.block_terms.emplace());
+  }
 }
 
 template <int dim>
@@ -149,8 +173,11 @@ double FlowSystem<dim>::target(const FlowVector &solution, const double toleranc
 template <int dim>
 bool FlowSystem<dim>::linearize(const FlowVector &solution)
 {
+  // Not before, since a residual estimate needs none.
+  if (linear_system.jacobian.n_block_rows() == 0)
+    allocate_matrices();
   linearization.has_descent = false;
-  assemble_jacobian(state(solution), linearization, linear_system);
+  assemble_jacobian(state(solution), linearization, coarse.get(), linear_system);
   if (operating_point.rate_scale > 0)
   {
     const FieldVector &scales = linear_system.scales.block(velocity_block);
@@ -175,6 +202,19 @@ double FlowSystem<dim>::solve(FlowVector &step, const FlowVector &residual, cons
   step *= -1;
   spaces.constraints.distribute(step);
   return defect;
+}
+
+template <int dim>
+bool FlowSystem<dim>::solve_transposed(FlowVector &dual, const FlowVector &solution,
+                                       const FlowVector &right_hand_side, const double reduction)
+{
+  linear_system.is_transposed = true;
+  const bool solved =
+      linearize(solution) &&
+      linear_solver.solve(dual, right_hand_side, reduction) <= std::max(10 * reduction, 1e-5);
+  linear_system.is_transposed = false;
+  spaces.constraints.distribute(dual);
+  return solved;
 }
 
 template <int dim>

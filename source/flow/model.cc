@@ -43,8 +43,10 @@ void FlowModel<dim>::read_discretization(Section &section)
         prm.add_parameter("Degree", degree,
                           "The degree of the velocity and the stress; the pressure has one less.",
                           whole_number(2, 20));
-        prm.add_parameter("Nitsche penalty", nitsche_penalty,
-                          "The boundary penalty, in units of viscosity over cell width.", positive);
+        prm.add_parameter(
+            "Nitsche penalty", nitsche_penalty,
+            "The boundary penalty, in units of viscosity times (degree / 2)^2 over cell width.",
+            positive);
       });
   section.finish();
 }

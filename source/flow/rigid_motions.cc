@@ -117,11 +117,11 @@ std::vector<Vector<double>> free_combinations(const FlowModel<dim> &model,
 } // namespace
 
 template <int dim>
-RigidMotions<dim>::RigidMotions(const FlowModel<dim> &model, const Spaces<dim> &spaces)
+std::vector<FieldVector> rigid_motions(const Spaces<dim> &spaces)
 {
   const Basis<dim> basis(spaces.dof_handler.get_triangulation());
   const FieldVector positions = spaces.node_positions();
-  all.assign(n_motions<dim>, positions);
+  std::vector<FieldVector> all(n_motions<dim>, positions);
   for (unsigned int first = 0; first < positions.locally_owned_size(); first += dim)
   {
     Point<dim> position;
@@ -132,14 +132,28 @@ RigidMotions<dim>::RigidMotions(const FlowModel<dim> &model, const Spaces<dim> &
         all[motion].local_element(first + i) = basis.value(motion, position)[i];
   }
 
-  for (const Vector<double> &combination : free_combinations(model, spaces, basis))
+  return all;
+}
+
+template <int dim>
+std::vector<FieldVector> free_rigid_motions(const FlowModel<dim> &model, const Spaces<dim> &spaces)
+{
+  const auto combinations = free_combinations(model, spaces, Basis<dim>(spaces.triangulation));
+  if (combinations.empty())
+    return {};
+  const std::vector<FieldVector> all = rigid_motions(spaces);
+  std::vector<FieldVector> free;
+  for (const Vector<double> &combination : combinations)
   {
-    FieldVector &motion = free.emplace_back(zero_like(positions));
+    FieldVector &motion = free.emplace_back(zero_like(all[0]));
     for (unsigned int i = 0; i < n_motions<dim>; ++i)
       motion.add(combination[i], all[i]);
   }
+  return free;
 }
 
-template struct RigidMotions<2>;
-template struct RigidMotions<3>;
+template std::vector<FieldVector> rigid_motions(const Spaces<2> &);
+template std::vector<FieldVector> free_rigid_motions(const FlowModel<2> &, const Spaces<2> &);
+template std::vector<FieldVector> rigid_motions(const Spaces<3> &);
+template std::vector<FieldVector> free_rigid_motions(const FlowModel<3> &, const Spaces<3> &);
 } // namespace slipflow::internal

@@ -1,14 +1,11 @@
 #include <slipflow/base/collective.h>
+#include <slipflow/flow/cached_mapping.h>
+#include <slipflow/flow/hp_constraints.h>
 #include <slipflow/flow/spaces.h>
 
 #include <deal.II/base/mpi.templates.h>
-#include <deal.II/base/quadrature_lib.h>
 #include <deal.II/dofs/dof_renumbering.h>
 #include <deal.II/dofs/dof_tools.h>
-#include <deal.II/fe/fe_dgq.h>
-#include <deal.II/fe/fe_q.h>
-#include <deal.II/fe/fe_system.h>
-#include <deal.II/fe/mapping_q_cache.h>
 #include <deal.II/hp/fe_values.h>
 #include <deal.II/lac/block_sparsity_pattern.h>
 
@@ -41,28 +38,89 @@ boundary_ids_of(const parallel::distributed::Triangulation<dim> &triangulation)
 
 template <int dim>
 Spaces<dim>::Spaces(const parallel::distributed::Triangulation<dim> &triangulation,
-                    const unsigned int degree)
-    : elements(FESystem<dim>(FE_Q<dim>(degree), dim, FE_Q<dim>(degree - 1), 1)),
-      stress_elements(FE_DGQArbitraryNodes<dim>(QGauss<1>(degree + 1))),
-      quadratures(QGauss<dim>(degree + 1)), face_quadratures(QGauss<dim - 1>(degree + 1)),
-      dof_handler(triangulation), boundary_ids(boundary_ids_of(triangulation))
+                    const Elements<dim> &offered,
+                    const std::function<unsigned int(const CellId &)> &degree_of)
+    : Elements<dim>(offered), triangulation(triangulation), dof_handler(triangulation),
+      boundary_ids(boundary_ids_of(triangulation))
 {
-  // With an odd degree, the normal of a curved wall jumps by O(h^k) between cells. The penalty
-  // then hinders slip, which costs half an order.
-  const unsigned int mapping_degree = degree + degree % 2;
-  MappingQCache<dim> mapping(mapping_degree);
-  mapping.initialize(MappingQ<dim>(mapping_degree), triangulation);
-  mappings.push_back(mapping);
+  for (const auto &cell : dof_handler.active_cell_iterators())
+    if (cell->is_locally_owned())
+      cell->set_active_fe_index(this->index_of(degree_of(cell->id())));
+  distribute();
+}
 
-  dof_handler.distribute_dofs(elements);
-  number_unknowns();
+template <int dim>
+Spaces<dim>::Spaces(const parallel::distributed::Triangulation<dim> &triangulation,
+                    const unsigned int degree)
+    : Spaces(triangulation, {degree, degree}, [degree](const CellId &) { return degree; })
+{
+}
 
-  IndexSet all_relevant;
-  DoFTools::extract_locally_relevant_dofs(dof_handler, all_relevant);
-  relevant = all_relevant.split_by_block({n_unknowns(velocity_block), n_unknowns(pressure_block)});
-  constraints.reinit(all_relevant);
-  DoFTools::make_hanging_node_constraints(dof_handler, constraints);
+template <int dim>
+void Spaces<dim>::make_mappings()
+{
+  mappings = {};
+  for (unsigned int i = 0; i < this->elements.size(); ++i)
+  {
+    // With an odd degree, the normal of a curved wall jumps by O(h^k) between cells. The penalty
+    // then hinders slip, which costs half an order.
+    const unsigned int degree = this->elements[i].degree;
+    mappings.push_back(CachedMapping<dim>(degree + degree % 2));
+  }
+}
+
+template <int dim>
+void Spaces<dim>::count_cells()
+{
+  std::vector<double> by_index(this->elements.size());
+  for (const auto &cell : dof_handler.active_cell_iterators())
+    if (cell->is_locally_owned())
+      by_index[cell->active_fe_index()] += 1;
+  Utilities::MPI::sum(by_index, communicator(), by_index);
+  counts.clear();
+  for (unsigned int i = 0; i < by_index.size(); ++i)
+    if (by_index[i] > 0)
+      counts[this->elements[i].degree] = by_index[i];
+}
+
+template <int dim>
+IndexSet Spaces<dim>::make_constraints()
+{
+  IndexSet known;
+  DoFTools::extract_locally_relevant_dofs(dof_handler, known);
+  // The owners of ghost cells supply their constraints, which may refer to unknowns farther away.
+  for (bool has_grown = true; has_grown;)
+  {
+    constraints.reinit(known);
+    if (counts.size() == 1)
+    {
+      DoFTools::make_hanging_node_constraints(dof_handler, constraints);
+      break;
+    }
+    make_hp_constraints(dof_handler, constraints);
+    constraints.make_consistent_in_parallel(dof_handler.locally_owned_dofs(), known,
+                                            communicator());
+    std::set<types::global_dof_index> beyond;
+    for (const auto &line : constraints.get_lines())
+      for (const auto &[index, weight] : line.entries)
+        if (!known.is_element(index))
+          beyond.insert(index);
+    known.add_indices(beyond.begin(), beyond.end());
+    has_grown = on_any_rank(!beyond.empty(), communicator());
+  }
   constraints.close();
+  return known;
+}
+
+template <int dim>
+void Spaces<dim>::distribute()
+{
+  make_mappings();
+  dof_handler.distribute_dofs(this->elements);
+  count_cells();
+  number_unknowns();
+  relevant =
+      make_constraints().split_by_block({n_unknowns(velocity_block), n_unknowns(pressure_block)});
 
   vector_layout.reinit(2);
   for (const unsigned int block : {velocity_block, pressure_block})
@@ -142,7 +200,8 @@ void Spaces<dim>::reinit_matrix(FlowMatrix &matrix, const Blocks blocks) const
 template <int dim>
 bool Spaces<dim>::has_folded_cells() const
 {
-  hp::FEValues<dim> values(mappings, elements, velocity_nodes(elements), update_jacobians);
+  hp::FEValues<dim> values(mappings, this->elements, velocity_nodes(this->elements),
+                           update_jacobians);
   bool folded = false;
   for (const auto &cell : dof_handler.active_cell_iterators())
     if (cell->is_locally_owned())
@@ -157,7 +216,8 @@ bool Spaces<dim>::has_folded_cells() const
 template <int dim>
 FieldVector Spaces<dim>::node_positions() const
 {
-  hp::FEValues<dim> values(mappings, elements, velocity_nodes(elements), update_quadrature_points);
+  hp::FEValues<dim> values(mappings, this->elements, velocity_nodes(this->elements),
+                           update_quadrature_points);
 
   FieldVector positions = zero_like(vector_layout.block(velocity_block));
   std::vector<types::global_dof_index> indices;
@@ -178,11 +238,9 @@ template <int dim>
 std::uint64_t Spaces<dim>::n_stress_unknowns() const
 {
   std::uint64_t nodes = 0;
-  for (const auto &cell : dof_handler.active_cell_iterators())
-    if (cell->is_locally_owned())
-      nodes += stress_elements[cell->active_fe_index()].n_dofs_per_cell();
-  return Utilities::MPI::sum(nodes, communicator()) *
-         SymmetricTensor<2, dim>::n_independent_components;
+  for (const auto &[degree, cells] : counts)
+    nodes += static_cast<std::uint64_t>(cells) * Utilities::pow(degree + 1, dim);
+  return nodes * SymmetricTensor<2, dim>::n_independent_components;
 }
 
 template std::vector<types::boundary_id>

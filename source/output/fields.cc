@@ -7,7 +7,8 @@ namespace slipflow::internal
 {
 namespace
 {
-/// Call `visit(k, points)` with the flow on a grid of k + 1 points a side in each cell of degree k.
+/// Call `visit(cell, points)` with the flow on a grid of k + 1 points a side in each cell of degree
+/// k.
 template <int dim, typename Visitor>
 void for_each_grid(const FlowState<dim> &state, const Visitor &visit)
 {
@@ -25,17 +26,22 @@ void for_each_grid(const FlowState<dim> &state, const Visitor &visit)
                   std::vector<FlowPoint<dim>> points;
                   for (const unsigned int q : present.quadrature_point_indices())
                     points.push_back(flow.at(present, q));
-                  visit(flow.cell->get_fe().degree, points);
+                  visit(flow.cell, points);
                 });
 }
 } // namespace
 
 template <int dim>
-void write_fields(const FlowState<dim> &state, const std::filesystem::path &directory)
+void write_fields(const FlowState<dim> &state, const Vector<float> &indicators,
+                  const std::filesystem::path &directory)
 {
-  VtuWriter<dim, dim> writer({{"velocity", 1}, {"pressure", 0}, {"stress", 2}});
+  std::vector<typename VtuWriter<dim, dim>::Field> fields{
+      {"velocity", 1}, {"pressure", 0}, {"stress", 2}, {"degree", 0}, {"rank", 0}};
+  if (indicators.size() > 0)
+    fields.push_back({"indicator", 0});
+  VtuWriter<dim, dim> writer(fields);
   for_each_grid(state,
-                [&](const unsigned int subdivisions, const std::vector<FlowPoint<dim>> &points)
+                [&](const CellIterator<dim> &cell, const std::vector<FlowPoint<dim>> &points)
                 {
                   std::vector<Point<dim>> positions;
                   std::vector<std::vector<double>> data;
@@ -46,8 +52,12 @@ void write_fields(const FlowState<dim> &state, const std::filesystem::path &dire
                     append(values, point.velocity);
                     append(values, point.pressure());
                     append(values, Tensor<2, dim>(point.cauchy_stress()));
+                    append(values, cell->get_fe().degree);
+                    append(values, cell->subdomain_id());
+                    if (indicators.size() > 0)
+                      append(values, indicators[cell->active_cell_index()]);
                   }
-                  writer.add_patch(subdivisions, positions, data);
+                  writer.add_patch(cell->get_fe().degree, positions, data);
                 });
   writer.write(directory, "solution", state.spaces.communicator());
 }
@@ -57,7 +67,7 @@ double max_speed(const FlowState<dim> &state)
 {
   double largest = 0;
   for_each_grid(state,
-                [&](unsigned int /*subdivisions*/, const std::vector<FlowPoint<dim>> &points)
+                [&](const CellIterator<dim> & /*cell*/, const std::vector<FlowPoint<dim>> &points)
                 {
                   for (const FlowPoint<dim> &point : points)
                     largest = std::max(largest, point.velocity.norm());
@@ -65,8 +75,10 @@ double max_speed(const FlowState<dim> &state)
   return Utilities::MPI::max(largest, state.spaces.communicator());
 }
 
-template void write_fields(const FlowState<2> &, const std::filesystem::path &);
-template void write_fields(const FlowState<3> &, const std::filesystem::path &);
+template void write_fields(const FlowState<2> &, const Vector<float> &,
+                           const std::filesystem::path &);
+template void write_fields(const FlowState<3> &, const Vector<float> &,
+                           const std::filesystem::path &);
 template double max_speed(const FlowState<2> &);
 template double max_speed(const FlowState<3> &);
 } // namespace slipflow::internal

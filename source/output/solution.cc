@@ -26,11 +26,8 @@ std::vector<FlowValues<dim>> Solution<dim>::at(const std::vector<Point<dim>> &po
     FlowValues<dim> sum;
     for (const auto &[cell, unit_point] : location.places)
     {
-      FEValues<dim> values(mappings()[cell->active_fe_index()], cell->get_fe(),
-                           Quadrature<dim>(unit_point), CellFlow<dim>::update_flags);
-      values.reinit(cell);
       flow.reinit(cell);
-      const FlowPoint<dim> point = flow.at(values, 0);
+      const FlowPoint<dim> point = flow.at(unit_point);
       sum.velocity += point.velocity;
       sum.velocity_gradient += point.velocity_gradient;
       sum.pressure += point.pressure();

@@ -10,20 +10,47 @@ namespace
 constexpr const char *summary_file = "summary.json";
 constexpr const char *statistics_file = "statistics.csv";
 
-std::string statistics_table(const Json &summary)
+/// The columns are those of the first summary.
+std::string statistics_table(const std::vector<Json> &summaries)
 {
-  std::string header;
-  std::string row;
-  const Json columns = summary.flatten();
-  for (const auto &[pointer, value] : columns.items())
+  std::string text;
+  std::vector<Json::json_pointer> columns;
+  const Json leaves = summaries.front().flatten();
+  for (const auto &[pointer, value] : leaves.items())
     if (value.is_number() || value.is_boolean())
     {
-      header += csv_cell(pointer.substr(1)) + ',';
-      row += (value.is_boolean() ? std::to_string(int(value.get<bool>())) : value.dump()) + ',';
+      text += csv_cell(pointer.substr(1)) + ',';
+      columns.emplace_back(pointer);
     }
-  header.back() = '\n';
-  row.back() = '\n';
-  return header + row;
+  text.back() = '\n';
+  for (const Json &summary : summaries)
+  {
+    for (const Json::json_pointer &column : columns)
+      if (summary.contains(column))
+      {
+        const Json &value = summary.at(column);
+        text += (value.is_boolean() ? std::to_string(int(value.get<bool>())) : value.dump()) + ',';
+      }
+      else
+        text += ',';
+    text.back() = '\n';
+  }
+  return text;
+}
+
+/// How the adaptive cycles ended.
+std::string adaptivity_text(const Json &cycles)
+{
+  if (!cycles.contains("estimated_relative_error"))
+    return "";
+  const std::string cause = cycles["stopped_by"];
+  std::string text = formatted("\nThe estimated relative error is %.2g after %u cycle(s).",
+                               cycles["estimated_relative_error"].get<double>(),
+                               cycles["cycle"].get<unsigned int>());
+  if (cycles.contains("tolerance"))
+    text += formatted(" The tolerance %g was %s.", cycles["tolerance"].get<double>(),
+                      cycles["tolerance_reached"].get<bool>() ? "reached" : "NOT reached");
+  return text + " Stopped by: " + cause + ".\n";
 }
 
 std::string vector_text(const Json &vector)
@@ -38,8 +65,14 @@ std::string vector_text(const Json &vector)
 void write_summary(const Json &summary, const std::filesystem::path &directory,
                    MPI_Comm communicator)
 {
-  write_text(directory / statistics_file, statistics_table(summary), communicator);
+
   write_text(directory / summary_file, summary.dump(2) + '\n', communicator);
+}
+
+void write_statistics(const std::vector<Json> &summaries, const std::filesystem::path &directory,
+                      MPI_Comm communicator)
+{
+  write_text(directory / statistics_file, statistics_table(summaries), communicator);
 }
 
 void remove_summary(const std::filesystem::path &directory, MPI_Comm communicator)
@@ -81,6 +114,6 @@ std::string closing_table(const Json &summary)
       for (const auto &[key, value] : values.items())
         text += formatted("%s/%s: %.8g\n", name.c_str(), key.c_str(), value.get<double>());
   }
-  return text;
+  return summary.contains("adaptivity") ? text + adaptivity_text(summary["adaptivity"]) : text;
 }
 } // namespace slipflow::internal

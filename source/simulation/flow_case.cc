@@ -62,6 +62,7 @@ FlowCase<dim>::FlowCase(Section &root, const std::optional<GivenMesh<dim>> &give
   Section &boundaries = root.subsection("Boundaries");
   Section &solver_section = root.subsection("Solver");
   Section &continuation = root.subsection("Continuation");
+  Section &adaptivity_section = root.subsection("Adaptivity");
   Section &output = root.subsection("Output");
   root.finish();
 
@@ -77,6 +78,7 @@ FlowCase<dim>::FlowCase(Section &root, const std::optional<GivenMesh<dim>> &give
   postprocessors = output.read_plugins<Postprocessor<dim>>("Postprocessors",
                                                            "What else to compute for the summary.");
   output.finish();
+  adaptivity.read(adaptivity_section, {dim, model.boundary_names(), probes.size()});
 }
 
 template struct FlowCase<2>;

@@ -1,5 +1,9 @@
 #include <slipflow/simulation/fluid_scales.h>
 
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
 namespace slipflow::internal
 {
 namespace
@@ -23,24 +27,6 @@ double viscosity_beyond_yield(const Rheology &rheology, const double rate)
   return (stress_or_nan(rheology, rate) - stress_or_nan(rheology, low * rate)) / ((1 - low) * rate);
 }
 } // namespace
-
-template <int dim>
-MeanShear mean_shear(const FlowState<dim> &state)
-{
-  double integral = 0;
-  double volume = 0;
-  for_each_cell(state, Cells::all,
-                [&](const CellFlow<dim> &flow)
-                {
-                  volume += flow.volume;
-                  for (const FlowPoint<dim> &point : flow.interior)
-                    integral +=
-                        point.weight * 2 * std::pow(symmetrize(point.velocity_gradient).norm(), 2);
-                });
-  integral = Utilities::MPI::sum(integral, state.spaces.communicator());
-  return {std::sqrt(integral / Utilities::MPI::sum(volume, state.spaces.communicator())),
-          std::sqrt(state.operating_point.viscosity * integral)};
-}
 
 double match_newtonian_flow(const Rheology &rheology, const std::function<double(double)> &solve)
 {
@@ -76,7 +62,4 @@ bool has_yield_stress(const Rheology &rheology, const double typical_rate)
   return stress_or_nan(rheology, 1e-14 * typical_rate) >
          0.5 * stress_or_nan(rheology, 1e-10 * typical_rate);
 }
-
-template MeanShear mean_shear(const FlowState<2> &);
-template MeanShear mean_shear(const FlowState<3> &);
 } // namespace slipflow::internal

@@ -29,7 +29,7 @@ template <int dim>
 void solve_and_write(SteadySimulation<dim> &simulation, const std::filesystem::path &directory,
                      Log &log)
 {
-  const SteadyResult &result = simulation.solve();
+  const SteadyResult &result = simulation.solve([&] { simulation.write_cycles(directory); });
   const Json summary = simulation.write_results(directory);
 
   log.print("\n" + closing_table(summary));

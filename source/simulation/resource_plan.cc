@@ -10,22 +10,29 @@ namespace
 /// Counts for a mesh whose cells all lie in the interior.
 struct Size
 {
-  Size(const double dim, const double degree, const double cells, const double coarse_cells)
-      : cells(cells), coarse_cells(coarse_cells),
-        unknowns(cells * (dim * std::pow(degree, dim) + std::pow(degree - 1, dim))),
-        // Along one direction, a cell adds (k + 1)² − 1 pairs of velocity nodes, and
-        // (k + 1) k − 1 of a velocity and a pressure node.
-        matrix_entries(cells * (dim * dim * std::pow(degree * (degree + 2), dim) +
-                                2 * dim * std::pow(degree * (degree + 1) - 1, dim))),
-        cell_matrix_entries(std::pow((dim + 1) * std::pow(degree + 1, dim), 2))
+  /// `cell_counts` are by degree, to which `extra_degree` is added.
+  Size(const double dim, const std::map<unsigned int, double> &cell_counts,
+       const unsigned int extra_degree, const double coarse_cells)
+      : coarse_cells(coarse_cells)
   {
+    for (const auto &[own_degree, count] : cell_counts)
+    {
+      const double degree = own_degree + extra_degree;
+      cells += count;
+      unknowns += count * (dim * std::pow(degree, dim) + std::pow(degree - 1, dim));
+      // Along one direction, a cell adds (k + 1)² − 1 pairs of velocity nodes, and
+      // (k + 1) k − 1 of a velocity and a pressure node.
+      matrix_entries += count * (dim * dim * std::pow(degree * (degree + 2), dim) +
+                                 2 * dim * std::pow(degree * (degree + 1) - 1, dim));
+      cell_matrix_entries = std::pow((dim + 1) * std::pow(degree + 1, dim), 2);
+    }
   }
 
-  double cells;
   double coarse_cells;
-  double unknowns;
-  double matrix_entries;
-  double cell_matrix_entries;
+  double cells = 0;
+  double unknowns = 0;
+  double matrix_entries = 0;
+  double cell_matrix_entries = 0;
 };
 
 /// The constants are fitted to measured peaks; docs/verification.md compares them.
@@ -45,16 +52,12 @@ double estimate_bytes(const FlowCase<dim> &flow_case, const Size &size, const Li
                                   : 470 * std::pow(size.unknowns, 4. / 3);
   return common + 45 * size.matrix_entries + factors;
 }
-} // namespace
 
+/// Throws an InputError for `key` if the system does not fit.
 template <int dim>
-ResourcePlan plan_resources(const FlowCase<dim> &flow_case, MPI_Comm communicator)
+std::pair<LinearMethod, double> plan_system(const FlowCase<dim> &flow_case, const Size &size,
+                                            const std::string &key, MPI_Comm communicator)
 {
-  const Geometry<dim> &geometry = flow_case.geometry;
-  const auto &given = flow_case.given_mesh;
-  const Size size(dim, flow_case.model.degree,
-                  given ? given->triangulation.n_global_active_cells() : geometry.n_cells(),
-                  given ? given->triangulation.n_global_coarse_cells() : geometry.n_coarse_cells());
   const unsigned int ranks = Utilities::MPI::n_mpi_processes(communicator);
   const double available = available_memory(communicator);
   const auto bytes_for = [&](const LinearMethod method)
@@ -67,10 +70,8 @@ ResourcePlan plan_resources(const FlowCase<dim> &flow_case, MPI_Comm communicato
   if (method == LinearMethod::direct && !mumps_is_available())
     throw InputError("Solver/Linear solver", "this Trilinos has no MUMPS. Choose 'iterative'.");
 
-  const std::string key = given ? "" : "Geometry/" + geometry.size_key();
   const std::string mesh =
-      formatted("a mesh of %.3g cells, with about %.3g unknowns of degree %u, ", size.cells,
-                size.unknowns, flow_case.model.degree);
+      formatted("a mesh of %.3g cells, with about %.3g unknowns, ", size.cells, size.unknowns);
   const std::string remedy = " Lower Cells across, Refinements or Degree, or use more nodes";
   const double bytes = bytes_for(method);
   if (!(bytes <= available))
@@ -87,6 +88,50 @@ ResourcePlan plan_resources(const FlowCase<dim> &flow_case, MPI_Comm communicato
   return {method, bytes};
 }
 
+template <int dim>
+ResourcePlan plan_for(const FlowCase<dim> &flow_case,
+                      const std::map<unsigned int, double> &cell_counts, const double coarse_cells,
+                      const std::string &key, MPI_Comm communicator)
+{
+  const auto [method, bytes] =
+      plan_system(flow_case, Size(dim, cell_counts, 0, coarse_cells), key, communicator);
+  if (!flow_case.adaptivity.goal)
+    return {method, method, bytes};
+  const auto [dual_method, dual_bytes] = plan_system(
+      flow_case, Size(dim, cell_counts, 1, coarse_cells), "Adaptivity/Goal", communicator);
+  return {method, dual_method, std::max(bytes, dual_bytes)};
+}
+} // namespace
+
+template <int dim>
+ResourcePlan plan_resources(const FlowCase<dim> &flow_case, MPI_Comm communicator)
+{
+  const unsigned int degree = flow_case.model.degree;
+  if (const auto &given = flow_case.given_mesh)
+    return plan_for(flow_case, {{degree, given->triangulation.n_global_active_cells()}},
+                    given->triangulation.n_global_coarse_cells(), "", communicator);
+  const Geometry<dim> &geometry = flow_case.geometry;
+  return plan_for(flow_case, {{degree, geometry.n_cells()}}, geometry.n_coarse_cells(),
+                  "Geometry/" + geometry.size_key(), communicator);
+}
+
+template <int dim>
+std::optional<ResourcePlan> plan_resources(const FlowCase<dim> &flow_case,
+                                           const Spaces<dim> &spaces)
+{
+  try
+  {
+    return plan_for(flow_case, spaces.cell_counts(), spaces.triangulation.n_global_coarse_cells(),
+                    "", spaces.communicator());
+  }
+  catch (const InputError &)
+  {
+    return {};
+  }
+}
+
+template std::optional<ResourcePlan> plan_resources(const FlowCase<2> &, const Spaces<2> &);
+template std::optional<ResourcePlan> plan_resources(const FlowCase<3> &, const Spaces<3> &);
 template ResourcePlan plan_resources(const FlowCase<2> &, MPI_Comm);
 template ResourcePlan plan_resources(const FlowCase<3> &, MPI_Comm);
 } // namespace slipflow::internal

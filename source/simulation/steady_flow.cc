@@ -91,7 +91,8 @@ double SteadyFlow<dim>::summary(const std::string &path) const
     if (pointer != "/" + path)
       paths.push_back(pointer.substr(1));
     else if (value.is_number() || value.is_boolean())
-      return value.is_boolean() ? value.template get<bool>() : value.template get<double>();
+      return value.is_boolean() ? static_cast<double>(value.template get<bool>())
+                                : value.template get<double>();
   throw InputError("the summary has no number '" + path + "'." + suggestion(path, paths));
 }
 

@@ -13,21 +13,36 @@ template <int dim>
 SteadySimulation<dim>::SteadySimulation(const FlowCase<dim> &flow_case, MPI_Comm communicator,
                                         Log &log)
     : flow_case(flow_case), log(log), plan(plan_resources(flow_case, communicator)),
-      built_mesh(communicator),
-      triangulation(flow_case.given_mesh ? flow_case.given_mesh->triangulation : built_mesh)
+      elements(flow_case.adaptivity.changes_degrees() ? 2 : flow_case.model.degree,
+               flow_case.model.degree),
+      flow(std::make_unique<MeshedFlow<dim>>())
 {
   if (!flow_case.given_mesh)
-    flow_case.geometry.build(built_mesh);
+  {
+    flow->own_mesh = std::make_unique<parallel::distributed::Triangulation<dim>>(communicator);
+    flow_case.geometry.build(*flow->own_mesh);
+    coarsest_level = flow->own_mesh->n_global_levels() - 1;
+  }
+  flow->spaces = std::make_unique<Spaces<dim>>(
+      flow_case.given_mesh ? flow_case.given_mesh->triangulation : *flow->own_mesh, elements,
+      [&](const CellId &) { return flow_case.model.degree; });
+  const Spaces<dim> &spaces = *flow->spaces;
+  flow->solution = spaces.make_vector();
   operating_point.walls_held = true;
   operating_point.viscosity = flow_case.model.rheology->viscosity;
-  spaces.emplace(triangulation, flow_case.model.degree);
-  solution = spaces->make_vector();
-  if (spaces->has_folded_cells())
+
+  if (spaces.has_folded_cells())
     throw InputError(flow_case.given_mesh ? "" : "Geometry/Cells across",
                      "the cells are too coarse for the shape, and some fold over. Take more.");
-  check_data(flow_case.model, *spaces);
+  if (flow_case.adaptivity.strategy != Strategy::none &&
+      spaces.dof_handler.n_dofs() > flow_case.adaptivity.max_unknowns)
+    throw InputError(
+        "Adaptivity/Maximum unknowns",
+        formatted("the first mesh already has %.0f. Allow more, or start from a coarser one.",
+                  static_cast<double>(spaces.dof_handler.n_dofs())));
+  check_data(flow_case.model, spaces);
   within_section("Output/Probes",
-                 [&] { locate_points(flow_case.probes, spaces->dof_handler, spaces->mappings); });
+                 [&] { locate_points(flow_case.probes, spaces.dof_handler, spaces.mappings); });
   describe_problem();
 }
 
@@ -39,11 +54,13 @@ void SteadySimulation<dim>::describe_problem() const
       formatted("Steady %s flow in %dD", model.density > 0 ? "Navier-Stokes" : "Stokes", dim));
   if (!model.is_newtonian())
     log.print("  rheology:       " + model.rheology->registered_name());
-  log.print("  cells:          " + std::to_string(triangulation.n_global_active_cells()) +
-            " of degree " + std::to_string(model.degree));
-  log.print("  unknowns:       " + std::to_string(spaces->n_unknowns(velocity_block)) +
-            " velocity, " + std::to_string(spaces->n_unknowns(pressure_block)) + " pressure, " +
-            std::to_string(spaces->n_stress_unknowns()) + " stress (eliminated)");
+  log.print(
+      "  cells:          " + std::to_string(flow->spaces->triangulation.n_global_active_cells()) +
+      " of degree " + std::to_string(model.degree));
+  log.print("  unknowns:       " + std::to_string(flow->spaces->n_unknowns(velocity_block)) +
+            " velocity, " + std::to_string(flow->spaces->n_unknowns(pressure_block)) +
+            " pressure, " + std::to_string(flow->spaces->n_stress_unknowns()) +
+            " stress (eliminated)");
   log.print(plan.linear_method == LinearMethod::direct
                 ? "  linear solver:  direct (MUMPS)"
                 : "  linear solver:  iterative (GMRES, block preconditioner with Trilinos ML)");
@@ -53,24 +70,9 @@ void SteadySimulation<dim>::describe_problem() const
 }
 
 template <int dim>
-const SteadyResult &SteadySimulation<dim>::solve()
-{
-  FlowSystem<dim> system(flow_case.model, *spaces, plan.linear_method);
-  if (system.n_free_motions() > 0)
-    log.print(formatted("  note:           no boundary resists %u rigid motion(s); the flow is "
-                        "given no momentum in them.",
-                        system.n_free_motions()));
-  log.print("");
-  result = solve_steady(system, flow_case.solver, solution, log);
-  operating_point = system.operating_point;
-  linear_iterations = system.linear_iterations();
-  return result;
-}
-
-template <int dim>
 Json SteadySimulation<dim>::summary() const
 {
-  MPI_Comm communicator = spaces->communicator();
+  MPI_Comm communicator = flow->spaces->communicator();
   const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
   Json summary;
   summary["format"] = 1;
@@ -80,14 +82,15 @@ Json SteadySimulation<dim>::summary() const
   summary["seconds"] = Utilities::MPI::max(elapsed.count(), communicator);
   summary["peak_memory_mb"] = peak_memory(communicator) / (1024 * 1024);
   summary["ranks"] = Utilities::MPI::n_mpi_processes(communicator);
-  summary["cells"] = triangulation.n_global_active_cells();
+  summary["cells"] = flow->spaces->triangulation.n_global_active_cells();
   summary["max_speed"] = max_speed(state());
-  summary["unknowns"] = {{"velocity", spaces->n_unknowns(velocity_block)},
-                         {"pressure", spaces->n_unknowns(pressure_block)},
-                         {"stress", spaces->n_stress_unknowns()}};
-  summary["degrees"] = {{"min", flow_case.model.degree}, {"max", flow_case.model.degree}};
+  summary["unknowns"] = {{"velocity", flow->spaces->n_unknowns(velocity_block)},
+                         {"pressure", flow->spaces->n_unknowns(pressure_block)},
+                         {"stress", flow->spaces->n_stress_unknowns()}};
+  const auto [lowest, highest] = flow->spaces->degree_range();
+  summary["degrees"] = {{"min", lowest}, {"max", highest}};
   summary["newton_steps"] = result.newton_steps;
-  summary["linear_iterations"] = linear_iterations;
+  summary["linear_iterations"] = result.linear_iterations;
   summary["final"] = {{"regularization", operating_point.regularization},
                       {"density", operating_point.density},
                       {"time", 0.}};
@@ -97,6 +100,26 @@ Json SteadySimulation<dim>::summary() const
   summary["probes"] = measure_probes(view, flow_case.probes);
   for (const auto &postprocessor : flow_case.postprocessors)
     summary["postprocessors"][postprocessor->registered_name()] = postprocessor->evaluate(view);
+
+  const AdaptivitySettings &adaptivity = flow_case.adaptivity;
+  if (estimate && adaptivity.goal)
+    summary["goal"] = {{"value", estimate->goal_value},
+                       {"estimated_relative_error", estimate->relative_error},
+                       {"corrected_value", estimate->goal_value + estimate->goal_correction}};
+  if (adaptivity.estimates())
+  {
+    Json &cycles = summary["adaptivity"];
+    cycles["cycle"] = cycle;
+    if (estimate)
+      cycles["estimated_relative_error"] = estimate->relative_error;
+    if (adaptivity.tolerance > 0)
+    {
+      cycles["tolerance"] = adaptivity.tolerance;
+      cycles["tolerance_reached"] = reached_tolerance();
+    }
+    if (!stopped_by.empty() || !result.failure.empty())
+      cycles["stopped_by"] = result.failure.empty() ? stopped_by : "failure";
+  }
   return summary;
 }
 
@@ -104,20 +127,29 @@ template <int dim>
 void SteadySimulation<dim>::begin_output(const std::filesystem::path &directory,
                                          const Section &parameters)
 {
-  prepare_directory(directory, spaces->communicator());
-  remove_summary(directory, spaces->communicator());
+  prepare_directory(directory, flow->spaces->communicator());
+  remove_summary(directory, flow->spaces->communicator());
   log.open(directory / "log.txt");
-  write_text(directory / "parameters.prm", parameters.resolved_text(), spaces->communicator());
+  write_text(directory / "parameters.prm", parameters.resolved_text(),
+             flow->spaces->communicator());
 }
 
 template <int dim>
 Json SteadySimulation<dim>::write_results(const std::filesystem::path &directory) const
 {
-  write_fields(state(), directory);
+  write_fields(state(), estimate ? estimate->indicators : Vector<float>(), directory);
   write_walls(state(), directory);
   Json content = summary();
-  write_summary(content, directory, spaces->communicator());
+  write_statistics(history.empty() ? std::vector<Json>(1, content) : history, directory,
+                   flow->spaces->communicator());
+  write_summary(content, directory, flow->spaces->communicator());
   return content;
+}
+
+template <int dim>
+void SteadySimulation<dim>::write_cycles(const std::filesystem::path &directory) const
+{
+  write_statistics(history, directory, flow->spaces->communicator());
 }
 
 template class SteadySimulation<2>;

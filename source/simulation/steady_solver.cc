@@ -1,5 +1,6 @@
 #include <slipflow/base/text.h>
 #include <slipflow/flow/boundary_terms.h>
+#include <slipflow/flow/mean_shear.h>
 #include <slipflow/simulation/fluid_scales.h>
 #include <slipflow/simulation/steady_solver.h>
 #include <slipflow/solvers/continuation.h>
@@ -58,6 +59,25 @@ public:
   {
   }
 
+  SteadyResult run_from(const OperatingPoint &target)
+  {
+    const double first_viscosity = point.viscosity;
+    system.move_to(target);
+    system.normalize(solution);
+    NewtonControl control = control_for(false);
+    // With inertia, a flow that is far from the last mesh's may lie on another branch.
+    if (model.density > 0)
+      control.trust_radius = 0.5 * system.size(solution);
+    const NewtonResult result = newton.solve(solution, control);
+    if (result.status == NewtonResult::converged)
+      return {"", newton.total_steps(), system.linear_iterations()};
+
+    log.print("  From the last mesh's flow, " + describe(result.status) + ". Starting from rest:");
+    reported_iterations = system.linear_iterations();
+    system.move_to({0, 0, 0, false, first_viscosity});
+    return run();
+  }
+
   SteadyResult run()
   {
     log.print(formatted("  %14s%12s%8s%8s", "regularization", "density", "Newton", "GMRES"));
@@ -79,9 +99,9 @@ public:
     }
     catch (const ConvergenceError &error)
     {
-      return {error.what(), newton.total_steps()};
+      return {error.what(), newton.total_steps(), system.linear_iterations(), kept_state};
     }
-    return {"", newton.total_steps()};
+    return {"", newton.total_steps(), system.linear_iterations()};
   }
 
 private:
@@ -254,11 +274,11 @@ private:
     if (const double excess = system.unbalanced_load(solution); excess > 1e-4)
     {
       polish();
+      kept_state = "the flow without that part of the load, at " + describe(point);
       throw ConvergenceError(formatted(
           "there is no steady flow: %.2g %% of the load drives a rigid motion that no boundary "
-          "resists. Give a wall some friction, or balance the load. The output holds the flow "
-          "without that part of the load, at %s.",
-          100 * excess, describe(point).c_str()));
+          "resists. Give a wall some friction, or balance the load.",
+          100 * excess));
     }
   }
 
@@ -284,9 +304,8 @@ private:
   [[noreturn]] void stop(const std::string &where, const std::string &why)
   {
     polish();
-    throw ConvergenceError(
-        "the flow did not converge " + where + ": " + why + " The output holds " +
-        (has_state ? "the last converged state: " + describe(point) : "the fluid at rest") + ".");
+    kept_state = has_state ? "the last converged state: " + describe(point) : "the fluid at rest";
+    throw ConvergenceError("the flow did not converge " + where + ": " + why);
   }
 
   std::function<void(const NewtonResult &)> reporter()
@@ -316,6 +335,7 @@ private:
   bool has_state = false;
   /// Why the last attempt() failed.
   std::string reason;
+  std::string kept_state;
   unsigned int reported_iterations = 0;
 };
 } // namespace
@@ -327,6 +347,17 @@ SteadyResult solve_steady(FlowSystem<dim> &system, const SolverSettings &setting
   return SteadySolver<dim>(system, settings, solution, log).run();
 }
 
+template <int dim>
+SteadyResult solve_steady_from(const OperatingPoint &point, FlowSystem<dim> &system,
+                               const SolverSettings &settings, FlowVector &solution, Log &log)
+{
+  return SteadySolver<dim>(system, settings, solution, log).run_from(point);
+}
+
+template SteadyResult solve_steady_from(const OperatingPoint &, FlowSystem<2> &,
+                                        const SolverSettings &, FlowVector &, Log &);
+template SteadyResult solve_steady_from(const OperatingPoint &, FlowSystem<3> &,
+                                        const SolverSettings &, FlowVector &, Log &);
 template SteadyResult solve_steady(FlowSystem<2> &, const SolverSettings &, FlowVector &, Log &);
 template SteadyResult solve_steady(FlowSystem<3> &, const SolverSettings &, FlowVector &, Log &);
 } // namespace slipflow::internal

@@ -4,6 +4,17 @@
 
 namespace slipflow::internal
 {
+namespace
+{
+/// Returns the relative defect of the linear solve.
+double newton_direction(NonlinearSystem &system, const Iterate &iterate, const double reduction,
+                        FlowVector &direction)
+{
+  return system.linearize(iterate.solution) ? system.solve(direction, iterate.residual, reduction)
+                                            : 1;
+}
+} // namespace
+
 std::string describe(const NewtonResult::Status status)
 {
   switch (status)
@@ -70,6 +81,8 @@ NewtonResult Newton::iterate_from(FlowVector &solution, const NewtonControl &con
   iterate.norm = system.evaluate(iterate.residual, solution);
   const FlowVector start = solution;
   const double enough = curvature == Curvature::convex ? 0.03 * iterate.norm : 0;
+  const bool must_descend =
+      curvature == Curvature::exact && !control.must_contract && system.is_monotone();
   const double negligible = 1e-3 * system.size(start);
   FlowVector direction = zero_like(solution);
   double last_update = std::numeric_limits<double>::infinity();
@@ -79,24 +92,22 @@ NewtonResult Newton::iterate_from(FlowVector &solution, const NewtonControl &con
   for (unsigned int step = 0;; ++step)
   {
     const double goal = target(solution, control);
-    if (iterate.norm <= std::max(goal, enough) && std::isfinite(iterate.norm))
-      return {NewtonResult::converged, step};
     if (!std::isfinite(iterate.norm))
       return {NewtonResult::no_descent, step};
+    if (iterate.norm <= std::max(goal, enough))
+      return {NewtonResult::converged, step};
     if (step == control.max_steps)
       return {NewtonResult::too_many_steps, step};
 
     ++steps;
     const double old_norm = iterate.norm;
     const double reduction = std::max(forcing, 0.3 * goal / old_norm);
-    const double defect =
-        system.linearize(solution) ? system.solve(direction, iterate.residual, reduction) : 1;
+    const double defect = newton_direction(system, iterate, reduction, direction);
     if (!(defect < 0.5))
       return {NewtonResult::linear_solver_failed, step + 1};
 
     // Uphill lie the unstable states.
-    if (curvature == Curvature::exact && !control.must_contract && system.is_monotone() &&
-        direction * iterate.residual > 0 && system.has_negative_curvature())
+    if (must_descend && direction * iterate.residual > 0 && system.has_negative_curvature())
       return {NewtonResult::no_descent, step + 1};
 
     const double update = system.size(direction);

@@ -1,10 +1,15 @@
 #pragma once
 
+#include <slipflow/flow/coarse_velocity.h>
 #include <slipflow/flow/linearization.h>
 #include <slipflow/solvers/saddle_point_system.h>
 
 namespace slipflow::internal
 {
+/// One cell's part, without constraints.
+template <int dim>
+Vector<double> cell_residual(const CellFlow<dim> &flow);
+
 /// False if the stress could not be eliminated on some cell of some rank. If a law is to blame for
 /// that, `fault` is set to a CellFlow::fault, the same on all ranks.
 template <int dim>
@@ -14,12 +19,14 @@ bool assemble_residual(const FlowState<dim> &state, FlowVector &residual, std::s
 template <int dim>
 FlowVector assemble_scales(const FlowState<dim> &state);
 
-/// Allocate the block terms, and assemble those that do not depend on the state.
+/// Allocate the block terms, and assemble those that do not depend on the state. `coarse` is
+/// null if all degrees are 2.
 template <int dim>
-void prepare_block_terms(const FlowState<dim> &state, BlockTerms &terms);
+void prepare_block_terms(const FlowState<dim> &state, const CoarseVelocity<dim> *coarse,
+                         BlockTerms &terms);
 
-/// Assemble the Jacobian, and the other block terms if the system has them.
+/// Assemble the Jacobian or its transpose, and the other block terms if the system has them.
 template <int dim>
 void assemble_jacobian(const FlowState<dim> &state, Linearization<dim> &linearization,
-                       SaddlePointSystem &system);
+                       const CoarseVelocity<dim> *coarse, SaddlePointSystem &system);
 } // namespace slipflow::internal

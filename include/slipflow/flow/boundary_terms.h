@@ -13,6 +13,10 @@ namespace slipflow::internal
 template <int dim>
 Tensor<1, dim> discrete_traction(const BoundaryPoint<dim> &point, const FlowState<dim> &state);
 
+/// By the cell's unknowns, with one row per boundary point and component.
+template <int dim>
+FullMatrix<double> discrete_traction_derivative(const CellFlow<dim> &flow);
+
 template <int dim>
 void add_boundary_residual(const CellFlow<dim> &flow, Vector<double> &residual);
 

@@ -34,6 +34,7 @@ public:
   /// The flow at other points of the current cell. `values` must be on that cell, with
   /// `update_flags`.
   FlowPoint<dim> at(const FEValues<dim> &values, unsigned int point) const;
+  FlowPoint<dim> at(const Point<dim> &unit_point) const;
 
   static const UpdateFlags update_flags;
 

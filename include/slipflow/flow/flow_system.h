@@ -1,5 +1,6 @@
 #pragma once
 
+#include <slipflow/flow/coarse_velocity.h>
 #include <slipflow/flow/linearization.h>
 #include <slipflow/solvers/linear_solver.h>
 #include <slipflow/solvers/nonlinear_system.h>
@@ -44,6 +45,18 @@ public:
   /// Make the fluid a Newtonian one of this viscosity, and measure residuals by it.
   void set_viscosity(double viscosity);
 
+  /// Go to an operating point that was reached on another mesh.
+  void move_to(const OperatingPoint &point);
+
+  /// Give a solution from another mesh the pressure level and the momentum that are left open.
+  void normalize(FlowVector &solution) const;
+
+  /// Solve Jᵀ dual = `right_hand_side` for the Jacobian at `solution`. False if that fails.
+  bool solve_transposed(FlowVector &dual, const FlowVector &solution,
+                        const FlowVector &right_hand_side, double reduction);
+
+  const FlowVector &scales() const { return linear_system.scales; }
+
   OperatingPoint operating_point;
   /// Set when evaluate() fails because of a law: which, where and why.
   std::string fault;
@@ -51,6 +64,7 @@ public:
 private:
   double resting_pressure() const;
   void add_null_mode(FlowVector mode);
+  void allocate_matrices();
 
   /// The residual norm that round-off alone may cause at `solution`.
   double round_off(const FlowVector &solution) const;
@@ -64,6 +78,7 @@ private:
   /// large. Empty for a Newtonian fluid.
   FieldVector stiffness;
   std::vector<FieldVector> free_motions;
+  std::unique_ptr<CoarseVelocity<dim>> coarse;
   FlowVector at_rest;
   /// The residual at rest, before its projection, and the norm of that.
   FlowVector loads;

@@ -5,14 +5,11 @@
 
 namespace slipflow::internal
 {
+/// The translations, then the rotations.
 template <int dim>
-struct RigidMotions
-{
-  RigidMotions(const FlowModel<dim> &model, const Spaces<dim> &spaces);
+std::vector<FieldVector> rigid_motions(const Spaces<dim> &spaces);
 
-  /// The translations, then the rotations.
-  std::vector<FieldVector> all;
-  /// A basis of those that no boundary resists.
-  std::vector<FieldVector> free;
-};
+/// A basis of those that no boundary resists.
+template <int dim>
+std::vector<FieldVector> free_rigid_motions(const FlowModel<dim> &model, const Spaces<dim> &spaces);
 } // namespace slipflow::internal

@@ -1,12 +1,11 @@
 #pragma once
 
 #include <slipflow/base/linear_algebra.h>
+#include <slipflow/flow/elements.h>
 
 #include <deal.II/distributed/tria.h>
 #include <deal.II/dofs/dof_handler.h>
-#include <deal.II/hp/fe_collection.h>
 #include <deal.II/hp/mapping_collection.h>
-#include <deal.II/hp/q_collection.h>
 #include <deal.II/lac/affine_constraints.h>
 
 namespace slipflow::internal
@@ -27,13 +26,36 @@ template <int dim>
 std::vector<types::boundary_id>
 boundary_ids_of(const parallel::distributed::Triangulation<dim> &triangulation);
 
-/// The finite elements on a mesh: velocity in Q_k, pressure in Q_{k−1}, and stress in
-/// discontinuous Q_k with its nodes at the quadrature points.
+/// The elements on a mesh, and their unknowns.
 template <int dim>
-class Spaces
+class Spaces : public Elements<dim>
 {
 public:
+  /// `degree_of` is asked for this rank's cells, and `offered` must have all its answers.
+  Spaces(const parallel::distributed::Triangulation<dim> &triangulation,
+         const Elements<dim> &offered,
+         const std::function<unsigned int(const CellId &)> &degree_of);
+
+  /// With one degree everywhere.
   Spaces(const parallel::distributed::Triangulation<dim> &triangulation, unsigned int degree);
+
+  /// Follow a change of the mesh or the degrees.
+  void distribute();
+
+  CellIterator<dim> cell(const CellId &id) const
+  {
+    const auto found = triangulation.create_cell_iterator(id);
+    return {&triangulation, found->level(), found->index(), &dof_handler};
+  }
+
+  /// The numbers of cells on all ranks, by degree.
+  const std::map<unsigned int, double> &cell_counts() const { return counts; }
+
+  /// The lowest and the highest in use.
+  std::pair<unsigned int, unsigned int> degree_range() const
+  {
+    return {counts.begin()->first, counts.rbegin()->first};
+  }
 
   MPI_Comm communicator() const { return dof_handler.get_communicator(); }
 
@@ -59,22 +81,23 @@ public:
   FieldVector node_positions() const;
 
   types::global_dof_index n_unknowns(const unsigned int block) const { return owned[block].size(); }
+  const IndexSet &owned_unknowns(const unsigned int block) const { return owned[block]; }
   std::uint64_t n_stress_unknowns() const;
 
-  /// Velocity and pressure.
-  hp::FECollection<dim> elements;
-  /// One component of the stress. Its shape function q is 1 at quadrature point q.
-  hp::FECollection<dim> stress_elements;
-  hp::QCollection<dim> quadratures;
-  hp::QCollection<dim - 1> face_quadratures;
+  const parallel::distributed::Triangulation<dim> &triangulation;
   hp::MappingCollection<dim> mappings;
   DoFHandler<dim> dof_handler;
   AffineConstraints<double> constraints;
 
 private:
+  void make_mappings();
+  void count_cells();
   void number_unknowns();
+  /// Returns the unknowns that this rank's cells and constraints refer to.
+  IndexSet make_constraints();
 
   std::vector<types::boundary_id> boundary_ids;
+  std::map<unsigned int, double> counts;
   std::vector<IndexSet> owned;
   std::vector<IndexSet> relevant;
   FlowVector vector_layout;

@@ -6,9 +6,11 @@
 
 namespace slipflow::internal
 {
-/// Write solution.pvd and its file: velocity, pressure and Cauchy stress. Collective.
+/// Write solution.pvd and its file: velocity, pressure, Cauchy stress, and each cell's degree and
+/// rank. Also its error indicator, unless `indicators` is empty on all ranks. Collective.
 template <int dim>
-void write_fields(const FlowState<dim> &state, const std::filesystem::path &directory);
+void write_fields(const FlowState<dim> &state, const Vector<float> &indicators,
+                  const std::filesystem::path &directory);
 
 /// The largest speed at the points that write_fields() writes. Collective.
 template <int dim>

@@ -10,11 +10,15 @@ namespace slipflow::internal
 {
 using Json = nlohmann::ordered_json;
 
-/// Write summary.json, and statistics.csv with its numbers as one row. Collective.
+/// Write statistics.csv, with the numbers of each summary as a row. Collective.
+void write_statistics(const std::vector<Json> &summaries, const std::filesystem::path &directory,
+                      MPI_Comm communicator);
+
+/// Write summary.json. Collective.
 void write_summary(const Json &summary, const std::filesystem::path &directory,
                    MPI_Comm communicator);
 
-/// Remove what an earlier write_summary() wrote, lest it pass for the result of a run that fails.
+/// Remove what those two wrote earlier, lest it pass for the result of a run that fails.
 void remove_summary(const std::filesystem::path &directory, MPI_Comm communicator);
 
 /// Fluxes, forces, slip fractions and probes, for the terminal.

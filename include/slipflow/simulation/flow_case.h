@@ -1,5 +1,6 @@
 #pragma once
 
+#include <slipflow/adaptivity/settings.h>
 #include <slipflow/flow/model.h>
 #include <slipflow/geometry/geometry.h>
 #include <slipflow/output/postprocessor.h>
@@ -37,6 +38,7 @@ struct FlowCase
   Geometry<dim> geometry;
   FlowModel<dim> model;
   SolverSettings solver;
+  AdaptivitySettings adaptivity;
   std::vector<Point<dim>> probes;
   std::vector<std::unique_ptr<Postprocessor<dim>>> postprocessors;
   std::filesystem::path output_directory;

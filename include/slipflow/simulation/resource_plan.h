@@ -8,6 +8,8 @@ namespace slipflow::internal
 struct ResourcePlan
 {
   LinearMethod linear_method;
+  /// For the dual problem of a goal, which is larger.
+  LinearMethod dual_method;
   /// Over all ranks.
   double bytes;
 };
@@ -15,4 +17,9 @@ struct ResourcePlan
 /// Choose the linear solver, and throw an InputError on all ranks if the case does not fit.
 template <int dim>
 ResourcePlan plan_resources(const FlowCase<dim> &flow_case, MPI_Comm communicator);
+
+/// The same for an adapted mesh. Nothing if it does not fit.
+template <int dim>
+std::optional<ResourcePlan> plan_resources(const FlowCase<dim> &flow_case,
+                                           const Spaces<dim> &spaces);
 } // namespace slipflow::internal

@@ -13,6 +13,9 @@ struct SteadyResult
   /// Where and why the solver stopped. Empty if it converged.
   std::string failure;
   unsigned int newton_steps = 0;
+  unsigned int linear_iterations = 0;
+  /// After a failure, what the solution is.
+  std::string kept_state = {};
 };
 
 /// Solve from rest: Stokes flow with the walls held, then with their smoothed laws,
@@ -22,4 +25,10 @@ struct SteadyResult
 template <int dim>
 SteadyResult solve_steady(FlowSystem<dim> &system, const SolverSettings &settings,
                           FlowVector &solution, Log &log);
+
+/// Solve at `point`, starting from `solution`, which is that of another mesh. If that fails, solve
+/// from rest.
+template <int dim>
+SteadyResult solve_steady_from(const OperatingPoint &point, FlowSystem<dim> &system,
+                               const SolverSettings &settings, FlowVector &solution, Log &log);
 } // namespace slipflow::internal

@@ -11,7 +11,12 @@ namespace slipflow::internal
 /// What the block preconditioner needs beside the Jacobian.
 struct BlockTerms
 {
-  /// The near null space of the velocity block.
+  /// With degrees above 2: the velocity block, as multigrid takes it, restricted to degree 2.
+  bool has_coarse_level = false;
+  FlowMatrix coarse_velocity;
+  FieldMatrix prolongation;
+
+  /// The near null space of the velocity block of degree 2.
   std::vector<FieldVector> rigid_motions;
   unsigned int dimension = 0;
 
@@ -31,6 +36,8 @@ struct BlockTerms
 struct SaddlePointSystem
 {
   FlowMatrix jacobian;
+  /// Whether that holds the transpose, for a dual problem.
+  bool is_transposed = false;
   NullSpace null_space;
 
   /// sqrt(μ ∫|∇φ|²) for a velocity unknown and sqrt(∫ψ²/μ) for a pressure unknown. Unknowns

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <slipflow/flow/cell_flow.h>
+#include <slipflow/geometry/point_location.h>
+
+#include <optional>
+
+namespace slipflow::internal
+{
+/// A number of the summary whose error is to be estimated.
+struct Goal
+{
+  enum class Kind
+  {
+    flux,
+    force,
+    probe
+  };
+
+  Kind kind = Kind::flux;
+  /// Of the boundary or the probe.
+  unsigned int index = 0;
+  /// Of a force or a velocity. One more than the last stands for the pressure.
+  unsigned int component = 0;
+};
+
+/// What a goal may refer to.
+struct GoalNames
+{
+  unsigned int dimension;
+  std::vector<std::string> boundaries;
+  std::size_t n_probes;
+};
+
+constexpr const char *goal_forms =
+    "'flux BOUNDARY', 'force BOUNDARY x', 'probe NUMBER pressure' or "
+    "'probe NUMBER velocity x', with x, y or z";
+
+/// Nothing for an empty text. Throws an InputError.
+std::optional<Goal> parse_goal(const std::string &text, const GoalNames &names);
+
+/// A goal as a function of the unknowns: a sum over the cells.
+template <int dim>
+class GoalFunctional
+{
+public:
+  /// Collective.
+  GoalFunctional(const Goal &goal, const std::vector<Point<dim>> &probes,
+                 const FlowState<dim> &state);
+
+  /// The cell's part of the value. If `derivative` is not null, the derivative by the cell's
+  /// unknowns is added to it.
+  double on_cell(const CellFlow<dim> &flow, Vector<double> *derivative) const;
+
+private:
+  double flux(const CellFlow<dim> &flow, Vector<double> *derivative) const;
+  double force(const CellFlow<dim> &flow, Vector<double> *derivative) const;
+  double probe(const CellFlow<dim> &flow, Vector<double> *derivative) const;
+
+  Goal goal;
+  FlowState<dim> state;
+  PointLocation<dim> location;
+};
+} // namespace slipflow::internal

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <slipflow/solvers/saddle_point_system.h>
+
+#include <deal.II/lac/trilinos_precondition.h>
+
+#include <Teuchos_ParameterList.hpp>
+
+namespace slipflow::internal
+{
+/// Smoothed aggregation with symmetric Gauss-Seidel, and a direct solver at the bottom.
+Teuchos::ParameterList multigrid_parameters();
+
+/// One V-cycle for the velocity block. Aggregation does not suit high degrees, so those are
+/// smoothed, and it starts from degree 2.
+class VelocityMultigrid
+{
+public:
+  explicit VelocityMultigrid(const SaddlePointSystem &system);
+
+  /// Follow a change of the system's entries.
+  void update();
+
+  void apply(FieldVector &result, const FieldVector &residual) const;
+
+private:
+  const FieldMatrix &fine_matrix() const;
+
+  const SaddlePointSystem &system;
+  const BlockTerms &terms;
+  std::vector<double> near_null_space;
+  TrilinosWrappers::PreconditionAMG algebraic;
+  TrilinosWrappers::PreconditionAMG smoother;
+  mutable FieldVector defect;
+  mutable FieldVector correction;
+  mutable FieldVector coarse_defect;
+  mutable FieldVector coarse_correction;
+};
+} // namespace slipflow::internal

@@ -1,0 +1,226 @@
+#include <slipflow/adaptivity/estimators.h>
+#include <slipflow/adaptivity/interpolation.h>
+#include <slipflow/adaptivity/smoothness.h>
+#include <slipflow/flow/assembly.h>
+#include <slipflow/flow/flow_system.h>
+#include <slipflow/flow/mean_shear.h>
+#include <slipflow/solvers/newton.h>
+
+namespace slipflow::internal
+{
+namespace
+{
+/// A flow in richer spaces, and its residual there.
+template <int dim>
+struct EnrichedFlow
+{
+  EnrichedFlow(const FlowState<dim> &state, const Spaces<dim> &richer, const LinearMethod method)
+      : spaces(richer), system(state.model, richer, method),
+        solution(interpolate(state.spaces, state.solution, richer)), residual(richer.make_vector())
+  {
+    system.move_to(state.operating_point);
+    if (!std::isfinite(system.evaluate(residual, solution)))
+      throw ConvergenceError((system.fault.empty() ? "the stress was not found" : system.fault) +
+                             ".");
+  }
+
+  FlowState<dim> state() const { return system.state(solution); }
+
+  /// Share out a value for each unknown among the cells that have it.
+  Vector<double> cell_sums(FlowVector values) const
+  {
+    std::vector<types::global_dof_index> indices;
+    const auto for_each_index = [&](const auto &visit)
+    {
+      for (const auto &cell : spaces.dof_handler.active_cell_iterators())
+        if (cell->is_locally_owned())
+        {
+          spaces.get_indices(cell, indices);
+          for (const types::global_dof_index index : indices)
+            visit(cell->active_cell_index(), index);
+        }
+    };
+    FlowVector counts = spaces.make_vector();
+    for_each_index([&](unsigned int /*cell*/, const auto index) { counts(index) += 1; });
+    counts.compress(VectorOperation::add);
+    divide(values, counts);
+    values.update_ghost_values();
+
+    Vector<double> sums(spaces.dof_handler.get_triangulation().n_active_cells());
+    for_each_index([&](const unsigned int cell, const auto index)
+                   { sums[cell] += std::as_const(values)(index); });
+    return sums;
+  }
+
+  /// Σ R_i² / a(φ_i, φ_i). The residual of a Galerkin solution lies in the highest modes, for which
+  /// the diagonal is a fair inverse of the whole matrix.
+  Vector<double> squared_errors() const
+  {
+    FlowVector scaled = residual;
+    divide(scaled, system.scales());
+    scaled.scale(FlowVector(scaled));
+    return cell_sums(scaled);
+  }
+
+  /// `squared_errors` against the flow's own energy.
+  double relative_error(const Vector<double> &squared_errors) const
+  {
+    const double error =
+        std::sqrt(Utilities::MPI::sum(squared_errors.l1_norm(), spaces.communicator()));
+    // In a flow without shear, that would be round-off over round-off.
+    return error / std::max({mean_shear(state()).energy_norm, system.target(solution, 1e-5),
+                             std::numeric_limits<double>::min()});
+  }
+
+  const Spaces<dim> &spaces;
+  FlowSystem<dim> system;
+  FlowVector solution;
+  FlowVector residual;
+};
+
+/// Add sign · (J − R·test) over each cell, and return J.
+template <int dim>
+double add_lagrangian(const FlowState<dim> &state, const GoalFunctional<dim> &functional,
+                      const FlowVector &test, const double sign, Vector<double> &sums)
+{
+  FlowVector ghosted = test;
+  ghosted.update_ghost_values();
+  double value = 0;
+  for_each_cell(state, Cells::all,
+                [&](const CellFlow<dim> &flow)
+                {
+                  double own = functional.on_cell(flow, nullptr);
+                  value += own;
+                  const Vector<double> residual = cell_residual(flow);
+                  for (unsigned int i = 0; i < residual.size(); ++i)
+                    own -= residual[i] * std::as_const(ghosted)(flow.indices[i]);
+                  sums[flow.cell->active_cell_index()] += sign * own;
+                });
+  return Utilities::MPI::sum(value, state.spaces.communicator());
+}
+
+template <int dim>
+FlowVector goal_derivative(const FlowState<dim> &state, const GoalFunctional<dim> &functional)
+{
+  FlowVector derivative = state.spaces.make_vector();
+  for_each_cell(state, Cells::all,
+                [&](const CellFlow<dim> &flow)
+                {
+                  Vector<double> local(flow.indices.size());
+                  functional.on_cell(flow, &local);
+                  state.spaces.constraints.distribute_local_to_global(local, flow.indices,
+                                                                      derivative);
+                });
+  derivative.compress(VectorOperation::add);
+  return derivative;
+}
+
+template <int dim>
+void solve_nonlinear(FlowSystem<dim> &system, FlowVector &solution)
+{
+  Log silent(solution.block(velocity_block).get_mpi_communicator(), nullptr);
+  NewtonControl control;
+  control.tolerance = 1e-9;
+  control.max_steps = 100;
+  const NewtonResult::Status status = Newton(system, silent).solve(solution, control).status;
+  if (status != NewtonResult::converged)
+    throw ConvergenceError("with the degrees raised by one, " + describe(status) +
+                           ". A larger Final regularization may converge.");
+}
+
+/// How far off the sum of the cells' shares may be, which matters where it vanishes by chance. One
+/// more degree leaves about a tenth of a share open where the flow is smooth, and else all of it.
+/// The signs are taken as random.
+template <int dim>
+double uncertainty(const FlowState<dim> &state, const Vector<double> &shares)
+{
+  double sum = 0;
+  for_each_cell(state, Cells::all,
+                [&](const CellFlow<dim> &flow) {
+                  sum += std::pow(
+                      (is_smooth(flow) ? 0.1 : 1) * shares[flow.cell->active_cell_index()], 2);
+                });
+  return std::sqrt(Utilities::MPI::sum(sum, state.spaces.communicator()));
+}
+} // namespace
+
+template <int dim>
+std::unique_ptr<Spaces<dim>> enriched(const Spaces<dim> &spaces, const Elements<dim> &elements)
+{
+  return std::make_unique<Spaces<dim>>(spaces.triangulation, elements,
+                                       [&](const CellId &id)
+                                       { return spaces.cell(id)->get_fe().degree + 1; });
+}
+
+template <int dim>
+ErrorEstimate estimate_flow_error(const FlowState<dim> &state, const Spaces<dim> &richer)
+{
+  const EnrichedFlow<dim> flow(state, richer, LinearMethod::iterative);
+  const Vector<double> squares = flow.squared_errors();
+  return {Vector<float>(squares), flow.relative_error(squares)};
+}
+
+template <int dim>
+ErrorEstimate estimate_goal_error(const FlowState<dim> &state, const Spaces<dim> &richer,
+                                  const Goal &goal, const std::vector<Point<dim>> &probes,
+                                  const LinearMethod method)
+{
+  EnrichedFlow<dim> flow(state, richer, method);
+  const GoalFunctional<dim> functional(goal, probes, state);
+  const GoalFunctional<dim> richer_functional(goal, probes, flow.state());
+
+  // The weight z − I z is about as small as the flow's own error, and must stand out of the
+  // solver's.
+  const double reduction =
+      std::clamp(1e-3 * flow.relative_error(flow.squared_errors()), 1e-10, 1e-4);
+  // The viscosity can change by decades between the old and the new points, which is too much for a
+  // linear estimate.
+  FlowVector linearized_at = flow.solution;
+  std::optional<double> nonlinear_value;
+  if (state.operating_point.rate_scale > 0)
+  {
+    solve_nonlinear(flow.system, linearized_at);
+    Vector<double> ignored(richer.triangulation.n_active_cells());
+    nonlinear_value = add_lagrangian(flow.system.state(linearized_at), richer_functional,
+                                     richer.make_vector(), 0, ignored);
+  }
+  FlowVector dual = richer.make_vector();
+  if (!flow.system.solve_transposed(
+          dual, linearized_at, goal_derivative(flow.system.state(linearized_at), richer_functional),
+          reduction))
+    throw ConvergenceError("the linear solver failed on the dual "
+                           "problem. The direct Linear solver may get further.");
+
+  // J(u) − J_h ≈ −R₊·(z − I z) + (J₊ − R₊·I z) − (J_h − R_h·I z), where the last R is zero in sum.
+  // The two brackets differ by quadrature, mapping and penalty, so they nearly cancel in each cell.
+  const FlowVector coarse_dual = interpolate(richer, dual, state.spaces);
+  const FlowVector smooth_part = interpolate(state.spaces, coarse_dual, richer);
+  dual.sadd(-1, smooth_part);
+  dual.scale(flow.residual);
+  Vector<double> shares = flow.cell_sums(dual);
+  add_lagrangian(flow.state(), richer_functional, smooth_part, 1, shares);
+
+  ErrorEstimate estimate;
+  estimate.goal_value = add_lagrangian(state, functional, coarse_dual, -1, shares);
+  estimate.goal_correction =
+      Utilities::MPI::sum(std::accumulate(shares.begin(), shares.end(), 0.), richer.communicator());
+  if (nonlinear_value)
+    estimate.goal_correction = *nonlinear_value - estimate.goal_value;
+  const double spread = uncertainty(state, shares);
+  estimate.relative_error = std::hypot(estimate.goal_correction, spread) /
+                            std::max(std::abs(estimate.goal_value), 1e-100);
+  for (double &share : shares)
+    share = std::abs(share);
+  estimate.indicators = shares;
+  return estimate;
+}
+
+template std::unique_ptr<Spaces<2>> enriched(const Spaces<2> &, const Elements<2> &);
+template std::unique_ptr<Spaces<3>> enriched(const Spaces<3> &, const Elements<3> &);
+template ErrorEstimate estimate_flow_error(const FlowState<2> &, const Spaces<2> &);
+template ErrorEstimate estimate_flow_error(const FlowState<3> &, const Spaces<3> &);
+template ErrorEstimate estimate_goal_error(const FlowState<2> &, const Spaces<2> &, const Goal &,
+                                           const std::vector<Point<2>> &, LinearMethod);
+template ErrorEstimate estimate_goal_error(const FlowState<3> &, const Spaces<3> &, const Goal &,
+                                           const std::vector<Point<3>> &, LinearMethod);
+} // namespace slipflow::internal

@@ -1,0 +1,112 @@
+#include <slipflow/adaptivity/goal.h>
+#include <slipflow/base/text.h>
+#include <slipflow/flow/boundary_terms.h>
+#include <slipflow/flow/local_blocks.h>
+
+#include <regex>
+
+namespace slipflow::internal
+{
+std::optional<Goal> parse_goal(const std::string &text, const GoalNames &names)
+{
+  if (text.empty())
+    return {};
+  std::smatch parts;
+  const auto matches = [&](const char *pattern)
+  { return std::regex_match(text, parts, std::regex(pattern, std::regex::icase)); };
+  const auto axis = [&](const std::string &letter)
+  {
+    std::vector<std::string> axes{"x", "y", "z"};
+    axes.resize(names.dimension);
+    return index_of_choice(letter, axes);
+  };
+
+  if (matches(R"(flux\s+(.+))"))
+    return Goal{Goal::Kind::flux, index_of_choice(parts[1], names.boundaries)};
+  if (matches(R"(force\s+(.*\S)\s+([xyz]))"))
+    return Goal{Goal::Kind::force, index_of_choice(parts[1], names.boundaries), axis(parts[2])};
+  if (!matches(R"(probe\s+(\d{1,9})\s+(?:pressure|velocity\s+([xyz])))"))
+    throw InputError("cannot read '" + text + "'. Expected " + goal_forms + ".");
+  const auto index = static_cast<unsigned int>(std::stoul(parts[1]));
+  if (index >= names.n_probes)
+    throw InputError(formatted("there is no probe %u. Output/Probes has %zu, numbered from 0.",
+                               index, names.n_probes));
+  return Goal{Goal::Kind::probe, index, parts[2].matched ? axis(parts[2]) : names.dimension};
+}
+
+template <int dim>
+GoalFunctional<dim>::GoalFunctional(const Goal &goal, const std::vector<Point<dim>> &probes,
+                                    const FlowState<dim> &state)
+    : goal(goal), state(state)
+{
+  if (goal.kind == Goal::Kind::probe)
+    location = locate_points<dim>({probes[goal.index]}, state.spaces.dof_handler,
+                                  state.spaces.mappings)[0];
+}
+
+template <int dim>
+double GoalFunctional<dim>::on_cell(const CellFlow<dim> &flow,
+                                    Vector<double> *const derivative) const
+{
+  if (goal.kind == Goal::Kind::probe)
+    return probe(flow, derivative);
+  if (std::none_of(flow.boundary.begin(), flow.boundary.end(),
+                   [&](const BoundaryPoint<dim> &point) { return point.boundary == goal.index; }))
+    return 0;
+  return goal.kind == Goal::Kind::flux ? flux(flow, derivative) : force(flow, derivative);
+}
+
+template <int dim>
+double GoalFunctional<dim>::flux(const CellFlow<dim> &flow, Vector<double> *const derivative) const
+{
+  double value = 0;
+  for (const BoundaryPoint<dim> &point : flow.boundary)
+    if (point.boundary == goal.index)
+    {
+      value += point.weight * point.normal_velocity();
+      if (derivative != nullptr && point.condition->held() != Held::all)
+        for (unsigned int a = 0; a < point.velocity_shapes.size(); ++a)
+          add_block(*derivative, a, point.weight * point.velocity_shapes[a] * point.normal);
+    }
+  return value;
+}
+
+template <int dim>
+double GoalFunctional<dim>::force(const CellFlow<dim> &flow, Vector<double> *const derivative) const
+{
+  const FullMatrix<double> tractions =
+      derivative != nullptr ? discrete_traction_derivative(flow) : FullMatrix<double>();
+  double value = 0;
+  for (unsigned int i = 0; i < flow.boundary.size(); ++i)
+    if (const BoundaryPoint<dim> &point = flow.boundary[i]; point.boundary == goal.index)
+    {
+      value -= point.weight * discrete_traction(point, state)[goal.component];
+      for (unsigned int column = 0; column < tractions.n(); ++column)
+        (*derivative)[column] -= point.weight * tractions(i * dim + goal.component, column);
+    }
+  return value;
+}
+
+template <int dim>
+double GoalFunctional<dim>::probe(const CellFlow<dim> &flow, Vector<double> *const derivative) const
+{
+  double value = 0;
+  const bool is_pressure = goal.component == dim;
+  for (const auto &[cell, unit_point] : location.places)
+    if (cell == flow.cell)
+    {
+      const FlowPoint<dim> point = flow.at(unit_point);
+      value +=
+          (is_pressure ? point.pressure() : point.velocity[goal.component]) / location.n_places;
+      const std::vector<double> &shapes =
+          is_pressure ? point.pressure_shapes : point.velocity_shapes;
+      for (unsigned int a = 0; derivative != nullptr && a < shapes.size(); ++a)
+        (*derivative)[is_pressure ? point.n_velocity_unknowns() + a : a * dim + goal.component] +=
+            shapes[a] / location.n_places;
+    }
+  return value;
+}
+
+template class GoalFunctional<2>;
+template class GoalFunctional<3>;
+} // namespace slipflow::internal

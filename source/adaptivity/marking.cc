@@ -1,0 +1,93 @@
+#include <slipflow/adaptivity/marking.h>
+#include <slipflow/adaptivity/smoothness.h>
+
+namespace slipflow::internal
+{
+namespace
+{
+/// The least indicator among the largest ones that make up `fraction` of their sum.
+double bulk_threshold(const std::vector<double> &indicators, const double fraction,
+                      MPI_Comm communicator)
+{
+  const auto sum_from = [&](const double threshold)
+  {
+    double sum = 0;
+    for (const double indicator : indicators)
+      sum += indicator >= threshold ? indicator : 0;
+    return Utilities::MPI::sum(sum, communicator);
+  };
+  const double total = sum_from(0);
+  double low = 1e-12 * total;
+  double high = 2 * total;
+  for (unsigned int bisection = 0; bisection < 20; ++bisection)
+  {
+    const double middle = std::sqrt(low * high);
+    (sum_from(middle) >= fraction * total ? low : high) = middle;
+  }
+  // Mirror images differ by the solver's error, and should share their fate.
+  return 0.99 * low;
+}
+
+/// What is allowed for a cell.
+struct Options
+{
+  bool split;
+  bool raise;
+  bool merge;
+  bool lower;
+};
+
+template <int dim>
+Options options_for(const CellIterator<dim> &cell, const AdaptivitySettings &settings,
+                    const unsigned int lowest_degree, const unsigned int coarsest_level)
+{
+  // Somewhat below what p4est can count.
+  constexpr int finest_level = dim == 2 ? 27 : 17;
+  const bool h = settings.strategy != Strategy::p;
+  const bool p = settings.changes_degrees();
+  const unsigned int degree = cell->get_fe().degree;
+  return {h && cell->level() < finest_level, p && degree < settings.max_degree,
+          h && cell->level() > static_cast<int>(coarsest_level), p && degree > lowest_degree};
+}
+} // namespace
+
+template <int dim>
+CellChanges mark_cells(const FlowState<dim> &state, const Vector<float> &indicators,
+                       const AdaptivitySettings &settings, const unsigned int coarsest_level)
+{
+  const auto options_of = [&](const CellIterator<dim> &cell)
+  { return options_for<dim>(cell, settings, state.spaces.lowest_degree, coarsest_level); };
+  std::vector<double> reducible;
+  for (const auto &cell : state.spaces.dof_handler.active_cell_iterators())
+    if (cell->is_locally_owned() && (options_of(cell).split || options_of(cell).raise))
+      reducible.push_back(indicators[cell->active_cell_index()]);
+  const double threshold = bulk_threshold(reducible, 0.8, state.spaces.communicator());
+
+  CellChanges changes;
+  const auto decide = [&](const CellFlow<dim> &flow)
+  {
+    const double indicator = indicators[flow.cell->active_cell_index()];
+    const Options may = options_of(flow.cell);
+    // An indicator is a product of two errors. For a smooth flow it grows like h^(2k + dim), and by
+    // some hundred for each degree less.
+    const double growth_by_merging = std::pow(2., 2 * flow.cell->get_fe().degree + dim);
+    constexpr double growth_by_lowering = 300;
+    const double negligible = 0.03 * threshold;
+    if (indicator > threshold && may.raise && (!may.split || is_smooth(flow)))
+      changes[flow.cell->id()] = CellChange::raise;
+    else if (indicator > threshold && may.split)
+      changes[flow.cell->id()] = CellChange::split;
+    else if (may.merge && indicator * growth_by_merging < negligible)
+      changes[flow.cell->id()] = CellChange::merge;
+    else if (may.lower && indicator * growth_by_lowering < negligible)
+      changes[flow.cell->id()] = CellChange::lower;
+  };
+  for_each_cell(state, Cells::all, decide);
+  return changes;
+}
+
+template CellChanges mark_cells(const FlowState<2> &, const Vector<float> &,
+                                const AdaptivitySettings &, unsigned int);
+template CellChanges mark_cells(const FlowState<3> &, const Vector<float> &,
+                                const AdaptivitySettings &, unsigned int);
+} // namespace slipflow::internal

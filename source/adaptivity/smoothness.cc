@@ -1,0 +1,79 @@
+#include <slipflow/adaptivity/smoothness.h>
+
+#include <deal.II/base/polynomial.h>
+#include <deal.II/base/quadrature_lib.h>
+
+namespace slipflow::internal
+{
+namespace
+{
+/// The coefficients of the orthonormal Legendre products, from the values at the Gauss points.
+template <int dim>
+std::vector<Tensor<1, dim>> legendre_coefficients(std::vector<Tensor<1, dim>> values,
+                                                  const unsigned int n)
+{
+  const QGauss<1> gauss(n);
+  FullMatrix<double> transform(n);
+  for (unsigned int order = 0; order < n; ++order)
+  {
+    const Polynomials::Legendre polynomial(order);
+    for (unsigned int q = 0; q < n; ++q)
+      transform(order, q) = gauss.weight(q) * polynomial.value(gauss.point(q)[0]);
+  }
+  for (unsigned int stride = 1; stride < values.size(); stride *= n)
+  {
+    std::vector<Tensor<1, dim>> next(values.size());
+    for (unsigned int i = 0; i < values.size(); ++i)
+    {
+      const unsigned int order = i / stride % n;
+      for (unsigned int q = 0; q < n; ++q)
+        next[i] += transform(order, q) * values[i - order * stride + q * stride];
+    }
+    values = next;
+  }
+  return values;
+}
+} // namespace
+
+// deal.II's SmoothnessEstimator fits the constant too, so that its answer would depend on the
+// frame of reference.
+template <int dim>
+double coefficient_decay(const CellFlow<dim> &flow)
+{
+  const unsigned int degree = flow.cell->get_fe().degree;
+  std::vector<Tensor<1, dim>> values;
+  for (const FlowPoint<dim> &point : flow.interior)
+    values.push_back(point.velocity);
+  const std::vector<Tensor<1, dim>> coefficients = legendre_coefficients(values, degree + 1);
+
+  // By the highest order in any direction.
+  std::vector<double> squares(degree + 1, std::numeric_limits<double>::min());
+  for (unsigned int i = 0; i < coefficients.size(); ++i)
+  {
+    unsigned int order = 0;
+    for (unsigned int rest = i; rest > 0; rest /= degree + 1)
+      order = std::max(order, rest % (degree + 1));
+    squares[order] += coefficients[i].norm_square();
+  }
+  // Over two orders, since symmetry may empty every other one.
+  const unsigned int lower = std::max(degree - 2, 1U);
+  return (std::log(squares[lower]) - std::log(squares[degree])) /
+         (2 * std::log(1. * degree / lower));
+}
+
+template <int dim>
+bool is_smooth(const CellFlow<dim> &flow)
+{
+  // The singularity where stick meets slip is weak, and the smooth part hides it on large cells.
+  for (const BoundaryPoint<dim> &point : flow.boundary)
+    for (const BoundaryPoint<dim> &other : flow.boundary)
+      if (point.face == other.face && point.is_slipping() != other.is_slipping())
+        return false;
+  return coefficient_decay(flow) > flow.cell->get_fe().degree;
+}
+
+template double coefficient_decay(const CellFlow<2> &);
+template double coefficient_decay(const CellFlow<3> &);
+template bool is_smooth(const CellFlow<2> &);
+template bool is_smooth(const CellFlow<3> &);
+} // namespace slipflow::internal

@@ -1,0 +1,31 @@
+#include <slipflow/flow/elements.h>
+
+#include <deal.II/base/quadrature_lib.h>
+#include <deal.II/fe/fe_dgq.h>
+#include <deal.II/fe/fe_q.h>
+#include <deal.II/fe/fe_system.h>
+
+namespace slipflow::internal
+{
+template <int dim>
+Elements<dim>::Elements(const unsigned int lowest_degree, const unsigned int highest_degree)
+    : lowest_degree(lowest_degree)
+{
+  extend_to(highest_degree);
+}
+
+template <int dim>
+void Elements<dim>::extend_to(const unsigned int degree)
+{
+  for (unsigned int k = lowest_degree + elements.size(); k <= degree; ++k)
+  {
+    elements.push_back(FESystem<dim>(FE_Q<dim>(k), dim, FE_Q<dim>(k - 1), 1));
+    stress_elements.push_back(FE_DGQArbitraryNodes<dim>(QGauss<1>(k + 1)));
+    quadratures.push_back(QGauss<dim>(k + 1));
+    face_quadratures.push_back(QGauss<dim - 1>(k + 1));
+  }
+}
+
+template struct Elements<2>;
+template struct Elements<3>;
+} // namespace slipflow::internal

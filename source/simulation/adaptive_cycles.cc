@@ -1,0 +1,177 @@
+#include <slipflow/adaptivity/marking.h>
+#include <slipflow/base/collective.h>
+#include <slipflow/base/text.h>
+#include <slipflow/flow/data_checks.h>
+#include <slipflow/simulation/steady_simulation.h>
+
+// The members of SteadySimulation that solve.
+namespace slipflow::internal
+{
+template <int dim>
+const SteadyResult &SteadySimulation<dim>::solve(const std::function<void()> &after_cycle)
+{
+  history.clear();
+  stopped_by.clear();
+  estimate.reset();
+  cycle = 1;
+  solve_from_rest();
+  while (result.failure.empty() && stopped_by.empty() && flow_case.adaptivity.estimates())
+  {
+    estimate_error();
+    if (!estimate)
+      break;
+    report_cycle();
+    history.push_back(summary());
+    if (after_cycle)
+      after_cycle();
+    adapt();
+  }
+  return result;
+}
+
+template <int dim>
+void SteadySimulation<dim>::solve_from_rest()
+{
+  FlowSystem<dim> system(flow_case.model, *flow->spaces, plan.linear_method);
+  if (system.n_free_motions() > 0)
+    log.print(formatted("  note:           no boundary resists %u rigid motion(s); the flow is "
+                        "given no momentum in them.",
+                        system.n_free_motions()));
+  log.print("");
+  result = solve_steady(system, flow_case.solver, flow->solution, log);
+  if (!result.failure.empty())
+    result.failure += " The output holds " + result.kept_state + ".";
+  operating_point = system.operating_point;
+}
+
+template <int dim>
+void SteadySimulation<dim>::estimate_error()
+{
+  elements.extend_to(flow->spaces->degree_range().second + 1);
+  const std::unique_ptr<Spaces<dim>> richer = enriched(*flow->spaces, elements);
+  const std::optional<Goal> &goal = flow_case.adaptivity.goal;
+  const auto fail = [&](const std::string &reason)
+  {
+    result.failure = formatted(
+        "in cycle %u, the error could not be estimated: %s The output holds that cycle's flow.",
+        cycle, reason.c_str());
+  };
+  try
+  {
+    check_data(flow_case.model, *richer);
+    estimate =
+        goal ? estimate_goal_error(state(), *richer, *goal, flow_case.probes, plan.dual_method)
+             : estimate_flow_error(state(), *richer);
+  }
+  catch (const InputError &error)
+  {
+    fail(error.parameter() + ": " + error.what());
+  }
+  catch (const ConvergenceError &error)
+  {
+    fail(error.what());
+  }
+}
+
+template <int dim>
+void SteadySimulation<dim>::report_cycle() const
+{
+  const bool has_goal = flow_case.adaptivity.goal.has_value();
+  if (cycle == 1)
+    log.print(formatted("\n  %5s%10s%11s%9s%8s%8s%18s", "cycle", "cells", "unknowns", "degrees",
+                        "Newton", "GMRES", "estimated error") +
+              (has_goal ? formatted("%20s", "goal") : ""));
+  const auto since_last = [&](const unsigned int total, const char *key)
+  { return history.empty() ? total : total - history.back()[key].template get<unsigned int>(); };
+  const Spaces<dim> &spaces = *flow->spaces;
+  const auto [lowest, highest] = spaces.degree_range();
+  log.print(formatted("  %5u%10.0f%11.0f%9s%8u%8u%18.2e", cycle,
+                      static_cast<double>(spaces.triangulation.n_global_active_cells()),
+                      static_cast<double>(spaces.dof_handler.n_dofs()),
+                      formatted("%u-%u", lowest, highest).c_str(),
+                      since_last(result.newton_steps, "newton_steps"),
+                      since_last(result.linear_iterations, "linear_iterations"),
+                      estimate->relative_error) +
+            (has_goal ? formatted("%20.11g", estimate->goal_value) : ""));
+}
+
+template <int dim>
+bool SteadySimulation<dim>::reached_tolerance() const
+{
+  const double tolerance = flow_case.adaptivity.tolerance;
+  return estimate && tolerance > 0 && estimate->relative_error <= tolerance;
+}
+
+template <int dim>
+void SteadySimulation<dim>::adapt()
+{
+  const AdaptivitySettings &settings = flow_case.adaptivity;
+  const auto stops = [&](const bool condition, const char *cause)
+  {
+    if (condition)
+      stopped_by = cause;
+    return condition;
+  };
+  if (stops(reached_tolerance(), "Tolerance") ||
+      stops(settings.strategy == Strategy::none, "Strategy") ||
+      stops(cycle == settings.cycles, "Cycles"))
+    return;
+
+  const CellChanges changes = mark_cells(state(), estimate->indicators, settings, coarsest_level);
+  const bool refines =
+      std::any_of(changes.begin(), changes.end(),
+                  [](const auto &entry) {
+                    return entry.second == CellChange::split || entry.second == CellChange::raise;
+                  });
+  if (stops(!on_any_rank(refines, flow->spaces->communicator()),
+            settings.strategy == Strategy::p && estimate->relative_error > 0 ? "Maximum degree"
+                                                                             : "nothing to refine"))
+    return;
+
+  std::unique_ptr<MeshedFlow<dim>> next = changed_flow(*flow, changes, elements);
+  const std::optional<ResourcePlan> next_plan = plan_resources(flow_case, *next->spaces);
+  if (stops(next->spaces->dof_handler.n_dofs() > settings.max_unknowns, "Maximum unknowns") ||
+      stops(!next_plan, "memory"))
+    return;
+  plan = *next_plan;
+  solve_on(std::move(next), plan.linear_method);
+}
+
+template <int dim>
+void SteadySimulation<dim>::solve_on(std::unique_ptr<MeshedFlow<dim>> next,
+                                     const LinearMethod method)
+{
+  const auto fail = [&](const std::string &reason)
+  {
+    result.failure = formatted("in cycle %u, %s The output holds the flow of cycle %u.", cycle + 1,
+                               reason.c_str(), cycle);
+  };
+  try
+  {
+    check_data(flow_case.model, *next->spaces);
+  }
+  catch (const InputError &error)
+  {
+    fail(error.parameter() + ": " + error.what());
+    return;
+  }
+
+  FlowSystem<dim> system(flow_case.model, *next->spaces, method);
+  const SteadyResult own =
+      solve_steady_from(operating_point, system, flow_case.solver, next->solution, log);
+  result.newton_steps += own.newton_steps;
+  result.linear_iterations += own.linear_iterations;
+  if (!own.failure.empty())
+  {
+    fail(own.failure);
+    return;
+  }
+  operating_point = system.operating_point;
+  flow = std::move(next);
+  estimate.reset();
+  ++cycle;
+}
+
+template const SteadyResult &SteadySimulation<2>::solve(const std::function<void()> &);
+template const SteadyResult &SteadySimulation<3>::solve(const std::function<void()> &);
+} // namespace slipflow::internal
