@@ -1,6 +1,8 @@
 #include <slipflow/adaptivity/estimators.h>
 #include <slipflow/adaptivity/interpolation.h>
 #include <slipflow/adaptivity/smoothness.h>
+#include <slipflow/adaptivity/transitions.h>
+#include <slipflow/base/collective.h>
 #include <slipflow/flow/assembly.h>
 #include <slipflow/flow/flow_system.h>
 #include <slipflow/flow/mean_shear.h>
@@ -19,7 +21,8 @@ struct EnrichedFlow
         solution(interpolate(state.spaces, state.solution, richer)), residual(richer.make_vector())
   {
     system.move_to(state.operating_point);
-    if (!std::isfinite(system.evaluate(residual, solution)))
+    residual_norm = system.evaluate(residual, solution);
+    if (!std::isfinite(residual_norm))
       throw ConvergenceError((system.fault.empty() ? "the stress was not found" : system.fault) +
                              ".");
   }
@@ -76,6 +79,7 @@ struct EnrichedFlow
   FlowSystem<dim> system;
   FlowVector solution;
   FlowVector residual;
+  double residual_norm;
 };
 
 /// Add sign · (J − R·test) over each cell, and return J.
@@ -115,41 +119,62 @@ FlowVector goal_derivative(const FlowState<dim> &state, const GoalFunctional<dim
   return derivative;
 }
 
+/// Whether the equations have kinks: those of a threshold, or of a rheology near rest.
 template <int dim>
-void solve_nonlinear(FlowSystem<dim> &system, FlowVector &solution)
+bool has_kinks(const FlowState<dim> &state)
 {
-  Log silent(solution.block(velocity_block).get_mpi_communicator(), nullptr);
-  NewtonControl control;
-  control.tolerance = 1e-9;
-  control.max_steps = 100;
-  const NewtonResult::Status status = Newton(system, silent).solve(solution, control).status;
-  if (status != NewtonResult::converged)
-    throw ConvergenceError("with the degrees raised by one, " + describe(status) +
-                           ". A larger Final regularization may converge.");
+  bool found = state.operating_point.rate_scale > 0;
+  for_each_boundary_point(state, [&](const BoundaryPoint<dim> &point)
+                          { found |= point.threshold > 0 && point.is_slipping(); });
+  return on_any_rank(found, state.spaces.communicator());
 }
 
-/// How far off the sum of the cells' shares may be, which matters where it vanishes by chance. One
-/// more degree leaves about a tenth of a share open where the flow is smooth, and else all of it.
-/// The signs are taken as random.
+/// Newton's method in the richer spaces, until the points have settled on their sides of the kinks.
+template <int dim>
+FlowVector settled_solution(EnrichedFlow<dim> &flow)
+{
+  const bool is_newtonian = flow.system.operating_point.rate_scale == 0;
+  NewtonControl control;
+  control.tolerance = std::max((is_newtonian ? 1e-2 : 1e-4) * flow.residual_norm /
+                                   flow.system.target(flow.solution, 1),
+                               1e-11);
+  control.max_steps = 100;
+  Log silent(flow.spaces.communicator(), nullptr);
+  FlowVector solution = flow.solution;
+  const NewtonResult::Status status = Newton(flow.system, silent).solve(solution, control).status;
+  if (status != NewtonResult::converged)
+    throw ConvergenceError("with raised degrees, " + describe(status) +
+                           ". A larger Final regularization may converge.");
+  return solution;
+}
+
+/// How far off the sum of the cells' shares may be, which matters where it vanishes by chance. The
+/// richer spaces leave little of a share open where the flow is smooth, and much where stick meets
+/// slip. The signs are taken as random.
 template <int dim>
 double uncertainty(const FlowState<dim> &state, const Vector<double> &shares)
 {
+  const std::set<CellId> transitions = transition_cells(state);
   double sum = 0;
   for_each_cell(state, Cells::all,
-                [&](const CellFlow<dim> &flow) {
-                  sum += std::pow(
-                      (is_smooth(flow) ? 0.1 : 1) * shares[flow.cell->active_cell_index()], 2);
+                [&](const CellFlow<dim> &flow)
+                {
+                  double open = is_smooth(flow) ? 0.02 : 0.2;
+                  if (transitions.count(flow.cell->id()) > 0)
+                    open = 0.5;
+                  sum += std::pow(open * shares[flow.cell->active_cell_index()], 2);
                 });
   return std::sqrt(Utilities::MPI::sum(sum, state.spaces.communicator()));
 }
 } // namespace
 
 template <int dim>
-std::unique_ptr<Spaces<dim>> enriched(const Spaces<dim> &spaces, const Elements<dim> &elements)
+std::unique_ptr<Spaces<dim>> enriched(const Spaces<dim> &spaces, const Elements<dim> &elements,
+                                      const unsigned int enrichment)
 {
   return std::make_unique<Spaces<dim>>(spaces.triangulation, elements,
                                        [&](const CellId &id)
-                                       { return spaces.cell(id)->get_fe().degree + 1; });
+                                       { return spaces.cell(id)->get_fe().degree + enrichment; });
 }
 
 template <int dim>
@@ -173,17 +198,8 @@ ErrorEstimate estimate_goal_error(const FlowState<dim> &state, const Spaces<dim>
   // solver's.
   const double reduction =
       std::clamp(1e-3 * flow.relative_error(flow.squared_errors()), 1e-10, 1e-4);
-  // The viscosity can change by decades between the old and the new points, which is too much for a
-  // linear estimate.
-  FlowVector linearized_at = flow.solution;
-  std::optional<double> nonlinear_value;
-  if (state.operating_point.rate_scale > 0)
-  {
-    solve_nonlinear(flow.system, linearized_at);
-    Vector<double> ignored(richer.triangulation.n_active_cells());
-    nonlinear_value = add_lagrangian(flow.system.state(linearized_at), richer_functional,
-                                     richer.make_vector(), 0, ignored);
-  }
+  const bool is_nonlinear = has_kinks(state);
+  const FlowVector linearized_at = is_nonlinear ? settled_solution(flow) : flow.solution;
   FlowVector dual = richer.make_vector();
   if (!flow.system.solve_transposed(
           dual, linearized_at, goal_derivative(flow.system.state(linearized_at), richer_functional),
@@ -195,19 +211,29 @@ ErrorEstimate estimate_goal_error(const FlowState<dim> &state, const Spaces<dim>
   // The two brackets differ by quadrature, mapping and penalty, so they nearly cancel in each cell.
   const FlowVector coarse_dual = interpolate(richer, dual, state.spaces);
   const FlowVector smooth_part = interpolate(state.spaces, coarse_dual, richer);
-  dual.sadd(-1, smooth_part);
-  dual.scale(flow.residual);
-  Vector<double> shares = flow.cell_sums(dual);
+  FlowVector weighted = smooth_part;
+  weighted -= dual;
+  weighted.scale(flow.residual);
+  Vector<double> shares = flow.cell_sums(weighted);
   add_lagrangian(flow.state(), richer_functional, smooth_part, 1, shares);
 
+  const auto total = [&](const Vector<double> &parts)
+  {
+    return Utilities::MPI::sum(std::accumulate(parts.begin(), parts.end(), 0.),
+                               richer.communicator());
+  };
   ErrorEstimate estimate;
   estimate.goal_value = add_lagrangian(state, functional, coarse_dual, -1, shares);
-  estimate.goal_correction =
-      Utilities::MPI::sum(std::accumulate(shares.begin(), shares.end(), 0.), richer.communicator());
-  if (nonlinear_value)
-    estimate.goal_correction = *nonlinear_value - estimate.goal_value;
+  estimate.goal_correction = total(shares);
+  // Across kinks, the shares show where the error is, but their sum is unreliable.
+  if (Vector<double> parts(shares.size()); is_nonlinear)
+  {
+    add_lagrangian(flow.system.state(linearized_at), richer_functional, dual, 1, parts);
+    estimate.goal_correction = total(parts) - estimate.goal_value;
+  }
   const double spread = uncertainty(state, shares);
-  estimate.relative_error = std::hypot(estimate.goal_correction, spread) /
+  // The richer spaces show 60 to 100 % of the error.
+  estimate.relative_error = 1.25 * std::hypot(estimate.goal_correction, spread) /
                             std::max(std::abs(estimate.goal_value), 1e-100);
   for (double &share : shares)
     share = std::abs(share);
@@ -215,8 +241,8 @@ ErrorEstimate estimate_goal_error(const FlowState<dim> &state, const Spaces<dim>
   return estimate;
 }
 
-template std::unique_ptr<Spaces<2>> enriched(const Spaces<2> &, const Elements<2> &);
-template std::unique_ptr<Spaces<3>> enriched(const Spaces<3> &, const Elements<3> &);
+template std::unique_ptr<Spaces<2>> enriched(const Spaces<2> &, const Elements<2> &, unsigned int);
+template std::unique_ptr<Spaces<3>> enriched(const Spaces<3> &, const Elements<3> &, unsigned int);
 template ErrorEstimate estimate_flow_error(const FlowState<2> &, const Spaces<2> &);
 template ErrorEstimate estimate_flow_error(const FlowState<3> &, const Spaces<3> &);
 template ErrorEstimate estimate_goal_error(const FlowState<2> &, const Spaces<2> &, const Goal &,

@@ -1,5 +1,7 @@
 #include <slipflow/adaptivity/marking.h>
 #include <slipflow/adaptivity/smoothness.h>
+#include <slipflow/adaptivity/transitions.h>
+#include <slipflow/base/collective.h>
 
 namespace slipflow::internal
 {
@@ -28,6 +30,10 @@ double bulk_threshold(const std::vector<double> &indicators, const double fracti
   return 0.99 * low;
 }
 
+/// Somewhat below what p4est can count.
+template <int dim>
+constexpr int finest_level = dim == 2 ? 27 : 17;
+
 /// What is allowed for a cell.
 struct Options
 {
@@ -41,12 +47,11 @@ template <int dim>
 Options options_for(const CellIterator<dim> &cell, const AdaptivitySettings &settings,
                     const unsigned int lowest_degree, const unsigned int coarsest_level)
 {
-  // Somewhat below what p4est can count.
-  constexpr int finest_level = dim == 2 ? 27 : 17;
+
   const bool h = settings.strategy != Strategy::p;
   const bool p = settings.changes_degrees();
   const unsigned int degree = cell->get_fe().degree;
-  return {h && cell->level() < finest_level, p && degree < settings.max_degree,
+  return {h && cell->level() < finest_level<dim>, p && degree < settings.max_degree,
           h && cell->level() > static_cast<int>(coarsest_level), p && degree > lowest_degree};
 }
 } // namespace
@@ -63,20 +68,27 @@ CellChanges mark_cells(const FlowState<dim> &state, const Vector<float> &indicat
       reducible.push_back(indicators[cell->active_cell_index()]);
   const double threshold = bulk_threshold(reducible, 0.8, state.spaces.communicator());
 
+  // The singularity where stick meets slip is weak, and on large cells the smooth part hides it.
+  const std::set<CellId> transitions = transition_cells(state);
   CellChanges changes;
   const auto decide = [&](const CellFlow<dim> &flow)
   {
-    const double indicator = indicators[flow.cell->active_cell_index()];
+    const bool in_transition = transitions.count(flow.cell->id()) > 0;
+    // The error there is hard to estimate. In the plane it is cheap to keep it well below the rest.
+    const double indicator =
+        (in_transition && dim == 2 ? 30 : 1) * indicators[flow.cell->active_cell_index()];
     const Options may = options_of(flow.cell);
     // An indicator is a product of two errors. For a smooth flow it grows like h^(2k + dim), and by
     // some hundred for each degree less.
     const double growth_by_merging = std::pow(2., 2 * flow.cell->get_fe().degree + dim);
     constexpr double growth_by_lowering = 300;
     const double negligible = 0.03 * threshold;
-    if (indicator > threshold && may.raise && (!may.split || is_smooth(flow)))
+    if (indicator > threshold && may.raise && (!may.split || (!in_transition && is_smooth(flow))))
       changes[flow.cell->id()] = CellChange::raise;
     else if (indicator > threshold && may.split)
       changes[flow.cell->id()] = CellChange::split;
+    else if (in_transition)
+      return;
     else if (may.merge && indicator * growth_by_merging < negligible)
       changes[flow.cell->id()] = CellChange::merge;
     else if (may.lower && indicator * growth_by_lowering < negligible)
@@ -86,6 +98,35 @@ CellChanges mark_cells(const FlowState<dim> &state, const Vector<float> &indicat
   return changes;
 }
 
+template <int dim>
+std::unique_ptr<MeshedFlow<dim>>
+adapted_flow(const MeshedFlow<dim> &flow, const FlowState<dim> &state, const CellChanges &changes,
+             const Elements<dim> &elements)
+{
+  std::unique_ptr<MeshedFlow<dim>> next = changed_flow(flow, changes, elements);
+  if (dim == 3)
+    return next;
+
+  // A goal's error at a transition falls only like h², and would soon be all that is left.
+  const std::set<CellId> before = transition_cells(state);
+  const bool split_any =
+      std::any_of(changes.begin(), changes.end(),
+                  [&](const auto &entry)
+                  { return entry.second == CellChange::split && before.count(entry.first) > 0; });
+  if (!on_any_rank(split_any, state.spaces.communicator()))
+    return next;
+  CellChanges again;
+  for (const CellId &id : transition_cells(
+           FlowState<dim>{state.model, *next->spaces, next->solution, state.operating_point}))
+    if (next->spaces->cell(id)->level() < finest_level<dim>)
+      again[id] = CellChange::split;
+  return changed_flow(*next, again, elements);
+}
+
+template std::unique_ptr<MeshedFlow<2>> adapted_flow(const MeshedFlow<2> &, const FlowState<2> &,
+                                                     const CellChanges &, const Elements<2> &);
+template std::unique_ptr<MeshedFlow<3>> adapted_flow(const MeshedFlow<3> &, const FlowState<3> &,
+                                                     const CellChanges &, const Elements<3> &);
 template CellChanges mark_cells(const FlowState<2> &, const Vector<float> &,
                                 const AdaptivitySettings &, unsigned int);
 template CellChanges mark_cells(const FlowState<3> &, const Vector<float> &,

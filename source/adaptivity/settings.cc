@@ -19,6 +19,7 @@ void AdaptivitySettings::read(Section &section, const GoalNames &names)
                                       [](const double value) { return value >= 0 && value < 1; }));
       });
   strategy = static_cast<Strategy>(strategy_index);
+  max_degree = names.dimension == 2 ? 8 : 6;
   if (tolerance == 0)
     cycles = 5;
   section.read(
@@ -31,7 +32,8 @@ void AdaptivitySettings::read(Section &section, const GoalNames &names)
         prm.add_parameter("Maximum unknowns", max_unknowns,
                           "Stop rather than take more, in velocity and pressure together.",
                           positive);
-        prm.add_parameter("Maximum degree", max_degree, "No cell's degree is raised above this.",
+        prm.add_parameter("Maximum degree", max_degree,
+                          "No cell's degree is raised above this. The default is 6 in 3D.",
                           whole_number(2, 12));
       });
   section.finish();

@@ -64,11 +64,6 @@ double coefficient_decay(const CellFlow<dim> &flow)
 template <int dim>
 bool is_smooth(const CellFlow<dim> &flow)
 {
-  // The singularity where stick meets slip is weak, and the smooth part hides it on large cells.
-  for (const BoundaryPoint<dim> &point : flow.boundary)
-    for (const BoundaryPoint<dim> &other : flow.boundary)
-      if (point.face == other.face && point.is_slipping() != other.is_slipping())
-        return false;
   return coefficient_decay(flow) > flow.cell->get_fe().degree;
 }
 

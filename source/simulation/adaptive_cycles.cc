@@ -47,8 +47,9 @@ void SteadySimulation<dim>::solve_from_rest()
 template <int dim>
 void SteadySimulation<dim>::estimate_error()
 {
-  elements.extend_to(flow->spaces->degree_range().second + 1);
-  const std::unique_ptr<Spaces<dim>> richer = enriched(*flow->spaces, elements);
+  const unsigned int enrichment = flow_case.adaptivity.enrichment(dim);
+  elements.extend_to(flow->spaces->degree_range().second + enrichment);
+  const std::unique_ptr<Spaces<dim>> richer = enriched(*flow->spaces, elements, enrichment);
   const std::optional<Goal> &goal = flow_case.adaptivity.goal;
   const auto fail = [&](const std::string &reason)
   {
@@ -128,7 +129,7 @@ void SteadySimulation<dim>::adapt()
                                                                              : "nothing to refine"))
     return;
 
-  std::unique_ptr<MeshedFlow<dim>> next = changed_flow(*flow, changes, elements);
+  std::unique_ptr<MeshedFlow<dim>> next = adapted_flow(*flow, state(), changes, elements);
   const std::optional<ResourcePlan> next_plan = plan_resources(flow_case, *next->spaces);
   if (stops(next->spaces->dof_handler.n_dofs() > settings.max_unknowns, "Maximum unknowns") ||
       stops(!next_plan, "memory"))

@@ -98,7 +98,8 @@ ResourcePlan plan_for(const FlowCase<dim> &flow_case,
   if (!flow_case.adaptivity.goal)
     return {method, method, bytes};
   const auto [dual_method, dual_bytes] = plan_system(
-      flow_case, Size(dim, cell_counts, 1, coarse_cells), "Adaptivity/Goal", communicator);
+      flow_case, Size(dim, cell_counts, flow_case.adaptivity.enrichment(dim), coarse_cells),
+      "Adaptivity/Goal", communicator);
   return {method, dual_method, std::max(bytes, dual_bytes)};
 }
 } // namespace

@@ -198,7 +198,7 @@ TEST(GoalEstimates, DragOfTheCylinder)
           boundary("inlet", "velocity", {"Velocity=1.2*y*(0.41 - y)/0.41^2; 0"}) +
           boundary("outlet", "outflow") + wall("wall", "no slip") + wall("cylinder", "no slip") +
           adaptive("hp", {"Goal=force cylinder x", "Tolerance=2e-7"}),
-      5.57953523384 / 500, 4);
+      5.57953523384 / 500, 3);
 }
 
 TEST(GoalEstimates, Probes)

@@ -3,7 +3,7 @@
 #include <slipflow/adaptivity/goal.h>
 #include <slipflow/solvers/linear_solver.h>
 
-// Both estimators test the equations with the functions of the next higher degree. Their residual
+// Both estimators test the equations with the functions of higher degrees. Their residual
 // there holds all that the usual strong one does: the imbalance within cells, the jumps of the
 // traction between them, and the residual of the wall law. It also sees the errors of quadrature
 // and of the curved cells.
@@ -22,9 +22,10 @@ struct ErrorEstimate
   double goal_correction = 0;
 };
 
-/// The degrees, and their elements, are one above those of `spaces`. Collective.
+/// With all degrees raised by `enrichment`. Collective.
 template <int dim>
-std::unique_ptr<Spaces<dim>> enriched(const Spaces<dim> &spaces, const Elements<dim> &elements);
+std::unique_ptr<Spaces<dim>> enriched(const Spaces<dim> &spaces, const Elements<dim> &elements,
+                                      unsigned int enrichment);
 
 /// The residual estimator. `richer` is from enriched(). Throws a ConvergenceError if a law fails on
 /// its points. Collective.

@@ -25,6 +25,13 @@ struct AdaptivitySettings
 
   bool changes_degrees() const { return strategy == Strategy::p || strategy == Strategy::hp; }
 
+  /// By how much the estimator raises the degrees. One more shows only about half of a goal's error
+  /// at a singularity, but two more are too costly in space.
+  unsigned int enrichment(const unsigned int dimension) const
+  {
+    return goal && dimension == 2 ? 2 : 1;
+  }
+
   Strategy strategy = Strategy::none;
   std::optional<Goal> goal;
   /// 0 for none.

@@ -34,7 +34,8 @@ public:
   /// ConvergenceError if the flow is not found; the results are then of the last converged state.
   void solve(std::ostream *terminal = nullptr);
 
-  /// This and what follows need solve() first.
+  /// This and what follows need solve() first. With Adaptivity, the solution is on a changed copy
+  /// of the mesh.
   Solution<dim> solution() const;
 
   /// A number of summary.json, such as "boundaries/wall/slip_fraction".
