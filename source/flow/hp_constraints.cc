@@ -286,6 +286,42 @@ void make_hp_constraints(const DoFHandler<dim> &dof_handler, AffineConstraints<d
   constrain_seams(edges, constraints);
 }
 
+template <int dim>
+void share_constraints(const DoFHandler<dim> &dof_handler, AffineConstraints<double> &constraints)
+{
+  using Cell = typename DoFHandler<dim>::active_cell_iterator;
+  using Indices = std::vector<types::global_dof_index>;
+  const auto masters_of = [&](const Cell &cell)
+  {
+    Indices indices(cell->get_fe().n_dofs_per_cell());
+    cell->get_dof_indices(indices);
+    std::set<types::global_dof_index> masters;
+    for (const types::global_dof_index index : indices)
+      if (const auto *entries = constraints.get_constraint_entries(index))
+        for (const auto &[master, weight] : *entries)
+          masters.insert(master);
+    return Indices(masters.begin(), masters.end());
+  };
+  IndexSet relevant = constraints.get_local_lines();
+  IndexSet known = relevant;
+  GridTools::exchange_cell_data_to_ghosts<Indices, DoFHandler<dim>>(
+      dof_handler, masters_of,
+      [&](const Cell & /*cell*/, const Indices &masters)
+      { known.add_indices(masters.begin(), masters.end()); });
+
+  const std::vector lines(constraints.get_lines().begin(), constraints.get_lines().end());
+  constraints.reinit(known);
+  for (const auto &line : lines)
+  {
+    constraints.add_line(line.index);
+    constraints.add_entries(line.index, line.entries);
+  }
+  constraints.make_consistent_in_parallel(dof_handler.locally_owned_dofs(), relevant,
+                                          dof_handler.get_communicator());
+}
+
+template void share_constraints(const DoFHandler<2> &, AffineConstraints<double> &);
+template void share_constraints(const DoFHandler<3> &, AffineConstraints<double> &);
 template void make_hp_constraints(const DoFHandler<2> &, AffineConstraints<double> &);
 template void make_hp_constraints(const DoFHandler<3> &, AffineConstraints<double> &);
 } // namespace slipflow::internal

@@ -88,28 +88,16 @@ IndexSet Spaces<dim>::make_constraints()
 {
   IndexSet known;
   DoFTools::extract_locally_relevant_dofs(dof_handler, known);
-  // The owners of ghost cells supply their constraints, which may refer to unknowns farther away.
-  for (bool has_grown = true; has_grown;)
+  constraints.reinit(known);
+  if (counts.size() == 1)
+    DoFTools::make_hanging_node_constraints(dof_handler, constraints);
+  else
   {
-    constraints.reinit(known);
-    if (counts.size() == 1)
-    {
-      DoFTools::make_hanging_node_constraints(dof_handler, constraints);
-      break;
-    }
     make_hp_constraints(dof_handler, constraints);
-    constraints.make_consistent_in_parallel(dof_handler.locally_owned_dofs(), known,
-                                            communicator());
-    std::set<types::global_dof_index> beyond;
-    for (const auto &line : constraints.get_lines())
-      for (const auto &[index, weight] : line.entries)
-        if (!known.is_element(index))
-          beyond.insert(index);
-    known.add_indices(beyond.begin(), beyond.end());
-    has_grown = on_any_rank(!beyond.empty(), communicator());
+    share_constraints(dof_handler, constraints);
   }
   constraints.close();
-  return known;
+  return constraints.get_local_lines();
 }
 
 template <int dim>

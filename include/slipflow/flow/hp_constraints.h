@@ -16,4 +16,9 @@ namespace slipflow::internal
 template <int dim>
 void make_hp_constraints(const DoFHandler<dim> &dof_handler,
                          AffineConstraints<double> &constraints);
+
+/// Learn the constraints of the ghost cells from their owners. The local lines grow by the unknowns
+/// farther away to which those refer. Collective.
+template <int dim>
+void share_constraints(const DoFHandler<dim> &dof_handler, AffineConstraints<double> &constraints);
 } // namespace slipflow::internal
