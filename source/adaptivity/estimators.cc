@@ -87,8 +87,7 @@ template <int dim>
 double add_lagrangian(const FlowState<dim> &state, const GoalFunctional<dim> &functional,
                       const FlowVector &test, const double sign, Vector<double> &sums)
 {
-  FlowVector ghosted = test;
-  ghosted.update_ghost_values();
+  const FlowVector ghosted = with_ghosts(test);
   double value = 0;
   for_each_cell(state, Cells::all,
                 [&](const CellFlow<dim> &flow)
@@ -97,7 +96,7 @@ double add_lagrangian(const FlowState<dim> &state, const GoalFunctional<dim> &fu
                   value += own;
                   const Vector<double> residual = cell_residual(flow);
                   for (unsigned int i = 0; i < residual.size(); ++i)
-                    own -= residual[i] * std::as_const(ghosted)(flow.indices[i]);
+                    own -= residual[i] * ghosted(flow.indices[i]);
                   sums[flow.cell->active_cell_index()] += sign * own;
                 });
   return Utilities::MPI::sum(value, state.spaces.communicator());

@@ -5,8 +5,7 @@ namespace slipflow::internal
 template <int dim>
 FlowVector interpolate(const Spaces<dim> &from, const FlowVector &vector, const Spaces<dim> &to)
 {
-  FlowVector ghosted = vector;
-  ghosted.update_ghost_values();
+  const FlowVector ghosted = with_ghosts(vector);
   FlowVector result = to.make_vector();
   // By the two degrees.
   std::map<std::pair<unsigned int, unsigned int>, FullMatrix<double>> matrices;

@@ -87,11 +87,9 @@ CellChanges mark_cells(const FlowState<dim> &state, const Vector<float> &indicat
       changes[flow.cell->id()] = CellChange::raise;
     else if (indicator > threshold && may.split)
       changes[flow.cell->id()] = CellChange::split;
-    else if (in_transition)
-      return;
-    else if (may.merge && indicator * growth_by_merging < negligible)
+    else if (!in_transition && may.merge && indicator * growth_by_merging < negligible)
       changes[flow.cell->id()] = CellChange::merge;
-    else if (may.lower && indicator * growth_by_lowering < negligible)
+    else if (!in_transition && may.lower && indicator * growth_by_lowering < negligible)
       changes[flow.cell->id()] = CellChange::lower;
   };
   for_each_cell(state, Cells::all, decide);

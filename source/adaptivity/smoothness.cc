@@ -51,8 +51,8 @@ double coefficient_decay(const CellFlow<dim> &flow)
   for (unsigned int i = 0; i < coefficients.size(); ++i)
   {
     unsigned int order = 0;
-    for (unsigned int rest = i; rest > 0; rest /= degree + 1)
-      order = std::max(order, rest % (degree + 1));
+    for (std::size_t rest = i; rest > 0; rest /= squares.size())
+      order = std::max<unsigned int>(order, rest % squares.size());
     squares[order] += coefficients[i].norm_square();
   }
   // Over two orders, since symmetry may empty every other one.

@@ -44,6 +44,7 @@ public:
   void add(const CellFlow<dim> &flow, const FullMatrix<double> &jacobian)
   {
     drag.add(flow);
+    volume += flow.volume;
     add_to_block(state, flow, pressure_block, pressure_mass(flow), terms.pressure_mass);
     if (!terms.has_inertia)
     {
@@ -58,7 +59,8 @@ public:
 
   void finish()
   {
-    terms.wall_drag = drag.total(state.operating_point.viscosity, state.spaces.communicator());
+    terms.wall_drag =
+        drag.total(state.operating_point.viscosity, volume, state.spaces.communicator());
     terms.pressure_mass.compress(VectorOperation::add);
     if (coarse != nullptr)
       terms.coarse_velocity.compress(VectorOperation::add);
@@ -79,6 +81,7 @@ private:
   const CoarseVelocity<dim> *coarse;
   BlockTerms &terms;
   WallDrag drag;
+  double volume = 0;
 };
 } // namespace
 

@@ -81,22 +81,24 @@ void CellFlow<dim>::evaluate(const FEValuesBase<dim> &values, const unsigned int
                              FlowPoint<dim> &point) const
 {
   const FiniteElement<dim> &element = values.get_fe();
-  const auto copy_shapes = [&](const unsigned int component, const unsigned int n_nodes,
-                               std::vector<double> &shapes, std::vector<Tensor<1, dim>> &gradients)
+  const std::vector<unsigned int> &order = spaces.unknown_order[cell->active_fe_index()];
+  const auto copy_shapes = [&](const unsigned int first, const unsigned int stride,
+                               const unsigned int n_nodes, std::vector<double> &shapes,
+                               std::vector<Tensor<1, dim>> &gradients)
   {
     shapes.resize(n_nodes);
     gradients.resize(n_nodes);
     for (unsigned int node = 0; node < n_nodes; ++node)
     {
-      const unsigned int i = element.component_to_system_index(component, node);
+      const unsigned int i = order[first + stride * node];
       shapes[node] = values.shape_value(i, q);
       gradients[node] = values.shape_grad(i, q);
     }
   };
-  copy_shapes(0, element.base_element(0).n_dofs_per_cell(), point.velocity_shapes,
+  copy_shapes(0, dim, element.base_element(0).n_dofs_per_cell(), point.velocity_shapes,
               point.velocity_shape_gradients);
-  copy_shapes(dim, element.base_element(1).n_dofs_per_cell(), point.pressure_shapes,
-              point.pressure_shape_gradients);
+  copy_shapes(point.n_velocity_unknowns(), 1, element.base_element(1).n_dofs_per_cell(),
+              point.pressure_shapes, point.pressure_shape_gradients);
   point.position = values.quadrature_point(q);
   point.weight = values.JxW(q);
   point.hydrostatic_pressure = model.hydrostatic_pressure(point.position);

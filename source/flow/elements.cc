@@ -20,6 +20,14 @@ void Elements<dim>::extend_to(const unsigned int degree)
   for (unsigned int k = lowest_degree + elements.size(); k <= degree; ++k)
   {
     elements.push_back(FESystem<dim>(FE_Q<dim>(k), dim, FE_Q<dim>(k - 1), 1));
+    const FiniteElement<dim> &element = elements[elements.size() - 1];
+    const unsigned int n_velocities = dim * element.base_element(0).n_dofs_per_cell();
+    std::vector<unsigned int> &order = unknown_order.emplace_back(element.n_dofs_per_cell());
+    for (unsigned int i = 0; i < order.size(); ++i)
+    {
+      const auto [component, node] = element.system_to_component_index(i);
+      order[component < dim ? node * dim + component : n_velocities + node] = i;
+    }
     stress_elements.push_back(FE_DGQArbitraryNodes<dim>(QGauss<1>(k + 1)));
     quadratures.push_back(QGauss<dim>(k + 1));
     face_quadratures.push_back(QGauss<dim - 1>(k + 1));

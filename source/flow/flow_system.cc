@@ -99,6 +99,14 @@ void FlowSystem<dim>::normalize(FlowVector &solution) const
 template <int dim>
 void FlowSystem<dim>::allocate_matrices()
 {
+  if (linear_method() == LinearMethod::matrix_free)
+  {
+    BlockTerms &terms = linear_system.block_terms.emplace();
+    prepare_block_terms<dim>(state(at_rest), nullptr, terms);
+    matrix_free = std::make_unique<MatrixFreeStokes<dim>>(state(at_rest), terms);
+    linear_system.matrix_free = matrix_free.get();
+    return;
+  }
   spaces.reinit_matrix(linear_system.jacobian, Blocks::all_but_pressure);
   if (linear_method() == LinearMethod::iterative)
   {
@@ -174,10 +182,13 @@ template <int dim>
 bool FlowSystem<dim>::linearize(const FlowVector &solution)
 {
   // Not before, since a residual estimate needs none.
-  if (linear_system.jacobian.n_block_rows() == 0)
+  if (linear_system.jacobian.n_block_rows() == 0 && !matrix_free)
     allocate_matrices();
   linearization.has_descent = false;
-  assemble_jacobian(state(solution), linearization, coarse.get(), linear_system);
+  if (matrix_free)
+    matrix_free->update(state(solution), linearization, *linear_system.block_terms);
+  else
+    assemble_jacobian(state(solution), linearization, coarse.get(), linear_system);
   if (operating_point.rate_scale > 0)
   {
     const FieldVector &scales = linear_system.scales.block(velocity_block);

@@ -98,7 +98,7 @@ FullMatrix<double> upwinded_velocity_block(const CellFlow<dim> &flow,
 template <int dim>
 void WallDrag::add(const CellFlow<dim> &flow)
 {
-  volume += flow.volume;
+
   for (const BoundaryPoint<dim> &point : flow.boundary)
     if (point.condition->held() == Held::all)
     {
@@ -107,7 +107,7 @@ void WallDrag::add(const CellFlow<dim> &flow)
     }
 }
 
-double WallDrag::total(const double viscosity, MPI_Comm communicator) const
+double WallDrag::total(const double viscosity, const double volume, MPI_Comm communicator) const
 {
   double area = 0;
   for (const Patch &patch : patches)

@@ -151,17 +151,12 @@ template <int dim>
 void Spaces<dim>::get_indices(const CellIterator<dim> &cell,
                               std::vector<types::global_dof_index> &indices) const
 {
-  const FiniteElement<dim> &element = cell->get_fe();
-  std::vector<types::global_dof_index> element_order(element.n_dofs_per_cell());
+  const std::vector<unsigned int> &order = this->unknown_order[cell->active_fe_index()];
+  std::vector<types::global_dof_index> element_order(order.size());
   cell->get_dof_indices(element_order);
-
-  const unsigned int n_velocities = dim * element.base_element(0).n_dofs_per_cell();
-  indices.resize(element_order.size());
-  for (unsigned int i = 0; i < element_order.size(); ++i)
-  {
-    const auto [component, node] = element.system_to_component_index(i);
-    indices[component < dim ? node * dim + component : n_velocities + node] = element_order[i];
-  }
+  indices.resize(order.size());
+  for (unsigned int i = 0; i < order.size(); ++i)
+    indices[i] = element_order[order[i]];
 }
 
 template <int dim>

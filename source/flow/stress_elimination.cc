@@ -4,9 +4,6 @@
 
 namespace slipflow::internal
 {
-namespace
-{
-/// The block of G by which the residual at `source` acts on τn at `target`.
 template <int dim>
 Tensor<2, dim> coupling_block(const std::vector<FlowPoint<dim>> &interior,
                               const BoundaryPoint<dim> &target, const BoundaryPoint<dim> &source)
@@ -20,6 +17,8 @@ Tensor<2, dim> coupling_block(const std::vector<FlowPoint<dim>> &interior,
   return block;
 }
 
+namespace
+{
 /// G
 template <int dim>
 FullMatrix<double> coupling_matrix(const std::vector<FlowPoint<dim>> &interior,
@@ -236,6 +235,10 @@ BoundaryDerivatives differentiate_boundary(const std::vector<FlowPoint<dim>> &in
   return result;
 }
 
+template Tensor<2, 2> coupling_block(const std::vector<FlowPoint<2>> &, const BoundaryPoint<2> &,
+                                     const BoundaryPoint<2> &);
+template Tensor<2, 3> coupling_block(const std::vector<FlowPoint<3>> &, const BoundaryPoint<3> &,
+                                     const BoundaryPoint<3> &);
 template bool eliminate_stress(const ViscousLaw &, std::vector<FlowPoint<2>> &,
                                std::vector<BoundaryPoint<2>> &);
 template bool eliminate_stress(const ViscousLaw &, std::vector<FlowPoint<3>> &,

@@ -113,9 +113,7 @@ const hp::MappingCollection<dim> &Solution<dim>::mappings() const
 template <int dim>
 FlowVector Solution<dim>::unknowns() const
 {
-  FlowVector ghosted = state.solution;
-  ghosted.update_ghost_values();
-  return ghosted;
+  return with_ghosts(state.solution);
 }
 
 template class Solution<2>;

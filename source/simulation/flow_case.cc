@@ -6,17 +6,21 @@ namespace slipflow::internal
 void SolverSettings::read(Section &solver, Section &continuation)
 {
   unsigned int method = 0;
+  unsigned int matrix_free = 1;
   solver.read(
       [&](ParameterHandler &prm)
       {
         add_choice(prm, "Linear solver", method, {"auto", "iterative", "direct"}, "auto",
                    "Block-preconditioned GMRES, or MUMPS; auto takes MUMPS for small systems.");
+        add_choice(prm, "Matrix-free", matrix_free, {"false", "true"}, "true",
+                   "Whether the iterative solver does without a stored Jacobian where it can.");
         prm.add_parameter("Tolerance", tolerance,
                           "The final residual, relative to that of the fluid at rest.",
                           number_that("a number above 0 and below 1",
                                       [](const double value) { return value > 0 && value < 1; }));
       });
   solver.finish();
+  allows_matrix_free = matrix_free == 1;
   if (method > 0)
     linear_method = method == 1 ? LinearMethod::iterative : LinearMethod::direct;
 

@@ -41,6 +41,8 @@ double estimate_bytes(const FlowCase<dim> &flow_case, const Size &size, const Li
                       const unsigned int ranks)
 {
   const double each_rank = 190e6 + 1000. * dim * size.coarse_cells + 100 * size.cell_matrix_entries;
+  if (method == LinearMethod::matrix_free)
+    return ranks * each_rank + 1000. * dim * size.cells + (350. * dim + 800) * size.unknowns;
   const double common =
       ranks * each_rank + 1000. * dim * size.cells + 400 * size.unknowns + 22 * size.matrix_entries;
   // Inertia adds a copy of the velocity block, and its incomplete factors.
@@ -56,17 +58,23 @@ double estimate_bytes(const FlowCase<dim> &flow_case, const Size &size, const Li
 /// Throws an InputError for `key` if the system does not fit.
 template <int dim>
 std::pair<LinearMethod, double> plan_system(const FlowCase<dim> &flow_case, const Size &size,
-                                            const std::string &key, MPI_Comm communicator)
+                                            const bool may_be_matrix_free, const std::string &key,
+                                            MPI_Comm communicator)
 {
   const unsigned int ranks = Utilities::MPI::n_mpi_processes(communicator);
   const double available = available_memory(communicator);
   const auto bytes_for = [&](const LinearMethod method)
   { return estimate_bytes(flow_case, size, method, ranks); };
 
-  const bool direct_is_best = size.unknowns <= (dim == 2 ? 1e6 : 3e4) && mumps_is_available() &&
+  const double largest_assembled = dim == 2 ? 1e6 : 3e4;
+  const double largest_beside_matrix_free = dim == 2 ? 5e4 : 1e4;
+  const double largest_direct = may_be_matrix_free ? largest_beside_matrix_free : largest_assembled;
+  const bool direct_is_best = size.unknowns <= largest_direct && mumps_is_available() &&
                               bytes_for(LinearMethod::direct) <= available;
-  const LinearMethod method = flow_case.solver.linear_method.value_or(
+  LinearMethod method = flow_case.solver.linear_method.value_or(
       direct_is_best ? LinearMethod::direct : LinearMethod::iterative);
+  if (method == LinearMethod::iterative && may_be_matrix_free)
+    method = LinearMethod::matrix_free;
   if (method == LinearMethod::direct && !mumps_is_available())
     throw InputError("Solver/Linear solver", "this Trilinos has no MUMPS. Choose 'iterative'.");
 
@@ -80,9 +88,12 @@ std::pair<LinearMethod, double> plan_system(const FlowCase<dim> &flow_case, cons
                                         bytes / 1e9, available / 1e9) +
                               remedy +
                               (method == LinearMethod::direct ? " or the iterative solver." : "."));
+  // Without a matrix, the largest is that of degree 1.
+  const double stored_entries =
+      (method == LinearMethod::matrix_free ? 0.06 : 1) * size.matrix_entries;
   if (size.unknowns >
           static_cast<double>(std::numeric_limits<TrilinosWrappers::types::int_type>::max()) ||
-      size.matrix_entries / ranks > std::numeric_limits<int>::max())
+      stored_entries / ranks > std::numeric_limits<int>::max())
     throw InputError(key, mesh + "overflows the matrix indices." + remedy +
                               " and a deal.II with 64-bit indices.");
   return {method, bytes};
@@ -91,14 +102,19 @@ std::pair<LinearMethod, double> plan_system(const FlowCase<dim> &flow_case, cons
 template <int dim>
 ResourcePlan plan_for(const FlowCase<dim> &flow_case,
                       const std::map<unsigned int, double> &cell_counts, const double coarse_cells,
-                      const std::string &key, MPI_Comm communicator)
+                      const bool has_hanging_nodes, const std::string &key, MPI_Comm communicator)
 {
-  const auto [method, bytes] =
-      plan_system(flow_case, Size(dim, cell_counts, 0, coarse_cells), key, communicator);
+  const FlowModel<dim> &model = flow_case.model;
+
+  const bool may_be_matrix_free = flow_case.solver.allows_matrix_free && model.is_newtonian() &&
+                                  model.density == 0 && model.degree == 2 && !has_hanging_nodes &&
+                                  flow_case.adaptivity.strategy == Strategy::none;
+  const auto [method, bytes] = plan_system(flow_case, Size(dim, cell_counts, 0, coarse_cells),
+                                           may_be_matrix_free, key, communicator);
   if (!flow_case.adaptivity.goal)
     return {method, method, bytes};
   const auto [dual_method, dual_bytes] = plan_system(
-      flow_case, Size(dim, cell_counts, flow_case.adaptivity.enrichment(dim), coarse_cells),
+      flow_case, Size(dim, cell_counts, flow_case.adaptivity.enrichment(dim), coarse_cells), false,
       "Adaptivity/Goal", communicator);
   return {method, dual_method, std::max(bytes, dual_bytes)};
 }
@@ -110,9 +126,10 @@ ResourcePlan plan_resources(const FlowCase<dim> &flow_case, MPI_Comm communicato
   const unsigned int degree = flow_case.model.degree;
   if (const auto &given = flow_case.given_mesh)
     return plan_for(flow_case, {{degree, given->triangulation.n_global_active_cells()}},
-                    given->triangulation.n_global_coarse_cells(), "", communicator);
+                    given->triangulation.n_global_coarse_cells(),
+                    given->triangulation.has_hanging_nodes(), "", communicator);
   const Geometry<dim> &geometry = flow_case.geometry;
-  return plan_for(flow_case, {{degree, geometry.n_cells()}}, geometry.n_coarse_cells(),
+  return plan_for(flow_case, {{degree, geometry.n_cells()}}, geometry.n_coarse_cells(), false,
                   "Geometry/" + geometry.size_key(), communicator);
 }
 
@@ -123,7 +140,7 @@ std::optional<ResourcePlan> plan_resources(const FlowCase<dim> &flow_case,
   try
   {
     return plan_for(flow_case, spaces.cell_counts(), spaces.triangulation.n_global_coarse_cells(),
-                    "", spaces.communicator());
+                    true, "", spaces.communicator());
   }
   catch (const InputError &)
   {

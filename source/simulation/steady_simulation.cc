@@ -64,6 +64,8 @@ void SteadySimulation<dim>::describe_problem() const
   log.print(plan.linear_method == LinearMethod::direct
                 ? "  linear solver:  direct (MUMPS)"
                 : "  linear solver:  iterative (GMRES, block preconditioner with Trilinos ML)");
+  if (plan.linear_method == LinearMethod::matrix_free)
+    log.print("                  without a stored Jacobian");
   log.print(formatted("  memory:         about %.2g GB", plan.bytes / 1e9));
   if (model.density == 0 && model.gravity.norm() > 0)
     log.print("  note:           Gravity has no effect, since Density is 0.");
@@ -152,6 +154,14 @@ void SteadySimulation<dim>::write_cycles(const std::filesystem::path &directory)
   write_statistics(history, directory, flow->spaces->communicator());
 }
 
-template class SteadySimulation<2>;
-template class SteadySimulation<3>;
+template SteadySimulation<2>::SteadySimulation(const FlowCase<2> &, MPI_Comm, Log &);
+template Json SteadySimulation<2>::summary() const;
+template void SteadySimulation<2>::begin_output(const std::filesystem::path &, const Section &);
+template void SteadySimulation<2>::write_cycles(const std::filesystem::path &) const;
+template Json SteadySimulation<2>::write_results(const std::filesystem::path &) const;
+template SteadySimulation<3>::SteadySimulation(const FlowCase<3> &, MPI_Comm, Log &);
+template Json SteadySimulation<3>::summary() const;
+template void SteadySimulation<3>::begin_output(const std::filesystem::path &, const Section &);
+template void SteadySimulation<3>::write_cycles(const std::filesystem::path &) const;
+template Json SteadySimulation<3>::write_results(const std::filesystem::path &) const;
 } // namespace slipflow::internal

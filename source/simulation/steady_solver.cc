@@ -287,7 +287,7 @@ private:
     if (!system.fault.empty())
       return system.fault + ".";
     const bool gmres_failed = status == NewtonResult::linear_solver_failed &&
-                              system.linear_method() == LinearMethod::iterative;
+                              system.linear_method() != LinearMethod::direct;
     return describe(status) + (gmres_failed ? ". The direct Linear solver may get further." : ".");
   }
 

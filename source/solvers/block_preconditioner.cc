@@ -18,7 +18,7 @@ class BlockPreconditioner : public Preconditioner
 public:
   explicit BlockPreconditioner(const SaddlePointSystem &system)
       : system(system), terms(*system.block_terms), velocity_multigrid(system),
-        velocity_residual(zero_like(system.scales.block(velocity_block))),
+        product(zero_like(system.scales)),
         mass_solution(zero_like(system.scales.block(pressure_block))), transported(mass_solution)
   {
     laplace_multigrid.initialize(pressure_part(terms.pressure_laplacian), multigrid_parameters());
@@ -40,8 +40,15 @@ public:
     apply_inverse_schur(result.block(pressure_block), residual.block(pressure_block));
     result.block(pressure_block) *= -1;
 
-    system.jacobian.block(velocity_block, pressure_block)
-        .vmult(velocity_residual, result.block(pressure_block));
+    FieldVector &velocity_residual = product.block(velocity_block);
+    if (system.matrix_free != nullptr)
+    {
+      result.block(velocity_block) = 0;
+      system.matrix_free->apply(product, result);
+    }
+    else
+      system.jacobian.block(velocity_block, pressure_block)
+          .vmult(velocity_residual, result.block(pressure_block));
     velocity_residual.sadd(-1, residual.block(velocity_block));
     velocity_multigrid.apply(result.block(velocity_block), velocity_residual);
   }
@@ -82,7 +89,7 @@ private:
   VelocityMultigrid velocity_multigrid;
   TrilinosWrappers::PreconditionAMG laplace_multigrid;
   DiagonalMatrix<FieldVector> mass_jacobi;
-  mutable FieldVector velocity_residual;
+  mutable FlowVector product;
   mutable FieldVector mass_solution;
   mutable FieldVector transported;
 };

@@ -61,7 +61,7 @@ double LinearSolver::solve(FlowVector &solution, const FlowVector &right_hand_si
   // not matter.
   const Operator matrix{[&](FlowVector &result, const FlowVector &vector)
                         {
-                          system.jacobian.vmult(result, vector);
+                          system.apply_jacobian(result, vector);
                           system.null_space.project_residual(result);
                           divide(result, system.scales);
                         }};

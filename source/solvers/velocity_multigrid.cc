@@ -24,6 +24,8 @@ VelocityMultigrid::VelocityMultigrid(const SaddlePointSystem &system)
     near_null_space.insert(near_null_space.end(), motion.begin(), motion.end());
   // ML takes a null pointer, which an empty rank would pass, for a missing argument.
   near_null_space.push_back(0);
+  if (system.matrix_free != nullptr)
+    chebyshev.emplace(*system.matrix_free, defect);
 }
 
 const FieldMatrix &VelocityMultigrid::fine_matrix() const
@@ -50,14 +52,24 @@ void VelocityMultigrid::update()
                            ? terms.coarse_velocity.block(velocity_block, velocity_block)
                            : fine_matrix(),
                        parameters);
-  if (!terms.has_coarse_level)
+  if (chebyshev)
+    chebyshev->update();
+  if (chebyshev || !terms.has_coarse_level)
     return;
 
   Teuchos::ParameterList one_level = multigrid_parameters();
   one_level.set("max levels", 1);
   one_level.set("coarse: type", "symmetric Gauss-Seidel");
   one_level.set("coarse: sweeps", 2);
-  smoother.initialize(fine_matrix(), one_level);
+  gauss_seidel.initialize(fine_matrix(), one_level);
+}
+
+void VelocityMultigrid::smooth(FieldVector &result, const FieldVector &residual) const
+{
+  if (chebyshev)
+    chebyshev->apply(result, residual);
+  else
+    gauss_seidel.vmult(result, residual);
 }
 
 void VelocityMultigrid::apply(FieldVector &result, const FieldVector &residual) const
@@ -69,17 +81,20 @@ void VelocityMultigrid::apply(FieldVector &result, const FieldVector &residual) 
   }
   const auto update_defect = [&]
   {
-    fine_matrix().vmult(defect, result);
+    if (chebyshev)
+      system.matrix_free->apply_velocity_block(defect, result);
+    else
+      fine_matrix().vmult(defect, result);
     defect.sadd(-1, residual);
   };
-  smoother.vmult(result, residual);
+  smooth(result, residual);
   update_defect();
   terms.prolongation.Tvmult(coarse_defect, defect);
   algebraic.vmult(coarse_correction, coarse_defect);
   terms.prolongation.vmult(correction, coarse_correction);
   result += correction;
   update_defect();
-  smoother.vmult(correction, defect);
+  smooth(correction, defect);
   result += correction;
 }
 } // namespace slipflow::internal

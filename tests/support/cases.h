@@ -90,9 +90,11 @@ inline Keys driven_channel(const unsigned int cells_across)
 }
 
 /// Each way of solving the linear systems.
-inline std::vector<Keys> both_solvers()
+inline std::vector<Keys> all_solvers()
 {
-  return {{"Solver/Linear solver=direct"}, {"Solver/Linear solver=iterative"}};
+  return {{"Solver/Linear solver=direct"},
+          {"Solver/Linear solver=iterative"},
+          {"Solver/Linear solver=iterative", "Solver/Matrix-free=false"}};
 }
 
 inline Section section_of(const Keys &keys)

@@ -48,7 +48,7 @@ void expect_exact_jacobian(const Keys &keys)
 
     const FlowVector direction = random_vector(spaces.make_vector(), generator);
     FlowVector error = spaces.make_vector();
-    system.jacobian().vmult(error, direction);
+    system.linearized().apply_jacobian(error, direction);
     const double size = error.l2_norm();
     for (const double step : {1e-6, -1e-6})
     {
@@ -108,5 +108,34 @@ TEST(Jacobian, OfRheologiesAndImplicitWalls)
              {"Groove direction=1; 2; x", "Slip coefficient along=1",
               "Slip coefficient across=0.1"}) +
         wall("front", "threshold", {"Threshold=20", "Slip coefficient=1"}));
+}
+
+TEST(Jacobian, WithoutAMatrixIsTheAssembledOne)
+{
+  const auto compare = [](const auto &mesh)
+  {
+    const Spaces spaces(mesh.triangulation, 2);
+    std::mt19937 generator(1 + Utilities::MPI::this_mpi_process(MPI_COMM_WORLD));
+    const FlowVector solution = random_vector(spaces.make_vector(), generator);
+    const FlowVector direction = random_vector(spaces.make_vector(), generator);
+    std::vector<FlowVector> products;
+    for (const LinearMethod method : {LinearMethod::iterative, LinearMethod::matrix_free})
+    {
+      FlowSystem system(mesh.flow_case.model, spaces, method);
+      EXPECT_NEAR(share_of_slipping_points(system.state(solution)), 0.5, 0.45);
+      ASSERT_TRUE(system.linearize(solution));
+      system.linearized().apply_jacobian(products.emplace_back(solution), direction);
+    }
+    products[1] -= products[0];
+    EXPECT_LE(products[1].l2_norm(), 1e-13 * products[0].l2_norm());
+  };
+  const Keys coulomb{"Threshold=20", "Friction coefficient=0.4", "Slip coefficient=2"};
+  compare(Meshed<2>(knee(3) + Keys{"Fluid/Viscosity=0.7"} +
+                    boundary("inlet", "traction", {"Traction=1; 0"}) +
+                    boundary("outlet", "outflow") + wall("inner wall", "Coulomb", coulomb) +
+                    threshold_wall("outer wall", 15, 1)));
+  compare(Meshed<3>(knee(4) + pressure_on("inlet", 1) +
+                    boundary("outlet", "velocity", {"Velocity=1; 0; 0"}) +
+                    wall("wall", "Coulomb", coulomb)));
 }
 } // namespace slipflow::internal

@@ -210,7 +210,7 @@ TEST(GoalEstimates, Probes)
                            {"Velocity=2*sin(2*x)*exp(2*y) + x^3; -2*cos(2*x)*exp(2*y) - 3*x^2*y"});
   const double x = 0.43;
   const double y = 0.71;
-  for (const Keys &solver : both_solvers())
+  for (const Keys &solver : all_solvers())
   {
     expect_fair_goal_estimates(keys + solver +
                                    adaptive("h", {"Goal=probe 1 velocity x", "Cycles=1"}),

@@ -65,7 +65,7 @@ Keys channel_with(const double bottom, const double top, const double coefficien
 
 TEST(Channel, SweepOfThresholds)
 {
-  for (const Keys &solver : both_solvers())
+  for (const Keys &solver : all_solvers())
     for (const double bottom : {0., 0.2, 0.4, 0.6, 0.8, 1.})
       for (const double top : {0., 0.2, 0.4, 0.6, 0.8, 1.})
       {
@@ -95,7 +95,7 @@ TEST(Channel, StressExactlyAtTheThresholdSticks)
 TEST(Channel, TrescaWallsCloseToTheirLimit)
 {
   // The top bears 0.3 and leaves 0.7 to the bottom.
-  for (const Keys &solver : both_solvers())
+  for (const Keys &solver : all_solvers())
   {
     const Solved<2> run(channel_with(0.7001, 0.3, std::numeric_limits<double>::infinity()) +
                         solver);
@@ -105,7 +105,7 @@ TEST(Channel, TrescaWallsCloseToTheirLimit)
 
 TEST(Channel, TrescaWallsPastTheirLimitHaveNoSteadyFlow)
 {
-  for (const Keys &solver : both_solvers())
+  for (const Keys &solver : all_solvers())
     for (const double bottom : {0.2, 0.69})
     {
       const Attempt<2> run(channel_with(bottom, 0.3, std::numeric_limits<double>::infinity()) +
@@ -125,7 +125,7 @@ TEST(Channel, AmbientPressureCostsNoAccuracy)
 
 TEST(Channel, VerySlipperyWalls)
 {
-  for (const Keys &solver : both_solvers())
+  for (const Keys &solver : all_solvers())
   {
     const Solved<2> run(channel_with(0.1, 0.1, 1e6) + solver);
     EXPECT_NEAR(run["boundaries/right/flux"] / (0.4e6 + 1. / 12), 1, 1e-6);

@@ -140,7 +140,7 @@ TEST(Laws, CoulombFollowsThePressure)
 {
   // The pressure is 4 − x, so the threshold is 0.2 everywhere.
   const Keys law{"Threshold=0.05*x", "Friction coefficient=0.05", "Slip coefficient=1"};
-  for (const Keys &solver : both_solvers())
+  for (const Keys &solver : all_solvers())
   {
     const Solved<2> run(driven_channel(4) + solver + wall("bottom", "Coulomb", law) +
                         wall("top", "Coulomb", law));
@@ -151,7 +151,7 @@ TEST(Laws, CoulombFollowsThePressure)
 TEST(Laws, CoulombInAClosedDomain)
 {
   // The pressure is −y. With the threshold 1, the speed is B (1/r − r/4) for B = 6/7.
-  for (const Keys &solver : both_solvers())
+  for (const Keys &solver : all_solvers())
   {
     const Solved<2> run(annulus(4) + solver + wall("outer wall", "no slip") +
                         Keys{"Fluid/Body force=0; -1", "Discretization/Degree=4"} +

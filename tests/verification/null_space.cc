@@ -42,7 +42,7 @@ TEST(NullSpace, FreeMotionsAreCounted)
 TEST(NullSpace, FrictionlessChannelGetsNoMomentum)
 {
   // u = cos(π y) has no mean, and no stress on the walls.
-  for (const Keys &solver : both_solvers())
+  for (const Keys &solver : all_solvers())
   {
     const Solved<2> run(frictionless_channel() + pressure_on("left", 0) + solver +
                         Keys{"Fluid/Body force=pi^2*cos(pi*y); 0", "Discretization/Degree=4",
@@ -58,7 +58,7 @@ TEST(NullSpace, FrictionlessRingGetsNoAngularMomentum)
   // −(r³ω′)′/r², and has ∫ ω r³ dr = 0 for c = −(127/21 − 63/4 + 62/5) / (15/4).
   const double constant = -(127. / 21 - 63. / 4 + 62. / 5) / (15. / 4);
   const char *const factor = "(12 - 5*sqrt(x^2 + y^2) - 6/sqrt(x^2 + y^2))";
-  for (const Keys &solver : both_solvers())
+  for (const Keys &solver : all_solvers())
     for (const double density : {0., 5.})
     {
       const Solved<2> run(frictionless_ring() + solver +
@@ -71,7 +71,7 @@ TEST(NullSpace, FrictionlessRingGetsNoAngularMomentum)
 
 TEST(NullSpace, LoadOnAFreeMotionHasNoSteadyFlow)
 {
-  for (const Keys &solver : both_solvers())
+  for (const Keys &solver : all_solvers())
     for (const Keys &keys :
          {frictionless_channel(), frictionless_ring() + Keys{"Fluid/Body force=-y; x"},
           frictionless_channel() + pressure_on("left", 1e5 + 0.01) + pressure_on("right", 1e5)})
@@ -86,7 +86,7 @@ TEST(NullSpace, ClosedDomainHasPressureOfMeanZero)
                                     "Discretization/Degree=3", "Output/Probes=1, 0"};
   for (const char *side : {"left", "right", "bottom", "top"})
     keys = keys + wall(side, "no slip");
-  for (const Keys &solver : both_solvers())
+  for (const Keys &solver : all_solvers())
   {
     const Solved<2> run(keys + solver);
     EXPECT_NEAR(run["probes/0/pressure"], 2. / 3 + 3, 1e-8);

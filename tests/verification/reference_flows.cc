@@ -33,7 +33,7 @@ TEST(RoundFlows, CouetteFlowWithTrescaWallsAndInertia)
   const double infinite = std::numeric_limits<double>::infinity();
   const auto pressure = [](const double r)
   { return 5 * 0.04 * (-0.5 / (r * r) - std::log(r) / 2 + r * r / 32); };
-  std::vector<Keys> solvers = both_solvers();
+  std::vector<Keys> solvers = all_solvers();
   solvers.push_back({"Continuation/Initial regularization=0"});
   for (const Keys &solver : solvers)
   {

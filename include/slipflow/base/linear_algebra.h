@@ -24,4 +24,11 @@ VectorType zero_like(const VectorType &layout)
   result.reinit(layout);
   return result;
 }
+
+/// A copy whose ghost entries are current. Collective.
+inline FlowVector with_ghosts(FlowVector vector)
+{
+  vector.update_ghost_values();
+  return vector;
+}
 } // namespace slipflow::internal

@@ -25,6 +25,8 @@ struct Elements
   hp::FECollection<dim> elements;
   /// One component of the stress. Its shape function q is 1 at quadrature point q.
   hp::FECollection<dim> stress_elements;
+  /// For each element, the index in it of the velocity node by node, then of the pressure.
+  std::vector<std::vector<unsigned int>> unknown_order;
   hp::QCollection<dim> quadratures;
   hp::QCollection<dim - 1> face_quadratures;
 };

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <slipflow/flow/coarse_velocity.h>
-#include <slipflow/flow/linearization.h>
+#include <slipflow/flow/matrix_free_stokes.h>
 #include <slipflow/solvers/linear_solver.h>
 #include <slipflow/solvers/nonlinear_system.h>
 
@@ -38,7 +38,7 @@ public:
   double unbalanced_load(const FlowVector &solution) const;
 
   unsigned int n_free_motions() const { return free_motions.size(); }
-  const FlowMatrix &jacobian() const { return linear_system.jacobian; }
+  const SaddlePointSystem &linearized() const { return linear_system; }
   LinearMethod linear_method() const { return linear_solver.get_method(); }
   unsigned int linear_iterations() const { return linear_solver.total_iterations(); }
 
@@ -79,6 +79,7 @@ private:
   FieldVector stiffness;
   std::vector<FieldVector> free_motions;
   std::unique_ptr<CoarseVelocity<dim>> coarse;
+  std::unique_ptr<MatrixFreeStokes<dim>> matrix_free;
   FlowVector at_rest;
   /// The residual at rest, before its projection, and the norm of that.
   FlowVector loads;

@@ -30,8 +30,8 @@ public:
   template <int dim>
   void add(const CellFlow<dim> &flow);
 
-  /// Collective.
-  double total(double viscosity, MPI_Comm communicator) const;
+  /// `volume` is that of this rank's cells. Collective.
+  double total(double viscosity, double volume, MPI_Comm communicator) const;
 
 private:
   struct Patch
@@ -42,7 +42,6 @@ private:
     double stress;
   };
 
-  double volume = 0;
   std::vector<Patch> patches;
 };
 } // namespace slipflow::internal

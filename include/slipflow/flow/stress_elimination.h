@@ -19,6 +19,11 @@ template <int dim>
 bool eliminate_stress(const ViscousLaw &fluid, std::vector<FlowPoint<dim>> &interior,
                       std::vector<BoundaryPoint<dim>> &boundary);
 
+/// The block of G by which the residual at `source` acts on τn at `target`.
+template <int dim>
+Tensor<2, dim> coupling_block(const std::vector<FlowPoint<dim>> &interior,
+                              const BoundaryPoint<dim> &target, const BoundaryPoint<dim> &source);
+
 /// Derivatives with respect to the cell's unknowns, with one row per boundary point and component.
 struct BoundaryDerivatives
 {

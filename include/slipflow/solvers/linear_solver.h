@@ -9,6 +9,8 @@ namespace slipflow::internal
 enum class LinearMethod
 {
   iterative,
+  /// Iterative, and without a stored Jacobian. Only MatrixFreeStokes has that.
+  matrix_free,
   direct
 };
 

@@ -11,12 +11,13 @@ namespace slipflow::internal
 /// What the block preconditioner needs beside the Jacobian.
 struct BlockTerms
 {
-  /// With degrees above 2: the velocity block, as multigrid takes it, restricted to degree 2.
+  /// The velocity block, as multigrid takes it, restricted to degree 2 from higher ones, or to
+  /// degree 1 if there is no matrix.
   bool has_coarse_level = false;
   FlowMatrix coarse_velocity;
   FieldMatrix prolongation;
 
-  /// The near null space of the velocity block of degree 2.
+  /// The near null space on the level where aggregation starts.
   std::vector<FieldVector> rigid_motions;
   unsigned int dimension = 0;
 
@@ -32,11 +33,33 @@ struct BlockTerms
   double wall_drag = 0;
 };
 
+/// A Jacobian that is applied, but not stored.
+class MatrixFreeJacobian
+{
+public:
+  virtual ~MatrixFreeJacobian() = default;
+
+  virtual void apply(FlowVector &result, const FlowVector &vector) const = 0;
+  virtual void apply_velocity_block(FieldVector &result, const FieldVector &vector) const = 0;
+  /// That of the velocity block, with the components of a node together.
+  virtual void apply_inverse_diagonal(FieldVector &vector) const = 0;
+};
+
 /// The linearized flow, [F G; B 0], and all that the linear solvers need to know about it.
 struct SaddlePointSystem
 {
+  void apply_jacobian(FlowVector &result, const FlowVector &vector) const
+  {
+    if (matrix_free != nullptr)
+      matrix_free->apply(result, vector);
+    else
+      jacobian.vmult(result, vector);
+  }
+
+  /// Empty if there is the other.
   FlowMatrix jacobian;
-  /// Whether that holds the transpose, for a dual problem.
+  const MatrixFreeJacobian *matrix_free = nullptr;
+  /// Whether the matrix holds the transpose, for a dual problem.
   bool is_transposed = false;
   NullSpace null_space;
 

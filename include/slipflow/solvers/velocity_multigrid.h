@@ -1,6 +1,6 @@
 #pragma once
 
-#include <slipflow/solvers/saddle_point_system.h>
+#include <slipflow/solvers/chebyshev.h>
 
 #include <deal.II/lac/trilinos_precondition.h>
 
@@ -12,7 +12,7 @@ namespace slipflow::internal
 Teuchos::ParameterList multigrid_parameters();
 
 /// One V-cycle for the velocity block. Aggregation does not suit high degrees, so those are
-/// smoothed, and it starts from degree 2.
+/// smoothed, and it starts from the coarse level, if there is one.
 class VelocityMultigrid
 {
 public:
@@ -25,12 +25,14 @@ public:
 
 private:
   const FieldMatrix &fine_matrix() const;
+  void smooth(FieldVector &result, const FieldVector &residual) const;
 
   const SaddlePointSystem &system;
   const BlockTerms &terms;
   std::vector<double> near_null_space;
   TrilinosWrappers::PreconditionAMG algebraic;
-  TrilinosWrappers::PreconditionAMG smoother;
+  TrilinosWrappers::PreconditionAMG gauss_seidel;
+  std::optional<ChebyshevSmoother> chebyshev;
   mutable FieldVector defect;
   mutable FieldVector correction;
   mutable FieldVector coarse_defect;
