@@ -37,8 +37,5 @@ void AdaptivitySettings::read(Section &section, const GoalNames &names)
                           whole_number(2, 12));
       });
   section.finish();
-  if (strategy == Strategy::none && tolerance > 0 && !goal)
-    throw InputError("Adaptivity/Tolerance",
-                     "has no effect while Strategy is none. Choose a Strategy, such as hp.");
 }
 } // namespace slipflow::internal

@@ -21,7 +21,7 @@ struct AdaptivitySettings
   void read(Section &section, const GoalNames &names);
 
   /// Whether the error is estimated at all.
-  bool estimates() const { return strategy != Strategy::none || goal; }
+  bool estimates() const { return strategy != Strategy::none || goal || tolerance > 0; }
 
   bool changes_degrees() const { return strategy == Strategy::p || strategy == Strategy::hp; }
 

@@ -26,6 +26,7 @@ VectorType zero_like(const VectorType &layout)
 }
 
 /// A copy whose ghost entries are current. Collective.
+// NOLINTNEXTLINE(performance-unnecessary-value-param): update_ghost_values() is const, but writes.
 inline FlowVector with_ghosts(FlowVector vector)
 {
   vector.update_ghost_values();

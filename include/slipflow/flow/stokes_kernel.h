@@ -46,14 +46,14 @@ struct CellBatch
     Matrix by_residual;
   };
 
+  std::array<Point, n_points> points{};
+  /// In the order of the lines of cell points on whose ends they lie.
+  std::vector<FacePoint> face_points;
+  /// deal.II's number of the face, if there are face points.
+  unsigned int face = 0;
   /// Places in a vector with its ghosts. For a velocity, that of the first component.
   std::array<std::array<unsigned int, n_lanes>, n_points> velocities{};
   std::array<std::array<unsigned int, n_lanes>, n_corners> pressures{};
-  std::array<Point, n_points> points{};
-  /// deal.II's number of the face, if there are face points.
-  unsigned int face = 0;
-  /// In the order of the lines of cell points on whose ends they lie.
-  std::vector<FacePoint> face_points;
 };
 
 /// A velocity and a pressure. Without the pressure, only the velocity block is applied.
