@@ -36,9 +36,12 @@ configure_file(cmake/config.h.in include/slipflow/config.h)
 
 add_library(slipflow SHARED)
 add_library(slipflow::slipflow ALIAS slipflow)
-foreach(part base geometry laws solvers flow adaptivity output simulation)
+foreach(part base geometry laws solvers kernel flow adaptivity output simulation)
   slipflow_add_folder(slipflow source/${part})
 endforeach()
+# The kernel's small loops must be unrolled early for its numbers to stay in registers.
+set_source_files_properties(source/kernel/kernel.cc PROPERTIES
+  COMPILE_OPTIONS "$<$<NOT:$<CONFIG:Debug>>:-O3>")
 set_target_properties(slipflow PROPERTIES VERSION ${PROJECT_VERSION})
 target_compile_features(slipflow PUBLIC cxx_std_17)
 target_include_directories(slipflow PUBLIC
@@ -59,7 +62,9 @@ target_compile_options(slipflow_options INTERFACE
   $<$<NOT:$<CONFIG:Debug,RelWithDebInfo>>:-g0>
   $<$<BOOL:${SLIPFLOW_WARNINGS_AS_ERRORS}>:-Werror>
   # GCC takes the sources of a unity build for headers.
-  $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
+  $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>
+  # Such a unit would use up its allowance for inlining before the tensor operations get their turn.
+  "$<$<CXX_COMPILER_ID:GNU>:--param=inline-unit-growth=200;-fno-unroll-all-loops>")
 set_property(TARGET slipflow APPEND PROPERTY LINK_LIBRARIES slipflow_options)
 
 add_executable(slipflow_program applications/slipflow.cc)

@@ -21,6 +21,9 @@ file(GLOB examples CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/contrib/examples/*/*.
 add_library(examples OBJECT EXCLUDE_FROM_ALL ${examples})
 target_link_libraries(examples PRIVATE slipflow)
 
+add_executable(kernel_benchmark EXCLUDE_FROM_ALL ${PROJECT_SOURCE_DIR}/contrib/benchmarks/kernel.cc)
+target_link_libraries(kernel_benchmark PRIVATE slipflow slipflow_options nlohmann_json::nlohmann_json)
+
 set(test_environment
   OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
   OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_hwloc_base_binding_policy=none
@@ -61,7 +64,7 @@ foreach(folder unit verification)
     slipflow_add_suite(${folder}.${suite} ${suite} 1)
   endforeach()
 endforeach()
-foreach(suite Jacobian NullSpace SteadyFlow HangingNodes RandomHpMeshes)
+foreach(suite Jacobian NullSpace SteadyFlow CoarseMeshes HangingNodes RandomHpMeshes)
   slipflow_add_suite(three_ranks.${suite} ${suite} 3)
 endforeach()
 slipflow_add_suite(two_ranks.RandomHpMeshes RandomHpMeshes 2)

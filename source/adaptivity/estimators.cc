@@ -32,16 +32,12 @@ struct EnrichedFlow
   /// Share out a value for each unknown among the cells that have it.
   Vector<double> cell_sums(FlowVector values) const
   {
-    std::vector<types::global_dof_index> indices;
     const auto for_each_index = [&](const auto &visit)
     {
       for (const auto &cell : spaces.dof_handler.active_cell_iterators())
         if (cell->is_locally_owned())
-        {
-          spaces.get_indices(cell, indices);
-          for (const types::global_dof_index index : indices)
+          for (const types::global_dof_index index : spaces.indices(cell))
             visit(cell->active_cell_index(), index);
-        }
     };
     FlowVector counts = spaces.make_vector();
     for_each_index([&](unsigned int /*cell*/, const auto index) { counts(index) += 1; });
@@ -107,8 +103,10 @@ FlowVector goal_derivative(const FlowState<dim> &state, const GoalFunctional<dim
 {
   FlowVector derivative = state.spaces.make_vector();
   for_each_cell(state, Cells::all,
-                [&](const CellFlow<dim> &flow)
+                [&](CellFlow<dim> &flow)
                 {
+                  if (!flow.boundary.empty())
+                    flow.compute_shapes();
                   Vector<double> local(flow.indices.size());
                   functional.on_cell(flow, &local);
                   state.spaces.constraints.distribute_local_to_global(local, flow.indices,

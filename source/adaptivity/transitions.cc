@@ -9,14 +9,15 @@ namespace
 template <int dim, typename Visitor>
 void for_each_wall_corner(const CellFlow<dim> &flow, const Visitor &visit)
 {
-  const unsigned int per_side = flow.cell->get_fe().degree + 1;
-  for (unsigned int first = 0; first < flow.boundary.size();
-       first += Utilities::pow(per_side, dim - 1))
+  for (unsigned int first = 0; first < flow.boundary.size(); first += flow.points_per_face())
     if (const BoundaryPoint<dim> &point = flow.boundary[first]; point.condition->law() != nullptr)
       for (const unsigned int corner : GeometryInfo<dim - 1>::vertex_indices())
-        visit(
-            flow.boundary[first + (per_side - 1) * (corner % 2 + corner / 2 * per_side)],
-            flow.cell->face(point.face)->vertex_dof_index(corner, 0, flow.cell->active_fe_index()));
+      {
+        const unsigned int k = flow.degree();
+        const unsigned int q = k * (corner % 2 + corner / 2 * (k + 1));
+        const auto [start, stride] = line_behind(point.face, q, k + 1);
+        visit(flow.boundary[first + q], flow.indices[dim * (start + point.face % 2 * k * stride)]);
+      }
 }
 
 template <int dim>

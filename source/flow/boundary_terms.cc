@@ -5,16 +5,25 @@
 
 namespace slipflow::internal
 {
-namespace
-{
-/// The factor of b in the traction. Where fluid is let in, the upwind part keeps the given
-/// velocity at any Reynolds number.
 template <int dim>
-double total_penalty(const BoundaryPoint<dim> &point, const double density)
+Tensor<2, dim> outflow_derivative(const BoundaryPoint<dim> &point, const double shape,
+                                  const Tensor<1, dim> &gradient, const double density)
 {
-  return point.wall_point.penalty + density * std::max(-point.given_velocity * point.normal, 0.);
+  const StressTangent<dim> &tangent = point.tangent;
+  Tensor<2, dim> derivative = tangent.viscosity * outer_product(gradient, point.normal);
+  // dη = √2 κ A:dD / g
+  if (tangent.stiffening != 0)
+    derivative +=
+        numbers::SQRT2 * tangent.stiffening / tangent.rate *
+        outer_product(point.normal * point.velocity_gradient, tangent.direction * gradient);
+  if (const double outward = point.velocity * point.normal; outward < 0)
+    derivative += density / 2 * shape *
+                  (outward * identity<dim>() + outer_product(point.velocity, point.normal));
+  return derivative;
 }
 
+namespace
+{
 /// t + pn
 template <int dim>
 Tensor<1, dim> extra_traction(const BoundaryPoint<dim> &point, const double density)
@@ -35,25 +44,6 @@ Tensor<1, dim> extra_traction(const BoundaryPoint<dim> &point, const double dens
   return traction;
 }
 
-/// The derivative of the outflow traction with respect to the velocity at `node`.
-template <int dim>
-Tensor<2, dim> outflow_derivative(const BoundaryPoint<dim> &point, const unsigned int node,
-                                  const double density)
-{
-  const StressTangent<dim> &tangent = point.tangent;
-  const Tensor<1, dim> &gradient = point.velocity_shape_gradients[node];
-  Tensor<2, dim> derivative = tangent.viscosity * outer_product(gradient, point.normal);
-  // dη = √2 κ A:dD / g
-  if (tangent.stiffening != 0)
-    derivative +=
-        numbers::SQRT2 * tangent.stiffening / tangent.rate *
-        outer_product(point.normal * point.velocity_gradient, tangent.direction * gradient);
-  if (const double outward = point.velocity * point.normal; outward < 0)
-    derivative += density / 2 * point.velocity_shapes[node] *
-                  (outward * identity<dim>() + outer_product(point.velocity, point.normal));
-  return derivative;
-}
-
 /// The derivative of t + pn, without the pn of an open boundary.
 template <int dim>
 FullMatrix<double> extra_traction_derivative(const CellFlow<dim> &flow,
@@ -71,7 +61,9 @@ FullMatrix<double> extra_traction_derivative(const CellFlow<dim> &flow,
                                get_column_block<dim>(derivatives.residual, i, column));
     if (point.condition->is_outflow())
       for (unsigned int a = 0; a < point.velocity_shapes.size(); ++a)
-        add_block(traction, i, a, outflow_derivative(point, a, density));
+        add_block(traction, i, a,
+                  outflow_derivative(point, point.velocity_shapes[a],
+                                     point.velocity_shape_gradients[a], density));
   }
   return traction;
 }
@@ -86,15 +78,13 @@ Tensor<1, dim> discrete_traction(const BoundaryPoint<dim> &point, const FlowStat
 template <int dim>
 void add_boundary_residual(const CellFlow<dim> &flow, Vector<double> &residual)
 {
-  for (const BoundaryPoint<dim> &point : flow.boundary)
-  {
-    const Tensor<1, dim> force = point.weight * extra_traction(point, flow.operating_point.density);
-    for (unsigned int a = 0; a < point.velocity_shapes.size(); ++a)
-      add_block(residual, a, -point.velocity_shapes[a] * force);
-    for (unsigned int c = 0; c < point.pressure_shapes.size(); ++c)
-      residual[point.n_velocity_unknowns() + c] -=
-          point.weight * point.pressure_shapes[c] * point.normal_velocity();
-  }
+  flow.integrate_boundary(
+      [&](const BoundaryPoint<dim> &point)
+      {
+        return Integrand<dim>{
+            -extra_traction(point, flow.operating_point.density), {}, -point.normal_velocity(), {}};
+      },
+      residual);
 }
 
 template <int dim>
@@ -142,6 +132,10 @@ void add_boundary_jacobian(const CellFlow<dim> &flow, FullMatrix<double> &jacobi
   jacobian.add(momentum_part, -1., 0, 0);
 }
 
+template Tensor<2, 2> outflow_derivative(const BoundaryPoint<2> &, double, const Tensor<1, 2> &,
+                                         double);
+template Tensor<2, 3> outflow_derivative(const BoundaryPoint<3> &, double, const Tensor<1, 3> &,
+                                         double);
 template Tensor<1, 2> discrete_traction(const BoundaryPoint<2> &, const FlowState<2> &);
 template Tensor<1, 3> discrete_traction(const BoundaryPoint<3> &, const FlowState<3> &);
 template FullMatrix<double> discrete_traction_derivative(const CellFlow<2> &);

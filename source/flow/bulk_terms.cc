@@ -38,20 +38,16 @@ void add_stiffening(const CellFlow<dim> &flow, FullMatrix<double> &jacobian)
 template <int dim>
 void add_bulk_residual(const CellFlow<dim> &flow, Vector<double> &residual)
 {
-  for (const FlowPoint<dim> &point : flow.interior)
-  {
-    const Tensor<2, dim> stress = point.weight * point.extra_stress;
-    const Tensor<1, dim> force =
-        point.weight * (flow.operating_point.density * point.velocity_gradient * point.velocity +
-                        point.excess_pressure_gradient -
-                        in_dimension<dim>(flow.model.body_force.vector(in_space(point.position))));
-    for (unsigned int a = 0; a < point.velocity_shapes.size(); ++a)
-      add_block(residual, a,
-                stress * point.velocity_shape_gradients[a] + point.velocity_shapes[a] * force);
-    for (unsigned int c = 0; c < point.pressure_shapes.size(); ++c)
-      residual[point.n_velocity_unknowns() + c] +=
-          point.weight * point.pressure_shape_gradients[c] * point.velocity;
-  }
+  flow.integrate_interior(
+      [&](const FlowPoint<dim> &point)
+      {
+        const Tensor<1, dim> force =
+            flow.operating_point.density * (point.velocity_gradient * point.velocity) +
+            point.excess_pressure_gradient -
+            in_dimension<dim>(flow.model.body_force.vector(in_space(point.position)));
+        return Integrand<dim>{force, point.extra_stress, 0, point.velocity};
+      },
+      residual);
 }
 
 template <int dim>

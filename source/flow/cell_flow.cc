@@ -1,54 +1,84 @@
 #include <slipflow/flow/cell_flow.h>
-#include <slipflow/flow/local_blocks.h>
 #include <slipflow/flow/stress_elimination.h>
 #include <slipflow/laws/wall_response.h>
 
 namespace slipflow::internal
 {
+namespace
+{
 template <int dim>
-const UpdateFlags CellFlow<dim>::update_flags =
-    update_values | update_gradients | update_quadrature_points | update_JxW_values;
+void set_velocity_shapes(const Grid<dim> &grid, const unsigned int q, FlowPoint<dim> &point)
+{
+  shapes_at<dim>(grid.tables(&LineBases::velocity), q, point.inverse_jacobian,
+                 point.velocity_shapes, point.velocity_shape_gradients);
+}
+
+template <int dim>
+void set_pressure_shapes(const Grid<dim> &grid, const unsigned int q, FlowPoint<dim> &point)
+{
+  shapes_at<dim>(grid.tables(&LineBases::pressure), q, point.inverse_jacobian,
+                 point.pressure_shapes, point.pressure_shape_gradients);
+}
+} // namespace
 
 template <int dim>
 CellFlow<dim>::CellFlow(const FlowState<dim> &state)
     : model(state.model), operating_point(state.operating_point), spaces(state.spaces),
-      fluid(operating_point.viscous_law(*model.rheology)), ghosted(state.solution),
-      cell_values(spaces.mappings, spaces.elements, spaces.quadratures, update_flags),
-      face_values(spaces.mappings, spaces.elements, spaces.face_quadratures,
-                  update_flags | update_normal_vectors),
-      stress_face_values(spaces.mappings, spaces.stress_elements, spaces.face_quadratures,
-                         update_values)
+      fluid(operating_point.viscous_law(*model.rheology)), ghosted(state.solution)
 {
   ghosted.update_ghost_values();
+}
+
+template <int dim>
+void CellFlow<dim>::read_fields()
+{
+  const std::vector<Point<dim>> &points = spaces.mapping_points(cell);
+  const std::vector<unsigned int> &order = spaces.mapping_order[cell->active_fe_index()];
+  fields.origin = points[0];
+  fields.position.nodal.resize(order.size());
+  for (unsigned int node = 0; node < order.size(); ++node)
+    fields.position.nodal[node] = points[order[node]] - fields.origin;
+
+  const FieldVector &velocity = ghosted.block(velocity_block);
+  const FieldVector &pressure = ghosted.block(pressure_block);
+  fields.velocity.nodal.resize(interior.size());
+  for (unsigned int node = 0; node < interior.size(); ++node)
+  {
+    const unsigned int first = velocity.get_partitioner()->global_to_local(indices[dim * node]);
+    for (unsigned int i = 0; i < dim; ++i)
+      fields.velocity.nodal[node][i] = velocity.local_element(first + i);
+  }
+  fields.pressure.nodal.clear();
+  for (unsigned int i = n_velocity_unknowns(); i < indices.size(); ++i)
+    fields.pressure.nodal.push_back(pressure(indices[i] - velocity.size()));
 }
 
 template <int dim>
 void CellFlow<dim>::reinit(const CellIterator<dim> &new_cell)
 {
   cell = new_cell;
-  spaces.get_indices(cell, indices);
-  coefficients.reinit(indices.size(), true);
-  for (unsigned int i = 0; i < indices.size(); ++i)
-    coefficients[i] = std::as_const(ghosted)(indices[i]);
-
-  cell_values.reinit(cell);
-  const FEValues<dim> &values = cell_values.get_present_fe_values();
-  interior.resize(values.n_quadrature_points);
+  cell_bases = &spaces.bases[cell->active_fe_index()];
+  indices = spaces.indices(cell);
+  interior.resize(grid().size());
+  read_fields();
+  fields.evaluate(grid(), interior.data());
   volume = 0;
-  for (const unsigned int q : values.quadrature_point_indices())
+  for (FlowPoint<dim> &point : interior)
   {
-    evaluate(values, q, interior[q]);
-    volume += interior[q].weight;
+    point.hydrostatic_pressure = model.hydrostatic_pressure(point.position);
+    volume += point.weight;
   }
 
-  std::vector<unsigned int> faces;
-  for (const unsigned int face : cell->face_indices())
+  unsigned int n_points = 0;
+  for (const unsigned int face : GeometryInfo<dim>::face_indices())
     if (cell->at_boundary(face))
-      faces.push_back(face);
-  const std::size_t points_per_face = spaces.face_quadratures[cell->active_fe_index()].size();
-  boundary.resize(faces.size() * points_per_face);
-  for (std::size_t i = 0; i < faces.size(); ++i)
-    evaluate_face(faces[i], &boundary[i * points_per_face]);
+    {
+      n_points += points_per_face();
+      if (boundary.size() < n_points)
+        boundary.resize(n_points);
+      evaluate_face(face, &boundary[n_points - points_per_face()]);
+    }
+  boundary.resize(n_points);
 
   recover_stress();
 }
@@ -77,75 +107,32 @@ void CellFlow<dim>::recover_stress()
 }
 
 template <int dim>
-void CellFlow<dim>::evaluate(const FEValuesBase<dim> &values, const unsigned int q,
-                             FlowPoint<dim> &point) const
-{
-  const FiniteElement<dim> &element = values.get_fe();
-  const std::vector<unsigned int> &order = spaces.unknown_order[cell->active_fe_index()];
-  const auto copy_shapes = [&](const unsigned int first, const unsigned int stride,
-                               const unsigned int n_nodes, std::vector<double> &shapes,
-                               std::vector<Tensor<1, dim>> &gradients)
-  {
-    shapes.resize(n_nodes);
-    gradients.resize(n_nodes);
-    for (unsigned int node = 0; node < n_nodes; ++node)
-    {
-      const unsigned int i = order[first + stride * node];
-      shapes[node] = values.shape_value(i, q);
-      gradients[node] = values.shape_grad(i, q);
-    }
-  };
-  copy_shapes(0, dim, element.base_element(0).n_dofs_per_cell(), point.velocity_shapes,
-              point.velocity_shape_gradients);
-  copy_shapes(point.n_velocity_unknowns(), 1, element.base_element(1).n_dofs_per_cell(),
-              point.pressure_shapes, point.pressure_shape_gradients);
-  point.position = values.quadrature_point(q);
-  point.weight = values.JxW(q);
-  point.hydrostatic_pressure = model.hydrostatic_pressure(point.position);
-
-  point.velocity = 0;
-  point.velocity_gradient = 0;
-  for (unsigned int a = 0; a < point.velocity_shapes.size(); ++a)
-  {
-    const Tensor<1, dim> nodal = get_block<dim>(coefficients, a);
-    point.velocity += point.velocity_shapes[a] * nodal;
-    point.velocity_gradient += outer_product(nodal, point.velocity_shape_gradients[a]);
-  }
-  point.excess_pressure = 0;
-  point.excess_pressure_gradient = 0;
-  for (unsigned int c = 0; c < point.pressure_shapes.size(); ++c)
-  {
-    const double nodal = coefficients[point.n_velocity_unknowns() + c];
-    point.excess_pressure += nodal * point.pressure_shapes[c];
-    point.excess_pressure_gradient += nodal * point.pressure_shape_gradients[c];
-  }
-}
-
-template <int dim>
 void CellFlow<dim>::evaluate_face(const unsigned int face, BoundaryPoint<dim> *const points)
 {
-  const unsigned int index = cell->active_fe_index();
-  face_values.reinit(cell, face);
-  stress_face_values.reinit(typename Triangulation<dim>::cell_iterator(cell), face, index, index,
-                            index);
-  const FEFaceValues<dim> &values = face_values.get_present_fe_values();
-  const FEFaceValues<dim> &stress_values = stress_face_values.get_present_fe_values();
-  const std::vector<double> &weights = values.get_JxW_values();
-  const double area = std::accumulate(weights.begin(), weights.end(), 0.);
+  fields.evaluate(face_grid(face), points);
+  double area = 0;
+  for (unsigned int q = 0; q < points_per_face(); ++q)
+  {
+    const Tensor<1, dim> &across = points[q].inverse_jacobian[face / 2];
+    points[q].normal = (face % 2 == 0 ? -1 : 1) / across.norm() * across;
+    points[q].weight *= across.norm();
+    area += points[q].weight;
+  }
 
-  for (const unsigned int q : values.quadrature_point_indices())
+  const std::vector<double> &shapes = bases().ends[face % 2].stress.values;
+  const unsigned int boundary_index = spaces.boundary_index(cell->face(face)->boundary_id());
+  for (unsigned int q = 0; q < points_per_face(); ++q)
   {
     BoundaryPoint<dim> &point = points[q];
-    evaluate(values, q, point);
-    point.boundary = spaces.boundary_index(cell->face(face)->boundary_id());
+    point.hydrostatic_pressure = model.hydrostatic_pressure(point.position);
+    point.boundary = boundary_index;
     point.face = face;
-    point.normal = values.normal_vector(q);
     point.width = volume / area;
     // Only the nodes on the line through the point, normal to the face, are not zero.
-    point.stress_shapes.clear();
-    for (unsigned int node = 0; node < interior.size(); ++node)
-      if (const double shape = stress_values.shape_value(node, q); std::abs(shape) > 1e-10)
-        point.stress_shapes.emplace_back(node, shape);
+    const auto [start, stride] = line_behind(face, q, shapes.size());
+    point.stress_shapes.resize(shapes.size());
+    for (unsigned int m = 0; m < shapes.size(); ++m)
+      point.stress_shapes[m] = {start + m * stride, shapes[m]};
     apply_condition(point);
   }
 }
@@ -163,7 +150,7 @@ void CellFlow<dim>::apply_condition(BoundaryPoint<dim> &point) const
 
   point.law = point.condition->law();
   point.wall_point = wall_point_at(point.position, point.normal, point.law,
-                                   model.nitsche_penalty * std::pow(cell->get_fe().degree / 2., 2) *
+                                   model.nitsche_penalty * std::pow(degree() / 2., 2) *
                                        operating_point.viscosity / point.width);
   point.wall_point.stress_scale = operating_point.stress_scale;
   point.wall_point.smoothing =
@@ -174,24 +161,59 @@ void CellFlow<dim>::apply_condition(BoundaryPoint<dim> &point) const
 }
 
 template <int dim>
-FlowPoint<dim> CellFlow<dim>::at(const FEValues<dim> &values, const unsigned int point) const
+template <typename Visitor>
+void CellFlow<dim>::for_each_point(const Visitor &visit)
 {
-  FlowPoint<dim> result;
-  evaluate(values, point, result);
-  const FiniteElement<dim> &element = spaces.stress_elements[cell->active_fe_index()];
-  for (unsigned int node = 0; node < interior.size(); ++node)
-    result.extra_stress += element.shape_value(node, values.get_quadrature().point(point)) *
-                           interior[node].extra_stress;
+  for (unsigned int q = 0; q < interior.size(); ++q)
+    visit(grid(), q, interior[q]);
+  for (unsigned int i = 0; i < boundary.size(); ++i)
+    visit(face_grid(boundary[i].face), i % points_per_face(), boundary[i]);
+}
+
+template <int dim>
+void CellFlow<dim>::compute_pressure_shapes()
+{
+  if (interior[0].pressure_shapes.empty())
+    for_each_point(set_pressure_shapes<dim>);
+}
+
+template <int dim>
+void CellFlow<dim>::compute_shapes()
+{
+  compute_pressure_shapes();
+  for_each_point(set_velocity_shapes<dim>);
+}
+
+template <int dim>
+std::vector<FlowPoint<dim>> CellFlow<dim>::at(const Grid<dim> &points) const
+{
+  std::vector<FlowPoint<dim>> result(points.size());
+  fields.evaluate(points, result.data());
+  TensorProduct<dim, SymmetricTensor<2, dim>> stress;
+  for (const FlowPoint<dim> &point : interior)
+    stress.nodal.push_back(point.extra_stress);
+  stress.evaluate(points.tables(&LineBases::stress));
+  for (unsigned int q = 0; q < result.size(); ++q)
+  {
+    result[q].hydrostatic_pressure = model.hydrostatic_pressure(result[q].position);
+    result[q].extra_stress = stress.jets[q].value;
+  }
   return result;
 }
 
 template <int dim>
 FlowPoint<dim> CellFlow<dim>::at(const Point<dim> &unit_point) const
 {
-  FEValues<dim> values(spaces.mappings[cell->active_fe_index()], cell->get_fe(),
-                       Quadrature<dim>(unit_point), update_flags);
-  values.reinit(cell);
-  return at(values, 0);
+  std::vector<LineBases> lines;
+  for (unsigned int d = 0; d < dim; ++d)
+    lines.emplace_back(degree(), unit_point[d]);
+  Grid<dim> single(lines[0]);
+  for (unsigned int d = 1; d < dim; ++d)
+    single.lines[d] = &lines[d];
+  FlowPoint<dim> point = at(single)[0];
+  set_velocity_shapes(single, 0, point);
+  set_pressure_shapes(single, 0, point);
+  return point;
 }
 
 template class CellFlow<2>;

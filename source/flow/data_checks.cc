@@ -10,6 +10,8 @@ namespace
 template <int dim>
 void evaluate_body_force(const FlowModel<dim> &model, const Spaces<dim> &spaces)
 {
+  if (model.body_force.is_constant())
+    return;
   hp::FEValues<dim> values(spaces.mappings, spaces.elements, spaces.quadratures,
                            update_quadrature_points);
   for (const auto &cell : spaces.dof_handler.active_cell_iterators())

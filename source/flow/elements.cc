@@ -1,9 +1,9 @@
 #include <slipflow/flow/elements.h>
 
 #include <deal.II/base/quadrature_lib.h>
-#include <deal.II/fe/fe_dgq.h>
 #include <deal.II/fe/fe_q.h>
 #include <deal.II/fe/fe_system.h>
+#include <deal.II/fe/fe_tools.h>
 
 namespace slipflow::internal
 {
@@ -23,15 +23,28 @@ void Elements<dim>::extend_to(const unsigned int degree)
     const FiniteElement<dim> &element = elements[elements.size() - 1];
     const unsigned int n_velocities = dim * element.base_element(0).n_dofs_per_cell();
     std::vector<unsigned int> &order = unknown_order.emplace_back(element.n_dofs_per_cell());
+    const auto velocity_nodes = FETools::hierarchic_to_lexicographic_numbering<dim>(k);
+    const auto pressure_nodes = FETools::hierarchic_to_lexicographic_numbering<dim>(k - 1);
     for (unsigned int i = 0; i < order.size(); ++i)
     {
       const auto [component, node] = element.system_to_component_index(i);
-      order[component < dim ? node * dim + component : n_velocities + node] = i;
+      order[component < dim ? velocity_nodes[node] * dim + component
+                            : n_velocities + pressure_nodes[node]] = i;
     }
-    stress_elements.push_back(FE_DGQArbitraryNodes<dim>(QGauss<1>(k + 1)));
+    mapping_order.push_back(FETools::lexicographic_to_hierarchic_numbering<dim>(mapping_degree(k)));
+    bases.emplace_back(k);
     quadratures.push_back(QGauss<dim>(k + 1));
     face_quadratures.push_back(QGauss<dim - 1>(k + 1));
   }
+}
+
+template <int dim>
+hp::QCollection<dim> Elements<dim>::velocity_nodes() const
+{
+  hp::QCollection<dim> nodes;
+  for (unsigned int i = 0; i < elements.size(); ++i)
+    nodes.push_back(QGaussLobatto<dim>(elements[i].degree + 1));
+  return nodes;
 }
 
 template struct Elements<2>;

@@ -1,7 +1,6 @@
 #include <slipflow/base/collective.h>
 #include <slipflow/flow/assembly.h>
 #include <slipflow/flow/flow_system.h>
-#include <slipflow/flow/local_blocks.h>
 #include <slipflow/flow/rigid_motions.h>
 
 namespace slipflow::internal
@@ -14,28 +13,6 @@ double scaled_norm(FlowVector residual, const FlowVector &scales)
   return residual.l2_norm();
 }
 
-/// The mass matrix times the state's solution.
-template <int dim>
-FlowVector apply_mass(const FlowState<dim> &state)
-{
-  FlowVector result = state.spaces.make_vector();
-  const auto add_cell = [&](const CellFlow<dim> &flow)
-  {
-    Vector<double> local(flow.indices.size());
-    for (const FlowPoint<dim> &point : flow.interior)
-    {
-      for (unsigned int a = 0; a < point.velocity_shapes.size(); ++a)
-        add_block(local, a, point.weight * point.velocity_shapes[a] * point.velocity);
-      for (unsigned int c = 0; c < point.pressure_shapes.size(); ++c)
-        local[point.n_velocity_unknowns() + c] +=
-            point.weight * point.pressure_shapes[c] * point.excess_pressure;
-    }
-    state.spaces.constraints.distribute_local_to_global(local, flow.indices, result);
-  };
-  for_each_cell(state, Cells::all, add_cell);
-  result.compress(VectorOperation::add);
-  return result;
-}
 } // namespace
 
 template <int dim>
@@ -45,6 +22,7 @@ FlowSystem<dim>::FlowSystem(const FlowModel<dim> &model, const Spaces<dim> &spac
       free_motions(free_rigid_motions(model, spaces)), at_rest(spaces.make_vector()),
       loads(spaces.make_vector())
 {
+  linear_system.dimension = dim;
   operating_point.walls_held = true;
   at_rest.block(pressure_block) = resting_pressure();
 
@@ -94,26 +72,6 @@ void FlowSystem<dim>::normalize(FlowVector &solution) const
   linear_system.null_space.project_solution(solution);
   solution += at_rest;
   spaces.constraints.distribute(solution);
-}
-
-template <int dim>
-void FlowSystem<dim>::allocate_matrices()
-{
-  if (linear_method() == LinearMethod::matrix_free)
-  {
-    BlockTerms &terms = linear_system.block_terms.emplace();
-    prepare_block_terms<dim>(state(at_rest), nullptr, terms);
-    matrix_free = std::make_unique<MatrixFreeStokes<dim>>(state(at_rest), terms);
-    linear_system.matrix_free = matrix_free.get();
-    return;
-  }
-  spaces.reinit_matrix(linear_system.jacobian, Blocks::all_but_pressure);
-  if (linear_method() == LinearMethod::iterative)
-  {
-    if (spaces.degree_range().second > 2)
-      coarse = std::make_unique<CoarseVelocity<dim>>(spaces);
-    prepare_block_terms(state(at_rest), coarse.get(), linear_system.block_terms.emplace());
-  }
 }
 
 template <int dim>
@@ -182,22 +140,42 @@ template <int dim>
 bool FlowSystem<dim>::linearize(const FlowVector &solution)
 {
   // Not before, since a residual estimate needs none.
-  if (linear_system.jacobian.n_block_rows() == 0 && !matrix_free)
-    allocate_matrices();
+  if (!jacobian)
+    jacobian = linear_method() == LinearMethod::matrix_free
+                   ? make_matrix_free_jacobian(model, spaces, linear_system)
+                   : make_assembled_jacobian(spaces, linear_method(), linear_system);
+  if (linearized_at)
+    *linearized_at = solution;
   linearization.has_descent = false;
-  if (matrix_free)
-    matrix_free->update(state(solution), linearization, *linear_system.block_terms);
-  else
-    assemble_jacobian(state(solution), linearization, coarse.get(), linear_system);
+  linear_system.has_inertia = operating_point.density > 0;
+  jacobian->update(state(solution), linearization);
   if (operating_point.rate_scale > 0)
   {
     const FieldVector &scales = linear_system.scales.block(velocity_block);
-    const FieldMatrix &matrix = linear_system.jacobian.block(velocity_block, velocity_block);
     stiffness.reinit(scales);
-    for (const types::global_dof_index row : scales.locally_owned_elements())
-      stiffness(row) = std::max(1., matrix.diag_element(row) / (10 * scales(row) * scales(row)));
+    for (unsigned int place = 0; place < scales.locally_owned_size(); ++place)
+      stiffness.local_element(place) =
+          std::max(1., jacobian->diagonal(place) / (10 * std::pow(scales.local_element(place), 2)));
   }
   return linear_solver.update();
+}
+
+template <int dim>
+void FlowSystem<dim>::allow_turning_direct()
+{
+  linearized_at = at_rest;
+  // About what a factorization costs, for the sizes at which MUMPS competes.
+  linear_solver.iteration_limit = 200;
+}
+
+template <int dim>
+bool FlowSystem<dim>::turn_direct()
+{
+  linear_solver.set_method(LinearMethod::direct);
+  linear_system.matrix_free = nullptr;
+  linear_system.coarse_level = nullptr;
+  jacobian.reset();
+  return linearize(*std::exchange(linearized_at, std::nullopt));
 }
 
 template <int dim>
@@ -209,7 +187,9 @@ bool FlowSystem<dim>::has_negative_curvature() const
 template <int dim>
 double FlowSystem<dim>::solve(FlowVector &step, const FlowVector &residual, const double reduction)
 {
-  const double defect = linear_solver.solve(step, residual, reduction);
+  double defect = linear_solver.solve(step, residual, reduction);
+  if (linearized_at && linear_solver.has_given_up())
+    defect = turn_direct() ? linear_solver.solve(step, residual, reduction) : 1;
   step *= -1;
   spaces.constraints.distribute(step);
   return defect;

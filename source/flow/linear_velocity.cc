@@ -1,81 +1,105 @@
-#include <slipflow/flow/embedding.h>
 #include <slipflow/flow/linear_velocity.h>
 #include <slipflow/flow/rigid_motions.h>
 
-#include <deal.II/lac/trilinos_sparsity_pattern.h>
+#include <deal.II/dofs/dof_tools.h>
+#include <deal.II/fe/fe_q.h>
+#include <deal.II/fe/fe_system.h>
 
 namespace slipflow::internal
 {
 template <int dim>
-LinearVelocity<dim>::LinearVelocity(const Spaces<dim> &spaces)
-    : spaces(spaces), embedding(embedding_matrix(spaces.elements[0].base_element(1),
-                                                 spaces.elements[0].base_element(0)))
+LinearVelocity<dim>::LinearVelocity(const Spaces<dim> &spaces, const BatchedCells<dim> &cells)
+    : cells(cells)
 {
-}
+  // deal.II numbers the components of a vertex side by side.
+  DoFHandler<dim> dof_handler(spaces.triangulation);
+  dof_handler.distribute_dofs(FESystem<dim>(FE_Q<dim>(1), dim));
+  unknowns.owned = dof_handler.locally_owned_dofs();
+  IndexSet relevant;
+  DoFTools::extract_locally_relevant_dofs(dof_handler, relevant);
+  unknowns.constraints.reinit(relevant);
+  DoFTools::make_hanging_node_constraints(dof_handler, unknowns.constraints);
+  unknowns.constraints.close();
 
-template <int dim>
-typename LinearVelocity<dim>::Indices LinearVelocity<dim>::coarse_indices(const Indices &fine) const
-{
-  Indices indices(embedding.n());
-  for (unsigned int i = 0; i < indices.size(); ++i)
-    indices[i] =
-        dim * (fine[embedding.m() + i / dim] - spaces.n_unknowns(velocity_block)) + i % dim;
-  return indices;
-}
-
-template <int dim>
-void LinearVelocity<dim>::prepare(BlockTerms &terms) const
-{
-  MPI_Comm communicator = spaces.communicator();
-  const FieldVector pressure = spaces.make_vector().block(pressure_block);
-  const IndexSet components = complete_index_set(dim);
-  const IndexSet owned = pressure.locally_owned_elements().tensor_product(components);
-  IndexSet relevant = pressure.get_partitioner()->ghost_indices().tensor_product(components);
-  relevant.add_indices(owned);
-  const IndexSet &fine_owned = spaces.owned_unknowns(velocity_block);
-
-  const std::vector<FieldVector> fine_motions = rigid_motions(spaces);
-  terms.rigid_motions.assign(fine_motions.size(), FieldVector(owned, communicator));
-  TrilinosWrappers::SparsityPattern pattern(owned, owned, relevant, communicator);
-  // For each fine unknown: its place in one cell, and that cell's coarse unknowns.
-  std::vector<std::pair<unsigned int, unsigned int>> sources(fine_owned.n_elements());
-  std::vector<Indices> cells;
-  Indices fine;
-  for (const auto &cell : spaces.dof_handler.active_cell_iterators())
+  FieldVector positions(unknowns.owned, relevant, spaces.communicator());
+  unknowns.cells.resize(spaces.triangulation.n_active_cells());
+  for (const auto &cell : dof_handler.active_cell_iterators())
     if (cell->is_locally_owned())
     {
-      spaces.get_indices(cell, fine);
-      const Indices &indices = cells.emplace_back(coarse_indices(fine));
-      for (unsigned int i = 0; i < embedding.m(); ++i)
-        if (fine_owned.is_element(fine[i]))
-          sources[fine_owned.index_within_set(fine[i])] = {i, cells.size() - 1};
-      // Both elements begin with the corners.
+      Indices &indices = unknowns.cells[cell->active_cell_index()];
+      indices.resize(dim << dim);
+      cell->get_dof_indices(indices);
       for (unsigned int i = 0; i < indices.size(); ++i)
-      {
-        pattern.add_entries(indices[i], indices.begin(), indices.end());
-        for (unsigned int m = 0; m < fine_motions.size() && owned.is_element(indices[i]); ++m)
-          terms.rigid_motions[m](indices[i]) = fine_motions[m](fine[i]);
-      }
+        positions(indices[i]) = cell->vertex(i / dim)[i % dim];
     }
-  pattern.compress();
-  terms.has_coarse_level = true;
-  terms.coarse_velocity.reinit(1, 1);
-  terms.coarse_velocity.block(0, 0).reinit(pattern);
-  terms.coarse_velocity.collect_sizes();
-
-  SparseRows rows(sources.size());
-  for (unsigned int row = 0; row < rows.size(); ++row)
-    for (unsigned int j = 0; j < embedding.n(); ++j)
-      if (const double value = embedding(sources[row].first, j); value != 0)
-        rows[row][cells[sources[row].second][j]] = value;
-  fill_matrix(terms.prolongation, rows, fine_owned, owned, communicator);
+  positions.zero_out_ghost_values();
+  motions = internal::rigid_motions<dim>(spaces.triangulation, positions);
+  unknowns.reinit_matrix(matrix, spaces.communicator());
+  make_prolongation(spaces);
 }
 
 template <int dim>
-void LinearVelocity<dim>::add_cell(const CellFlow<dim> &flow, const FullMatrix<double> &local,
-                                   FieldMatrix &matrix) const
+void LinearVelocity<dim>::make_prolongation(const Spaces<dim> &spaces)
 {
-  matrix.add(coarse_indices(flow.indices), restricted(local, embedding));
+  const Utilities::MPI::Partitioner &columns = *motions[0].get_partitioner();
+  const auto add =
+      [&](const unsigned int row, const types::global_dof_index corner, const double weight)
+  {
+    if (const auto *masters = unknowns.constraints.get_constraint_entries(corner))
+      for (const auto &[master, share] : *masters)
+        prolongation.push_back({row, columns.global_to_local(master), share * weight});
+    else
+      prolongation.push_back({row, columns.global_to_local(corner), weight});
+  };
+
+  const IndexSet &owned = spaces.owned_unknowns(velocity_block);
+  std::vector<bool> is_done(owned.n_elements());
+  const hp::QCollection<dim> nodes = spaces.velocity_nodes();
+  for (const auto &cell : spaces.dof_handler.active_cell_iterators())
+    for (unsigned int node = 0;
+         cell->is_locally_owned() && node < nodes[cell->active_fe_index()].size(); ++node)
+    {
+      const types::global_dof_index index = spaces.indices(cell)[dim * node];
+      if (!owned.is_element(index) || spaces.constraints.is_constrained(index))
+        continue;
+      const unsigned int row = owned.index_within_set(index);
+      if (is_done[row])
+        continue;
+      is_done[row] = true;
+      const Point<dim> &point = nodes[cell->active_fe_index()].point(node);
+      for (const unsigned int corner : GeometryInfo<dim>::vertex_indices())
+        if (const double weight = GeometryInfo<dim>::d_linear_shape_function(point, corner);
+            weight > 1e-13)
+          add(row, unknowns.cells[cell->active_cell_index()][dim * corner], weight);
+    }
+  prolongation.shrink_to_fit();
+}
+
+template <int dim>
+const FieldMatrix &LinearVelocity<dim>::assemble()
+{
+  matrix = 0;
+  cells.for_each_linear_matrix(
+      [&](const unsigned int cell, const FullMatrix<double> &local)
+      { unknowns.constraints.distribute_local_to_global(local, unknowns.cells[cell], matrix); });
+  matrix.compress(VectorOperation::add);
+  return matrix;
+}
+
+template <int dim>
+void LinearVelocity<dim>::restrict_to(FieldVector &coarse, const FieldVector &fine) const
+{
+  coarse = 0;
+  add_weighted<dim, true>(prolongation, fine.begin(), coarse.begin());
+  coarse.compress(VectorOperation::add);
+}
+
+template <int dim>
+void LinearVelocity<dim>::add_prolonged(FieldVector &fine, const FieldVector &coarse) const
+{
+  coarse.update_ghost_values();
+  add_weighted<dim, false>(prolongation, coarse.begin(), fine.begin());
+  coarse.zero_out_ghost_values();
 }
 
 template class LinearVelocity<2>;

@@ -117,10 +117,10 @@ std::vector<Vector<double>> free_combinations(const FlowModel<dim> &model,
 } // namespace
 
 template <int dim>
-std::vector<FieldVector> rigid_motions(const Spaces<dim> &spaces)
+std::vector<FieldVector> rigid_motions(const Triangulation<dim> &triangulation,
+                                       const FieldVector &positions)
 {
-  const Basis<dim> basis(spaces.dof_handler.get_triangulation());
-  const FieldVector positions = spaces.node_positions();
+  const Basis<dim> basis(triangulation);
   std::vector<FieldVector> all(n_motions<dim>, positions);
   for (unsigned int first = 0; first < positions.locally_owned_size(); first += dim)
   {
@@ -141,7 +141,8 @@ std::vector<FieldVector> free_rigid_motions(const FlowModel<dim> &model, const S
   const auto combinations = free_combinations(model, spaces, Basis<dim>(spaces.triangulation));
   if (combinations.empty())
     return {};
-  const std::vector<FieldVector> all = rigid_motions(spaces);
+  const std::vector<FieldVector> all =
+      rigid_motions<dim>(spaces.triangulation, spaces.node_positions());
   std::vector<FieldVector> free;
   for (const Vector<double> &combination : combinations)
   {
@@ -152,8 +153,8 @@ std::vector<FieldVector> free_rigid_motions(const FlowModel<dim> &model, const S
   return free;
 }
 
-template std::vector<FieldVector> rigid_motions(const Spaces<2> &);
+template std::vector<FieldVector> rigid_motions(const Triangulation<2> &, const FieldVector &);
 template std::vector<FieldVector> free_rigid_motions(const FlowModel<2> &, const Spaces<2> &);
-template std::vector<FieldVector> rigid_motions(const Spaces<3> &);
+template std::vector<FieldVector> rigid_motions(const Triangulation<3> &, const FieldVector &);
 template std::vector<FieldVector> free_rigid_motions(const FlowModel<3> &, const Spaces<3> &);
 } // namespace slipflow::internal

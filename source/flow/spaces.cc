@@ -4,25 +4,12 @@
 #include <slipflow/flow/spaces.h>
 
 #include <deal.II/base/mpi.templates.h>
-#include <deal.II/dofs/dof_renumbering.h>
 #include <deal.II/dofs/dof_tools.h>
 #include <deal.II/hp/fe_values.h>
 #include <deal.II/lac/block_sparsity_pattern.h>
 
 namespace slipflow::internal
 {
-namespace
-{
-template <int dim>
-hp::QCollection<dim> velocity_nodes(const hp::FECollection<dim> &elements)
-{
-  hp::QCollection<dim> nodes;
-  for (unsigned int i = 0; i < elements.size(); ++i)
-    nodes.push_back(Quadrature<dim>(elements[i].base_element(0).get_unit_support_points()));
-  return nodes;
-}
-} // namespace
-
 template <int dim>
 std::vector<types::boundary_id>
 boundary_ids_of(const parallel::distributed::Triangulation<dim> &triangulation)
@@ -61,12 +48,13 @@ void Spaces<dim>::make_mappings()
 {
   mappings = {};
   for (unsigned int i = 0; i < this->elements.size(); ++i)
-  {
-    // With an odd degree, the normal of a curved wall jumps by O(h^k) between cells. The penalty
-    // then hinders slip, which costs half an order.
-    const unsigned int degree = this->elements[i].degree;
-    mappings.push_back(CachedMapping<dim>(degree + degree % 2));
-  }
+    mappings.push_back(CachedMapping<dim>(mapping_degree(this->elements[i].degree)));
+}
+
+template <int dim>
+const std::vector<Point<dim>> &Spaces<dim>::mapping_points(const CellIterator<dim> &cell) const
+{
+  return static_cast<const CachedMapping<dim> &>(mappings[cell->active_fe_index()]).points_of(cell);
 }
 
 template <int dim>
@@ -107,56 +95,94 @@ void Spaces<dim>::distribute()
   dof_handler.distribute_dofs(this->elements);
   count_cells();
   number_unknowns();
-  relevant =
-      make_constraints().split_by_block({n_unknowns(velocity_block), n_unknowns(pressure_block)});
+  const std::vector sizes{n_unknowns(velocity_block), n_unknowns(pressure_block)};
+  relevant = make_constraints().split_by_block(sizes);
+  const IndexSet used =
+      unknowns_in_use(dof_handler.locally_owned_dofs(), cell_indices, constraints);
+  vector_layout.reinit(FlowVector(owned, used.split_by_block(sizes), communicator()));
+}
 
-  vector_layout.reinit(2);
+template <int dim>
+FlowVector Spaces<dim>::with_ghost_cells(const FlowVector &vector) const
+{
+  FlowVector result(owned, relevant, communicator());
   for (const unsigned int block : {velocity_block, pressure_block})
-    vector_layout.block(block).reinit(owned[block], relevant[block], communicator());
-  vector_layout.collect_sizes();
+    result.block(block).copy_locally_owned_data_from(vector.block(block));
+  result.update_ghost_values();
+  return result;
 }
 
 /// All velocities come before all pressures, and the components of a node stand together, as
-/// algebraic multigrid needs them.
+/// algebraic multigrid needs them. Within a block, the order is that in which the cells list them.
 template <int dim>
 void Spaces<dim>::number_unknowns()
 {
-  std::vector<unsigned int> block_of_component(dim, velocity_block);
-  block_of_component.push_back(pressure_block);
-  DoFRenumbering::component_wise(dof_handler, block_of_component);
+  using Index = types::global_dof_index;
+  read_indices();
   const IndexSet all_owned = dof_handler.locally_owned_dofs();
-  owned =
-      all_owned.split_by_block(DoFTools::count_dofs_per_fe_block(dof_handler, block_of_component));
-
-  // Within a block, number in the order in which get_indices() first lists the unknowns.
-  std::vector<types::global_dof_index> numbers(all_owned.n_elements(),
-                                               dealii::numbers::invalid_dof_index);
-  std::array<types::global_dof_index, 2> next{0, owned[velocity_block].n_elements()};
-  std::vector<types::global_dof_index> indices;
+  Indices new_numbers(all_owned.n_elements(), numbers::invalid_dof_index);
+  std::array<Indices, 2> places;
   for (const auto &cell : dof_handler.active_cell_iterators())
     if (cell->is_locally_owned())
     {
-      get_indices(cell, indices);
-      for (const types::global_dof_index index : indices)
-        if (all_owned.is_element(index))
-          if (auto &number = numbers[all_owned.index_within_set(index)];
-              number == dealii::numbers::invalid_dof_index)
-            number = all_owned.nth_index_in_set(
-                next[index < n_unknowns(velocity_block) ? velocity_block : pressure_block]++);
+      const unsigned int n_velocities = dim * cell->get_fe().base_element(0).n_dofs_per_cell();
+      const Indices &own = indices(cell);
+      for (unsigned int i = 0; i < own.size(); ++i)
+        if (const Index place = all_owned.index_within_set(own[i]);
+            place != numbers::invalid_dof_index && std::exchange(new_numbers[place], 0) != 0)
+          places[i < n_velocities ? velocity_block : pressure_block].push_back(place);
     }
-  dof_handler.renumber_dofs(numbers);
+
+  owned.clear();
+  Index block_start = 0;
+  for (const Indices &in_block : places)
+  {
+    const IndexSet &range = owned.emplace_back(own_range(in_block.size(), communicator()));
+    for (Index i = 0; i < in_block.size(); ++i)
+      new_numbers[in_block[i]] = block_start + range.nth_index_in_set(i);
+    block_start += range.size();
+  }
+  dof_handler.renumber_dofs(new_numbers);
+  read_indices();
 }
 
 template <int dim>
-void Spaces<dim>::get_indices(const CellIterator<dim> &cell,
-                              std::vector<types::global_dof_index> &indices) const
+void Spaces<dim>::read_indices()
 {
-  const std::vector<unsigned int> &order = this->unknown_order[cell->active_fe_index()];
-  std::vector<types::global_dof_index> element_order(order.size());
-  cell->get_dof_indices(element_order);
-  indices.resize(order.size());
-  for (unsigned int i = 0; i < order.size(); ++i)
-    indices[i] = element_order[order[i]];
+  cell_indices.assign(triangulation.n_active_cells(), {});
+  Indices element_order;
+  for (const auto &cell : dof_handler.active_cell_iterators())
+    if (cell->is_locally_owned())
+    {
+      const std::vector<unsigned int> &order = this->unknown_order[cell->active_fe_index()];
+      element_order.resize(order.size());
+      cell->get_dof_indices(element_order);
+      Indices &own = cell_indices[cell->active_cell_index()];
+      own.resize(order.size());
+      for (unsigned int i = 0; i < order.size(); ++i)
+        own[i] = element_order[order[i]];
+    }
+}
+
+template <int dim>
+FieldUnknowns Spaces<dim>::pressure_unknowns() const
+{
+  const types::global_dof_index first = n_unknowns(velocity_block);
+  FieldUnknowns field{owned[pressure_block], AffineConstraints<double>(relevant[pressure_block]),
+                      std::vector<Indices>(cell_indices.size())};
+  for (const auto &line : constraints.get_lines())
+    if (line.index >= first)
+    {
+      field.constraints.add_line(line.index - first);
+      for (const auto &[master, weight] : line.entries)
+        field.constraints.add_entry(line.index - first, master - first, weight);
+    }
+  field.constraints.close();
+  for (unsigned int cell = 0; cell < cell_indices.size(); ++cell)
+    for (const types::global_dof_index index : cell_indices[cell])
+      if (index >= first)
+        field.cells[cell].push_back(index - first);
+  return field;
 }
 
 template <int dim>
@@ -166,10 +192,7 @@ void Spaces<dim>::reinit_matrix(FlowMatrix &matrix, const Blocks blocks) const
   for (unsigned int i = 0; i <= dim; ++i)
     for (unsigned int j = 0; j <= dim; ++j)
     {
-      const bool in_pressure_block = i == dim && j == dim;
-      const bool coupled = blocks == Blocks::velocity
-                               ? i < dim && j < dim
-                               : in_pressure_block == (blocks == Blocks::pressure);
+      const bool coupled = blocks == Blocks::velocity ? i < dim && j < dim : i < dim || j < dim;
       couplings(i, j) = coupled ? DoFTools::always : DoFTools::none;
     }
 
@@ -183,8 +206,7 @@ void Spaces<dim>::reinit_matrix(FlowMatrix &matrix, const Blocks blocks) const
 template <int dim>
 bool Spaces<dim>::has_folded_cells() const
 {
-  hp::FEValues<dim> values(mappings, this->elements, velocity_nodes(this->elements),
-                           update_jacobians);
+  hp::FEValues<dim> values(mappings, this->elements, this->velocity_nodes(), update_jacobians);
   bool folded = false;
   for (const auto &cell : dof_handler.active_cell_iterators())
     if (cell->is_locally_owned())
@@ -199,20 +221,19 @@ bool Spaces<dim>::has_folded_cells() const
 template <int dim>
 FieldVector Spaces<dim>::node_positions() const
 {
-  hp::FEValues<dim> values(mappings, this->elements, velocity_nodes(this->elements),
+  hp::FEValues<dim> values(mappings, this->elements, this->velocity_nodes(),
                            update_quadrature_points);
 
   FieldVector positions = zero_like(vector_layout.block(velocity_block));
-  std::vector<types::global_dof_index> indices;
   for (const auto &cell : dof_handler.active_cell_iterators())
     if (cell->is_locally_owned())
     {
       values.reinit(cell);
-      get_indices(cell, indices);
+      const Indices &own = indices(cell);
       const auto &points = values.get_present_fe_values().get_quadrature_points();
       for (unsigned int i = 0; i < dim * points.size(); ++i)
-        if (positions.in_local_range(indices[i]))
-          positions(indices[i]) = points[i / dim][i % dim];
+        if (positions.in_local_range(own[i]))
+          positions(own[i]) = points[i / dim][i % dim];
     }
   return positions;
 }

@@ -19,29 +19,31 @@ Tensor<2, dim> coupling_block(const std::vector<FlowPoint<dim>> &interior,
 
 namespace
 {
-/// G
+/// G. It couples two points if their lines meet, which those of one face do not.
 template <int dim>
-FullMatrix<double> coupling_matrix(const std::vector<FlowPoint<dim>> &interior,
-                                   const std::vector<BoundaryPoint<dim>> &boundary)
+std::vector<PointBlock<dim>> coupling_blocks(const std::vector<FlowPoint<dim>> &interior,
+                                             const std::vector<BoundaryPoint<dim>> &boundary)
 {
-  FullMatrix<double> coupling(dim * boundary.size());
+  std::vector<PointBlock<dim>> blocks;
   for (unsigned int i = 0; i < boundary.size(); ++i)
     for (unsigned int j = 0; j < boundary.size(); ++j)
-      add_block(coupling, i, j, coupling_block(interior, boundary[i], boundary[j]));
-  return coupling;
+      if (i == j || boundary[i].face != boundary[j].face)
+        if (const Tensor<2, dim> block = coupling_block(interior, boundary[i], boundary[j]);
+            block != Tensor<2, dim>())
+          blocks.push_back({i, j, block});
+  return blocks;
 }
 
-/// (I + S G)⁻¹, the inverse of the derivative of b − Π (v − v_w) + s(Z(b)).
 template <int dim>
-FullMatrix<double> inverse_local_jacobian(const FullMatrix<double> &coupling,
-                                          const std::vector<BoundaryPoint<dim>> &boundary)
+FullMatrix<double> times(const std::vector<PointBlock<dim>> &blocks,
+                         const FullMatrix<double> &matrix)
 {
-  FullMatrix<double> matrix{IdentityMatrix(coupling.m())};
-  for (unsigned int i = 0; i < boundary.size(); ++i)
-    for (unsigned int j = 0; j < boundary.size(); ++j)
-      add_block(matrix, i, j, boundary[i].slip_derivative * get_block<dim>(coupling, i, j));
-  matrix.gauss_jordan();
-  return matrix;
+  FullMatrix<double> product(matrix.m(), matrix.n());
+  for (const PointBlock<dim> &block : blocks)
+    for (unsigned int column = 0; column < matrix.n(); ++column)
+      add_column_block(product, block.row, column,
+                       block.value * get_column_block<dim>(matrix, block.column, column));
+  return product;
 }
 
 /// Set the slip that the law gives for the point's stress, with the penalty raised by
@@ -73,6 +75,14 @@ void update_slip(BoundaryPoint<dim> &point, const double extra_penalty)
 }
 
 template <int dim>
+void set_stress(const ViscousLaw &fluid, const SymmetricTensor<2, dim> &strain,
+                FlowPoint<dim> &point)
+{
+  point.tangent = fluid.tangent(strain, point.position);
+  point.extra_stress = 2 * point.tangent.viscosity * strain;
+}
+
+template <int dim>
 class LocalProblem
 {
 public:
@@ -86,9 +96,6 @@ public:
   {
     Vector<double> residual(dim * boundary.size());
     update_stress(residual);
-    if (boundary.empty())
-      return true;
-
     const double tolerance = 10 * std::numeric_limits<double>::epsilon() * guess(residual);
     Vector<double> current = defect(residual);
     Vector<double> step(residual.size());
@@ -100,7 +107,9 @@ public:
         return true;
       if (!std::isfinite(norm))
         return false;
-      inverse_local_jacobian(coupling_matrix(interior, boundary), boundary).vmult(step, current);
+      step = 0;
+      for (const PointBlock<dim> &block : inverse_local_jacobian(interior, boundary))
+        add_block(step, block.row, block.value * get_block<dim>(current, block.column));
       residual -= step;
       current = defect(residual);
       // There, round-off in b may also make a far larger defect.
@@ -130,10 +139,7 @@ private:
         strains[node] -= shape * point.weight / interior[node].weight * jump;
     }
     for (unsigned int q = 0; q < interior.size(); ++q)
-    {
-      interior[q].tangent = fluid.tangent(strains[q], interior[q].position);
-      interior[q].extra_stress = 2 * interior[q].tangent.viscosity * strains[q];
-    }
+      set_stress(fluid, strains[q], interior[q]);
     for (BoundaryPoint<dim> &point : boundary)
     {
       point.extra_stress = 0;
@@ -190,10 +196,38 @@ private:
 } // namespace
 
 template <int dim>
+std::vector<PointBlock<dim>> inverse_local_jacobian(const std::vector<FlowPoint<dim>> &interior,
+                                                    const std::vector<BoundaryPoint<dim>> &boundary)
+{
+  std::vector<PointBlock<dim>> blocks = coupling_blocks(interior, boundary);
+  if (blocks.size() == boundary.size())
+  {
+    for (PointBlock<dim> &block : blocks)
+      block.value = invert(identity<dim>() + boundary[block.row].slip_derivative * block.value);
+    return blocks;
+  }
+
+  FullMatrix<double> matrix{IdentityMatrix(dim * boundary.size())};
+  for (const PointBlock<dim> &block : blocks)
+    add_block(matrix, block.row, block.column, boundary[block.row].slip_derivative * block.value);
+  matrix.gauss_jordan();
+  blocks.clear();
+  for (unsigned int i = 0; i < boundary.size(); ++i)
+    for (unsigned int j = 0; j < boundary.size(); ++j)
+      if (const Tensor<2, dim> block = get_block<dim>(matrix, i, j); block != Tensor<2, dim>())
+        blocks.push_back({i, j, block});
+  return blocks;
+}
+
+template <int dim>
 bool eliminate_stress(const ViscousLaw &fluid, std::vector<FlowPoint<dim>> &interior,
                       std::vector<BoundaryPoint<dim>> &boundary)
 {
-  return LocalProblem<dim>(fluid, interior, boundary).solve();
+  if (!boundary.empty())
+    return LocalProblem<dim>(fluid, interior, boundary).solve();
+  for (FlowPoint<dim> &point : interior)
+    set_stress(fluid, symmetrize(point.velocity_gradient), point);
+  return true;
 }
 
 template <int dim>
@@ -226,10 +260,8 @@ BoundaryDerivatives differentiate_boundary(const std::vector<FlowPoint<dim>> &in
     for (unsigned int c = 0; c < point.pressure_shapes.size(); ++c)
       add_column_block(source, i, n_velocities + c, -point.pressure_shapes[c] * by_pressure);
   }
-  const FullMatrix<double> coupling = coupling_matrix(interior, boundary);
-  inverse_local_jacobian(coupling, boundary).mmult(result.residual, source);
-
-  coupling.mmult(result.traction, result.residual);
+  result.residual = times(inverse_local_jacobian(interior, boundary), source);
+  result.traction = times(coupling_blocks(interior, boundary), result.residual);
   result.traction *= -1;
   result.traction.add(1, result.strain_traction);
   return result;
@@ -239,6 +271,10 @@ template Tensor<2, 2> coupling_block(const std::vector<FlowPoint<2>> &, const Bo
                                      const BoundaryPoint<2> &);
 template Tensor<2, 3> coupling_block(const std::vector<FlowPoint<3>> &, const BoundaryPoint<3> &,
                                      const BoundaryPoint<3> &);
+template std::vector<PointBlock<2>> inverse_local_jacobian(const std::vector<FlowPoint<2>> &,
+                                                           const std::vector<BoundaryPoint<2>> &);
+template std::vector<PointBlock<3>> inverse_local_jacobian(const std::vector<FlowPoint<3>> &,
+                                                           const std::vector<BoundaryPoint<3>> &);
 template bool eliminate_stress(const ViscousLaw &, std::vector<FlowPoint<2>> &,
                                std::vector<BoundaryPoint<2>> &);
 template bool eliminate_stress(const ViscousLaw &, std::vector<FlowPoint<3>> &,

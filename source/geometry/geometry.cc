@@ -138,7 +138,7 @@ double Geometry<dim>::n_cells() const
 }
 
 template <int dim>
-void Geometry<dim>::build(Triangulation<dim> &triangulation) const
+void Geometry<dim>::build(Triangulation<dim> &triangulation, const unsigned int levels_less) const
 {
   std::vector<Point<dim>> chart_vertices;
   std::vector<CellData<dim>> cells;
@@ -169,7 +169,7 @@ void Geometry<dim>::build(Triangulation<dim> &triangulation) const
   check_boundary_ids(*shape, triangulation);
   triangulation.set_all_manifold_ids(0);
   triangulation.set_manifold(0, ShapeManifold<dim>(shape));
-  triangulation.refine_global(refinements);
+  triangulation.refine_global(refinements - levels_less);
 }
 
 template class Geometry<2>;

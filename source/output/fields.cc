@@ -13,21 +13,13 @@ template <int dim, typename Visitor>
 void for_each_grid(const FlowState<dim> &state, const Visitor &visit)
 {
   const Spaces<dim> &spaces = state.spaces;
-  hp::QCollection<dim> grids;
+  std::vector<LineBases> lines;
   for (unsigned int i = 0; i < spaces.elements.size(); ++i)
-    grids.push_back(QIterated<dim>(QTrapezoid<1>(), spaces.elements[i].degree));
-  hp::FEValues<dim> values(spaces.mappings, spaces.elements, grids, CellFlow<dim>::update_flags);
-
+    lines.emplace_back(spaces.elements[i].degree,
+                       QIterated<1>(QTrapezoid<1>(), spaces.elements[i].degree));
   for_each_cell(state, Cells::all,
                 [&](const CellFlow<dim> &flow)
-                {
-                  values.reinit(flow.cell);
-                  const FEValues<dim> &present = values.get_present_fe_values();
-                  std::vector<FlowPoint<dim>> points;
-                  for (const unsigned int q : present.quadrature_point_indices())
-                    points.push_back(flow.at(present, q));
-                  visit(flow.cell, points);
-                });
+                { visit(flow.cell, flow.at(Grid<dim>(lines[flow.cell->active_fe_index()]))); });
 }
 } // namespace
 
@@ -40,15 +32,13 @@ void write_fields(const FlowState<dim> &state, const Vector<float> &indicators,
   if (indicators.size() > 0)
     fields.push_back({"indicator", 0});
   VtuWriter<dim, dim> writer(fields);
+  std::vector<double> values;
   for_each_grid(state,
                 [&](const CellIterator<dim> &cell, const std::vector<FlowPoint<dim>> &points)
                 {
-                  std::vector<Point<dim>> positions;
-                  std::vector<std::vector<double>> data;
+                  values.clear();
                   for (const FlowPoint<dim> &point : points)
                   {
-                    positions.push_back(point.position);
-                    std::vector<double> &values = data.emplace_back();
                     append(values, point.velocity);
                     append(values, point.pressure());
                     append(values, Tensor<2, dim>(point.cauchy_stress()));
@@ -56,8 +46,9 @@ void write_fields(const FlowState<dim> &state, const Vector<float> &indicators,
                     append(values, cell->subdomain_id());
                     if (indicators.size() > 0)
                       append(values, indicators[cell->active_cell_index()]);
+                    append(values, point.position);
                   }
-                  writer.add_patch(cell->get_fe().degree, positions, data);
+                  writer.add_patch(cell->get_fe().degree, values);
                 });
   writer.write(directory, "solution", state.spaces.communicator());
 }

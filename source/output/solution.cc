@@ -113,7 +113,7 @@ const hp::MappingCollection<dim> &Solution<dim>::mappings() const
 template <int dim>
 FlowVector Solution<dim>::unknowns() const
 {
-  return with_ghosts(state.solution);
+  return state.spaces.with_ghost_cells(state.solution);
 }
 
 template class Solution<2>;

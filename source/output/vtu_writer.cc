@@ -26,23 +26,19 @@ VtuWriter<dim, spacedim>::VtuWriter(const std::vector<Field> &fields)
 
 template <int dim, int spacedim>
 void VtuWriter<dim, spacedim>::add_patch(const unsigned int subdivisions,
-                                         const std::vector<Point<spacedim>> &points,
-                                         const std::vector<std::vector<double>> &values)
+                                         const std::vector<double> &values)
 {
   DataOutBase::Patch<dim, spacedim> &patch = patches.emplace_back();
   patch.patch_index = patches.size() - 1;
   patch.reference_cell = ReferenceCells::get_hypercube<dim>();
   patch.n_subdivisions = subdivisions;
   patch.points_are_available = true;
-  patch.data.reinit(component_names.size() + spacedim, points.size());
-  for (unsigned int p = 0; p < points.size(); ++p)
-  {
-    std::vector<double> column = values[p];
-    append(column, points[p]);
-    AssertDimension(column.size(), patch.data.n_rows());
-    for (unsigned int row = 0; row < column.size(); ++row)
-      patch.data(row, p) = static_cast<float>(column[row]);
-  }
+  const unsigned int n_rows = component_names.size() + spacedim;
+  patch.data.reinit(n_rows, Utilities::pow(subdivisions + 1, dim));
+  AssertDimension(values.size(), patch.data.n_elements());
+  for (unsigned int point = 0; point < patch.data.n_cols(); ++point)
+    for (unsigned int row = 0; row < n_rows; ++row)
+      patch.data(row, point) = static_cast<float>(values[point * n_rows + row]);
 }
 
 template <int dim, int spacedim>

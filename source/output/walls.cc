@@ -66,16 +66,16 @@ std::string table_row(const BoundaryPoint<dim> &point, const std::vector<double>
 /// The corners of tiles that cover a face, one around each Gauss point and of the size of its
 /// weight. They show the law's own points, with no interpolation between stick and slip.
 template <int dim>
-hp::QCollection<dim - 1> tile_corners(const Spaces<dim> &spaces)
+std::vector<LineBases> tile_corners(const Spaces<dim> &spaces)
 {
-  hp::QCollection<dim - 1> corners;
+  std::vector<LineBases> corners;
   for (unsigned int i = 0; i < spaces.quadratures.size(); ++i)
   {
     std::vector<Point<1>> ticks(1);
-    const Quadrature<1> gauss = spaces.quadratures[i].get_tensor_basis()[0];
-    for (const double weight : gauss.get_weights())
+    for (const double weight : spaces.bases[i].gauss.weights)
       ticks.emplace_back(std::min(1., ticks.back()[0] + weight));
-    corners.push_back(Quadrature<dim - 1>(Quadrature<1>(ticks, std::vector(ticks.size(), 1.))));
+    corners.emplace_back(spaces.elements[i].degree,
+                         Quadrature<1>(ticks, std::vector(ticks.size(), 1.)));
   }
   return corners;
 }
@@ -85,25 +85,24 @@ class WallWriter
 {
 public:
   explicit WallWriter(const FlowState<dim> &state)
-      : state(state), corner_values(state.spaces.mappings, state.spaces.elements,
-                                    tile_corners(state.spaces), update_quadrature_points),
-        tiles(wall_fields<dim>()), names(state.model.boundary_names())
+      : state(state), corner_lines(tile_corners(state.spaces)), tiles(wall_fields<dim>()),
+        names(state.model.boundary_names())
   {
   }
 
   void add_cell(const CellFlow<dim> &flow)
   {
-    const Quadrature<dim - 1> &gauss = state.spaces.face_quadratures[flow.cell->active_fe_index()];
     for (std::size_t i = 0; i < flow.boundary.size(); ++i)
     {
       const BoundaryPoint<dim> &point = flow.boundary[i];
       if (point.condition->law() == nullptr)
         continue;
-      const unsigned int q = i % gauss.size();
+      const unsigned int q = i % flow.points_per_face();
       if (q == 0)
-        corner_values.reinit(flow.cell, point.face);
+        corners = flow.at(flow.bases().template on_face<dim>(
+            point.face, corner_lines[flow.cell->active_fe_index()]));
       const std::vector<double> values = wall_values(point, state);
-      add_tile(q, flow.cell->get_fe().degree + 1, values);
+      add_tile(q, flow.degree() + 1, values);
       if constexpr (dim == 2)
         add_to_edge(flow, point, q, table_row(point, values));
       else
@@ -130,13 +129,15 @@ private:
   void add_tile(const unsigned int q, const unsigned int points_per_side,
                 const std::vector<double> &values)
   {
-    const auto &grid = corner_values.get_present_fe_values().get_quadrature_points();
     const unsigned int stride = points_per_side + 1;
     const unsigned int first = q / points_per_side * stride + q % points_per_side;
-    std::vector<Point<dim>> corners;
+    std::vector<double> patch;
     for (const unsigned int corner : GeometryInfo<dim - 1>::vertex_indices())
-      corners.push_back(grid[first + corner / 2 * stride + corner % 2]);
-    tiles.add_patch(1, corners, {corners.size(), values});
+    {
+      patch.insert(patch.end(), values.begin(), values.end());
+      append(patch, corners[first + corner / 2 * stride + corner % 2].position);
+    }
+    tiles.add_patch(1, patch);
   }
 
   void add_to_edge(const CellFlow<2> &flow, const BoundaryPoint<2> &point, const unsigned int q,
@@ -158,7 +159,9 @@ private:
   }
 
   const FlowState<dim> &state;
-  hp::FEFaceValues<dim> corner_values;
+  std::vector<LineBases> corner_lines;
+  /// Those of the present face.
+  std::vector<FlowPoint<dim>> corners;
   VtuWriter<dim - 1, dim> tiles;
   std::vector<std::string> names;
   std::vector<WallEdge> edges;

@@ -2,6 +2,7 @@
 #include <slipflow/base/collective.h>
 #include <slipflow/base/text.h>
 #include <slipflow/flow/data_checks.h>
+#include <slipflow/simulation/coarse_to_fine.h>
 #include <slipflow/simulation/steady_simulation.h>
 
 // The members of SteadySimulation that solve.
@@ -32,16 +33,10 @@ const SteadyResult &SteadySimulation<dim>::solve(const std::function<void()> &af
 template <int dim>
 void SteadySimulation<dim>::solve_from_rest()
 {
-  FlowSystem<dim> system(flow_case.model, *flow->spaces, plan.linear_method);
-  if (system.n_free_motions() > 0)
-    log.print(formatted("  note:           no boundary resists %u rigid motion(s); the flow is "
-                        "given no momentum in them.",
-                        system.n_free_motions()));
   log.print("");
-  result = solve_steady(system, flow_case.solver, flow->solution, log);
+  result = solve_coarse_to_fine(flow_case, plan, *flow, log);
   if (!result.failure.empty())
     result.failure += " The output holds " + result.kept_state + ".";
-  operating_point = system.operating_point;
 }
 
 template <int dim>
@@ -82,17 +77,14 @@ void SteadySimulation<dim>::report_cycle() const
     log.print(formatted("\n  %5s%10s%11s%9s%8s%8s%18s", "cycle", "cells", "unknowns", "degrees",
                         "Newton", "GMRES", "estimated error") +
               (has_goal ? formatted("%20s", "goal") : ""));
-  const auto since_last = [&](const unsigned int total, const char *key)
-  { return history.empty() ? total : total - history.back()[key].template get<unsigned int>(); };
+  const SolverWork &work = cycle == 1 ? result.total : result.last_mesh;
   const Spaces<dim> &spaces = *flow->spaces;
   const auto [lowest, highest] = spaces.degree_range();
   log.print(formatted("  %5u%10.0f%11.0f%9s%8u%8u%18.2e", cycle,
                       static_cast<double>(spaces.triangulation.n_global_active_cells()),
                       static_cast<double>(spaces.dof_handler.n_dofs()),
-                      formatted("%u-%u", lowest, highest).c_str(),
-                      since_last(result.newton_steps, "newton_steps"),
-                      since_last(result.linear_iterations, "linear_iterations"),
-                      estimate->relative_error) +
+                      formatted("%u-%u", lowest, highest).c_str(), work.newton_steps,
+                      work.linear_iterations, estimate->relative_error) +
             (has_goal ? formatted("%20.11g", estimate->goal_value) : ""));
 }
 
@@ -135,12 +127,11 @@ void SteadySimulation<dim>::adapt()
       stops(!next_plan, "memory"))
     return;
   plan = *next_plan;
-  solve_on(std::move(next), plan.linear_method);
+  solve_on(std::move(next));
 }
 
 template <int dim>
-void SteadySimulation<dim>::solve_on(std::unique_ptr<MeshedFlow<dim>> next,
-                                     const LinearMethod method)
+void SteadySimulation<dim>::solve_on(std::unique_ptr<MeshedFlow<dim>> next)
 {
   const auto fail = [&](const std::string &reason)
   {
@@ -157,17 +148,16 @@ void SteadySimulation<dim>::solve_on(std::unique_ptr<MeshedFlow<dim>> next,
     return;
   }
 
-  FlowSystem<dim> system(flow_case.model, *next->spaces, method);
   const SteadyResult own =
-      solve_steady_from(operating_point, system, flow_case.solver, next->solution, log);
-  result.newton_steps += own.newton_steps;
-  result.linear_iterations += own.linear_iterations;
+      solve_steady(flow_case, plan, *next->spaces, next->solution, log, result.operating_point)
+          .after(result);
   if (!own.failure.empty())
   {
+    result.total = own.total;
     fail(own.failure);
     return;
   }
-  operating_point = system.operating_point;
+  result = own;
   flow = std::move(next);
   estimate.reset();
   ++cycle;

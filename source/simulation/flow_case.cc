@@ -7,13 +7,15 @@ void SolverSettings::read(Section &solver, Section &continuation)
 {
   unsigned int method = 0;
   unsigned int matrix_free = 1;
+  unsigned int coarse_first = 1;
   solver.read(
       [&](ParameterHandler &prm)
       {
         add_choice(prm, "Linear solver", method, {"auto", "iterative", "direct"}, "auto",
-                   "Block-preconditioned GMRES, or MUMPS; auto takes MUMPS for small systems.");
+                   "Block-preconditioned GMRES, or MUMPS; auto takes MUMPS for small systems, and "
+                   "for mid-sized ones on which GMRES proves slow.");
         add_choice(prm, "Matrix-free", matrix_free, {"false", "true"}, "true",
-                   "Whether the iterative solver does without a stored Jacobian where it can.");
+                   "Whether the iterative solver does without a stored Jacobian.");
         prm.add_parameter("Tolerance", tolerance,
                           "The final residual, relative to that of the fluid at rest.",
                           number_that("a number above 0 and below 1",
@@ -27,6 +29,8 @@ void SolverSettings::read(Section &solver, Section &continuation)
   continuation.read(
       [&](ParameterHandler &prm)
       {
+        add_choice(prm, "Coarse meshes first", coarse_first, {"false", "true"}, "true",
+                   "Whether to run the continuation on a coarser mesh, and refine from its flow.");
         prm.add_parameter("Initial regularization", initial_regularization,
                           "The smoothing of thresholds and rheologies in the first solve.",
                           non_negative);
@@ -36,6 +40,7 @@ void SolverSettings::read(Section &solver, Section &continuation)
                           non_negative);
       });
   continuation.finish();
+  starts_coarse = coarse_first == 1;
   initial_regularization = std::max(initial_regularization, final_regularization);
 }
 

@@ -37,8 +37,9 @@ void solve_and_write(SteadySimulation<dim> &simulation, const std::filesystem::p
       regularization > 0 && result.failure.empty())
     log.print(formatted("The result has the regularization %g.", regularization));
   log.print(formatted("%s after %u Newton steps and %.1f s. The results are in %s",
-                      result.failure.empty() ? "Converged" : "NOT converged", result.newton_steps,
-                      summary["seconds"].template get<double>(), directory.c_str()));
+                      result.failure.empty() ? "Converged" : "NOT converged",
+                      result.total.newton_steps, summary["seconds"].template get<double>(),
+                      directory.c_str()));
   if (!result.failure.empty())
   {
     log.record(result.failure);

@@ -57,20 +57,20 @@ double estimate_bytes(const FlowCase<dim> &flow_case, const Size &size, const Li
 
 /// Throws an InputError for `key` if the system does not fit.
 template <int dim>
-std::pair<LinearMethod, double> plan_system(const FlowCase<dim> &flow_case, const Size &size,
-                                            const bool may_be_matrix_free, const std::string &key,
-                                            MPI_Comm communicator)
+ResourcePlan plan_system(const FlowCase<dim> &flow_case, const Size &size,
+                         const bool may_be_matrix_free, const std::string &key,
+                         MPI_Comm communicator)
 {
   const unsigned int ranks = Utilities::MPI::n_mpi_processes(communicator);
   const double available = available_memory(communicator);
   const auto bytes_for = [&](const LinearMethod method)
   { return estimate_bytes(flow_case, size, method, ranks); };
 
-  const double largest_assembled = dim == 2 ? 1e6 : 3e4;
-  const double largest_beside_matrix_free = dim == 2 ? 5e4 : 1e4;
-  const double largest_direct = may_be_matrix_free ? largest_beside_matrix_free : largest_assembled;
-  const bool direct_is_best = size.unknowns <= largest_direct && mumps_is_available() &&
-                              bytes_for(LinearMethod::direct) <= available;
+  const bool direct_competes = !flow_case.solver.linear_method && mumps_is_available() &&
+                               size.unknowns <= (dim == 2 ? 1e6 : 3e4) &&
+                               bytes_for(LinearMethod::direct) <= available;
+  const bool direct_is_best =
+      direct_competes && (!may_be_matrix_free || size.unknowns <= (dim == 2 ? 5e4 : 1e4));
   LinearMethod method = flow_case.solver.linear_method.value_or(
       direct_is_best ? LinearMethod::direct : LinearMethod::iterative);
   if (method == LinearMethod::iterative && may_be_matrix_free)
@@ -96,27 +96,24 @@ std::pair<LinearMethod, double> plan_system(const FlowCase<dim> &flow_case, cons
       stored_entries / ranks > std::numeric_limits<int>::max())
     throw InputError(key, mesh + "overflows the matrix indices." + remedy +
                               " and a deal.II with 64-bit indices.");
-  return {method, bytes};
+  return {method, direct_competes && !direct_is_best, method, bytes};
 }
 
 template <int dim>
 ResourcePlan plan_for(const FlowCase<dim> &flow_case,
                       const std::map<unsigned int, double> &cell_counts, const double coarse_cells,
-                      const bool has_hanging_nodes, const std::string &key, MPI_Comm communicator)
+                      const std::string &key, MPI_Comm communicator)
 {
-  const FlowModel<dim> &model = flow_case.model;
-
-  const bool may_be_matrix_free = flow_case.solver.allows_matrix_free && model.is_newtonian() &&
-                                  model.density == 0 && model.degree == 2 && !has_hanging_nodes &&
-                                  flow_case.adaptivity.strategy == Strategy::none;
-  const auto [method, bytes] = plan_system(flow_case, Size(dim, cell_counts, 0, coarse_cells),
-                                           may_be_matrix_free, key, communicator);
+  ResourcePlan plan = plan_system(flow_case, Size(dim, cell_counts, 0, coarse_cells),
+                                  flow_case.solver.allows_matrix_free, key, communicator);
   if (!flow_case.adaptivity.goal)
-    return {method, method, bytes};
-  const auto [dual_method, dual_bytes] = plan_system(
+    return plan;
+  const ResourcePlan dual = plan_system(
       flow_case, Size(dim, cell_counts, flow_case.adaptivity.enrichment(dim), coarse_cells), false,
       "Adaptivity/Goal", communicator);
-  return {method, dual_method, std::max(bytes, dual_bytes)};
+  plan.dual_method = dual.linear_method;
+  plan.bytes = std::max(plan.bytes, dual.bytes);
+  return plan;
 }
 } // namespace
 
@@ -126,10 +123,9 @@ ResourcePlan plan_resources(const FlowCase<dim> &flow_case, MPI_Comm communicato
   const unsigned int degree = flow_case.model.degree;
   if (const auto &given = flow_case.given_mesh)
     return plan_for(flow_case, {{degree, given->triangulation.n_global_active_cells()}},
-                    given->triangulation.n_global_coarse_cells(),
-                    given->triangulation.has_hanging_nodes(), "", communicator);
+                    given->triangulation.n_global_coarse_cells(), "", communicator);
   const Geometry<dim> &geometry = flow_case.geometry;
-  return plan_for(flow_case, {{degree, geometry.n_cells()}}, geometry.n_coarse_cells(), false,
+  return plan_for(flow_case, {{degree, geometry.n_cells()}}, geometry.n_coarse_cells(),
                   "Geometry/" + geometry.size_key(), communicator);
 }
 
@@ -140,7 +136,7 @@ std::optional<ResourcePlan> plan_resources(const FlowCase<dim> &flow_case,
   try
   {
     return plan_for(flow_case, spaces.cell_counts(), spaces.triangulation.n_global_coarse_cells(),
-                    true, "", spaces.communicator());
+                    "", spaces.communicator());
   }
   catch (const InputError &)
   {

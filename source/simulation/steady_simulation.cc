@@ -28,8 +28,8 @@ SteadySimulation<dim>::SteadySimulation(const FlowCase<dim> &flow_case, MPI_Comm
       [&](const CellId &) { return flow_case.model.degree; });
   const Spaces<dim> &spaces = *flow->spaces;
   flow->solution = spaces.make_vector();
-  operating_point.walls_held = true;
-  operating_point.viscosity = flow_case.model.rheology->viscosity;
+  result.operating_point.walls_held = true;
+  result.operating_point.viscosity = flow_case.model.rheology->viscosity;
 
   if (spaces.has_folded_cells())
     throw InputError(flow_case.given_mesh ? "" : "Geometry/Cells across",
@@ -61,11 +61,7 @@ void SteadySimulation<dim>::describe_problem() const
             " velocity, " + std::to_string(flow->spaces->n_unknowns(pressure_block)) +
             " pressure, " + std::to_string(flow->spaces->n_stress_unknowns()) +
             " stress (eliminated)");
-  log.print(plan.linear_method == LinearMethod::direct
-                ? "  linear solver:  direct (MUMPS)"
-                : "  linear solver:  iterative (GMRES, block preconditioner with Trilinos ML)");
-  if (plan.linear_method == LinearMethod::matrix_free)
-    log.print("                  without a stored Jacobian");
+  log.print("  linear solver:  " + describe(plan.linear_method));
   log.print(formatted("  memory:         about %.2g GB", plan.bytes / 1e9));
   if (model.density == 0 && model.gravity.norm() > 0)
     log.print("  note:           Gravity has no effect, since Density is 0.");
@@ -91,10 +87,12 @@ Json SteadySimulation<dim>::summary() const
                          {"stress", flow->spaces->n_stress_unknowns()}};
   const auto [lowest, highest] = flow->spaces->degree_range();
   summary["degrees"] = {{"min", lowest}, {"max", highest}};
-  summary["newton_steps"] = result.newton_steps;
-  summary["linear_iterations"] = result.linear_iterations;
-  summary["final"] = {{"regularization", operating_point.regularization},
-                      {"density", operating_point.density},
+  summary["newton_steps"] = result.total.newton_steps;
+  summary["linear_iterations"] = result.total.linear_iterations;
+  summary["last_mesh"] = {{"newton_steps", result.last_mesh.newton_steps},
+                          {"linear_iterations", result.last_mesh.linear_iterations}};
+  summary["final"] = {{"regularization", result.operating_point.regularization},
+                      {"density", result.operating_point.density},
                       {"time", 0.}};
   summary["boundaries"] = measure_boundaries(state());
   const FlowState<dim> current = state();

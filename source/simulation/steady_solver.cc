@@ -70,7 +70,7 @@ public:
       control.trust_radius = 0.5 * system.size(solution);
     const NewtonResult result = newton.solve(solution, control);
     if (result.status == NewtonResult::converged)
-      return {"", newton.total_steps(), system.linear_iterations()};
+      return outcome("");
 
     log.print("  From the last mesh's flow, " + describe(result.status) + ". Starting from rest:");
     reported_iterations = system.linear_iterations();
@@ -80,6 +80,10 @@ public:
 
   SteadyResult run()
   {
+    if (system.n_free_motions() > 0)
+      log.print(formatted(
+          "  No boundary resists %u rigid motion(s); the flow is given no momentum in them.",
+          system.n_free_motions()));
     log.print(formatted("  %14s%12s%8s%8s", "regularization", "density", "Newton", "GMRES"));
     solution = system.rest();
     try
@@ -99,12 +103,18 @@ public:
     }
     catch (const ConvergenceError &error)
     {
-      return {error.what(), newton.total_steps(), system.linear_iterations(), kept_state};
+      return outcome(error.what());
     }
-    return {"", newton.total_steps(), system.linear_iterations()};
+    return outcome("");
   }
 
 private:
+  SteadyResult outcome(const std::string &failure) const
+  {
+    const SolverWork work{newton.total_steps(), system.linear_iterations()};
+    return {failure, kept_state, point, work, work};
+  }
+
   NewtonControl control_for(const bool rough) const
   {
     NewtonControl control;
@@ -340,24 +350,31 @@ private:
 };
 } // namespace
 
-template <int dim>
-SteadyResult solve_steady(FlowSystem<dim> &system, const SolverSettings &settings,
-                          FlowVector &solution, Log &log)
+SteadyResult SteadyResult::after(const SteadyResult &earlier) const
 {
-  return SteadySolver<dim>(system, settings, solution, log).run();
+  SteadyResult result = *this;
+  result.total.newton_steps += earlier.total.newton_steps;
+  result.total.linear_iterations += earlier.total.linear_iterations;
+  return result;
 }
 
 template <int dim>
-SteadyResult solve_steady_from(const OperatingPoint &point, FlowSystem<dim> &system,
-                               const SolverSettings &settings, FlowVector &solution, Log &log)
+SteadyResult solve_steady(const FlowCase<dim> &flow_case, const ResourcePlan &plan,
+                          const Spaces<dim> &spaces, FlowVector &solution, Log &log,
+                          const std::optional<OperatingPoint> &from)
 {
-  return SteadySolver<dim>(system, settings, solution, log).run_from(point);
+  FlowSystem<dim> system(flow_case.model, spaces, plan.linear_method);
+  if (plan.may_turn_direct)
+    system.allow_turning_direct();
+  SteadySolver<dim> solver(system, flow_case.solver, solution, log);
+  SteadyResult result = from ? solver.run_from(*from) : solver.run();
+  if (system.linear_method() != plan.linear_method)
+    log.print("  GMRES was slow on this mesh, so the direct solver took over.");
+  return result;
 }
 
-template SteadyResult solve_steady_from(const OperatingPoint &, FlowSystem<2> &,
-                                        const SolverSettings &, FlowVector &, Log &);
-template SteadyResult solve_steady_from(const OperatingPoint &, FlowSystem<3> &,
-                                        const SolverSettings &, FlowVector &, Log &);
-template SteadyResult solve_steady(FlowSystem<2> &, const SolverSettings &, FlowVector &, Log &);
-template SteadyResult solve_steady(FlowSystem<3> &, const SolverSettings &, FlowVector &, Log &);
+template SteadyResult solve_steady(const FlowCase<2> &, const ResourcePlan &, const Spaces<2> &,
+                                   FlowVector &, Log &, const std::optional<OperatingPoint> &);
+template SteadyResult solve_steady(const FlowCase<3> &, const ResourcePlan &, const Spaces<3> &,
+                                   FlowVector &, Log &, const std::optional<OperatingPoint> &);
 } // namespace slipflow::internal

@@ -8,30 +8,30 @@ namespace slipflow::internal
 {
 namespace
 {
-const FieldMatrix &pressure_part(const FlowMatrix &matrix)
-{
-  return matrix.block(pressure_block, pressure_block);
-}
-
 class BlockPreconditioner : public Preconditioner
 {
 public:
   explicit BlockPreconditioner(const SaddlePointSystem &system)
-      : system(system), terms(*system.block_terms), velocity_multigrid(system),
+      : system(system), terms(system.schur), velocity_multigrid(system),
         product(zero_like(system.scales)),
         mass_solution(zero_like(system.scales.block(pressure_block))), transported(mass_solution)
   {
-    laplace_multigrid.initialize(pressure_part(terms.pressure_laplacian), multigrid_parameters());
+    laplace_multigrid.initialize(terms.laplacian, multigrid_parameters());
   }
 
   bool update() override
   {
-    FieldVector &inverse_diagonal = mass_jacobi.get_vector();
-    inverse_diagonal.reinit(mass_solution);
-    for (const types::global_dof_index row : inverse_diagonal.locally_owned_elements())
-      inverse_diagonal(row) = 1 / pressure_part(terms.pressure_mass).diag_element(row);
-
+    update_mass();
     velocity_multigrid.update();
+    return true;
+  }
+
+  bool update_lightly() override
+  {
+    // With a stored Jacobian, multigrid reads the entries as they change.
+    if (system.matrix_free == nullptr)
+      return false;
+    update_mass();
     return true;
   }
 
@@ -54,12 +54,20 @@ public:
   }
 
 private:
+  void update_mass()
+  {
+    FieldVector &inverse_diagonal = mass_jacobi.get_vector();
+    inverse_diagonal.reinit(mass_solution);
+    for (const types::global_dof_index row : inverse_diagonal.locally_owned_elements())
+      inverse_diagonal(row) = 1 / terms.mass.diag_element(row);
+  }
+
   /// S⁻¹ ≈ 2 M⁻¹ + A⁻¹ (K M⁻¹ + α) for the pressure's mass matrix M, Laplacian A and transport K.
   /// The term with the wall drag α takes care of the slow pressure modes along a long pipe.
   void apply_inverse_schur(FieldVector &result, const FieldVector &residual) const
   {
-    const FieldMatrix &transport = pressure_part(terms.pressure_transport);
-    if (system.is_transposed && terms.has_inertia)
+    const FieldMatrix &transport = terms.transport;
+    if (system.is_transposed && system.has_inertia)
     {
       laplace_multigrid.vmult(result, residual);
       transport.Tvmult(transported, result);
@@ -70,7 +78,7 @@ private:
     }
     solve_mass(residual);
     transported.equ(terms.wall_drag, residual);
-    if (terms.has_inertia)
+    if (system.has_inertia)
       transport.vmult_add(transported, mass_solution);
     laplace_multigrid.vmult(result, transported);
     result.add(2, mass_solution);
@@ -80,12 +88,11 @@ private:
   {
     mass_solution = 0;
     ReductionControl control(200, 0, 1e-2);
-    SolverCG<FieldVector>(control).solve(pressure_part(terms.pressure_mass), mass_solution,
-                                         right_hand_side, mass_jacobi);
+    SolverCG<FieldVector>(control).solve(terms.mass, mass_solution, right_hand_side, mass_jacobi);
   }
 
   const SaddlePointSystem &system;
-  const BlockTerms &terms;
+  const SchurTerms &terms;
   VelocityMultigrid velocity_multigrid;
   TrilinosWrappers::PreconditionAMG laplace_multigrid;
   DiagonalMatrix<FieldVector> mass_jacobi;

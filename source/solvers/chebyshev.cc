@@ -4,47 +4,45 @@
 
 namespace slipflow::internal
 {
-ChebyshevSmoother::ChebyshevSmoother(const MatrixFreeJacobian &jacobian, const FieldVector &layout)
-    : jacobian(jacobian), step(zero_like(layout)), defect(step)
+ChebyshevSmoother::ChebyshevSmoother(const MatrixFreeOperator &jacobian, const FieldVector &layout)
+    : jacobian(jacobian), step(zero_like(layout)), product(step)
 {
 }
 
-void ChebyshevSmoother::update()
+void ChebyshevSmoother::estimate_spectrum()
 {
   std::minstd_rand generator(1 + Utilities::MPI::this_mpi_process(step.get_mpi_communicator()));
   for (double &entry : step)
     entry = std::uniform_real_distribution(-1., 1.)(generator);
   for (unsigned int iteration = 0; iteration < 15; ++iteration)
   {
-    step /= step.l2_norm();
-    jacobian.apply_velocity_block(defect, step);
-    jacobian.apply_inverse_diagonal(defect);
-    step.swap(defect);
+    jacobian.apply_velocity_block(product, step);
+    jacobian.relax(step, step, 0, 1 / step.l2_norm(), product, nullptr);
   }
   // The power method approaches it from below.
   largest_eigenvalue = 1.15 * step.l2_norm();
 }
 
-void ChebyshevSmoother::apply(FieldVector &result, const FieldVector &residual) const
+void ChebyshevSmoother::smooth(FieldVector &solution, const FieldVector &right_hand_side,
+                               const bool from_zero) const
 {
-  constexpr unsigned int degree = 2;
-  // Of the largest eigenvalue to the smallest that is damped.
-  constexpr double range = 8;
+  const unsigned int n_steps = jacobian.degree;
+  // Of the largest eigenvalue to the smallest that is damped. Transport moves the eigenvalues off
+  // the real axis, where the polynomial for a long interval amplifies them.
+  const double range =
+      1 / std::max(0.5 / (n_steps * n_steps), std::min(jacobian.peclet_number, 1.) / 4);
   const double centre = largest_eigenvalue * (1 + 1 / range) / 2;
   const double radius = largest_eigenvalue * (1 - 1 / range) / 2;
 
-  step.equ(1 / centre, residual);
-  jacobian.apply_inverse_diagonal(step);
-  result = step;
+  if (!from_zero)
+    jacobian.apply_velocity_block(product, solution);
+  jacobian.relax(solution, step, 0, 1 / centre, right_hand_side, from_zero ? nullptr : &product);
   double ratio = radius / centre;
-  for (unsigned int order = 1; order < degree; ++order)
+  for (unsigned int order = 1; order < n_steps; ++order)
   {
-    jacobian.apply_velocity_block(defect, result);
-    defect.sadd(-1, residual);
-    jacobian.apply_inverse_diagonal(defect);
     const double last = std::exchange(ratio, 1 / (2 * centre / radius - ratio));
-    step.sadd(ratio * last, 2 * ratio / radius, defect);
-    result += step;
+    jacobian.apply_velocity_block(product, solution);
+    jacobian.relax(solution, step, ratio * last, 2 * ratio / radius, right_hand_side, &product);
   }
 }
 } // namespace slipflow::internal

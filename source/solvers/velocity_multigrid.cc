@@ -10,51 +10,58 @@ Teuchos::ParameterList multigrid_parameters()
   ML_Epetra::SetDefaults("SA", parameters);
   parameters.set("ML output", 0);
   parameters.set("initialize random seed", true);
-  parameters.set("aggregation: type", "Uncoupled");
+  // Aggregates may span ranks on the coarse levels, so that those shrink on any number of ranks.
+  parameters.set("aggregation: type", "Uncoupled-MIS");
   parameters.set("coarse: max size", 500);
   return parameters;
 }
 
-VelocityMultigrid::VelocityMultigrid(const SaddlePointSystem &system)
-    : system(system), terms(*system.block_terms),
-      defect(zero_like(system.scales.block(velocity_block))), correction(defect),
-      coarse_defect(zero_like(terms.rigid_motions[0])), coarse_correction(coarse_defect)
+VelocityMultigrid::VelocityMultigrid(const SaddlePointSystem &system) : system(system)
 {
-  for (const FieldVector &motion : terms.rigid_motions)
+  const std::vector<FieldVector> &motions =
+      system.coarse_level != nullptr ? system.coarse_level->rigid_motions() : system.rigid_motions;
+  for (const FieldVector &motion : motions)
     near_null_space.insert(near_null_space.end(), motion.begin(), motion.end());
   // ML takes a null pointer, which an empty rank would pass, for a missing argument.
   near_null_space.push_back(0);
+  if (system.coarse_level == nullptr)
+    return;
+  coarse_defect.reinit(motions[0]);
+  coarse_correction.reinit(motions[0]);
+  defect.reinit(system.scales.block(velocity_block));
   if (system.matrix_free != nullptr)
     chebyshev.emplace(*system.matrix_free, defect);
+  else
+    correction.reinit(defect);
 }
 
 const FieldMatrix &VelocityMultigrid::fine_matrix() const
 {
-  return (terms.has_inertia ? terms.upwinded_velocity : system.jacobian)
+  return (system.has_inertia ? system.upwinded_velocity : system.jacobian)
       .block(velocity_block, velocity_block);
 }
 
 void VelocityMultigrid::update()
 {
   Teuchos::ParameterList parameters = multigrid_parameters();
-  parameters.set("PDE equations", static_cast<int>(terms.dimension));
+  const auto dim = static_cast<int>(system.dimension);
+  parameters.set("PDE equations", dim);
   parameters.set("null space: type", "pre-computed");
-  parameters.set("null space: dimension", static_cast<int>(terms.rigid_motions.size()));
+  parameters.set("null space: dimension", dim * (dim + 1) / 2);
   parameters.set("null space: vectors", near_null_space.data());
   parameters.set("smoother: sweeps", 1);
-  if (terms.has_inertia)
+  parameters.set("smoother: type", "ML symmetric Gauss-Seidel");
+  if (system.has_inertia)
   {
     // Transport dominates on the coarse levels, where Gauss-Seidel then diverges.
     parameters.set("smoother: type", "ILU");
     parameters.set("eigen-analysis: type", "power-method");
   }
-  algebraic.initialize(terms.has_coarse_level
-                           ? terms.coarse_velocity.block(velocity_block, velocity_block)
-                           : fine_matrix(),
-                       parameters);
+  algebraic.initialize(
+      system.coarse_level != nullptr ? system.coarse_level->assemble() : fine_matrix(), parameters);
   if (chebyshev)
-    chebyshev->update();
-  if (chebyshev || !terms.has_coarse_level)
+    chebyshev->estimate_spectrum();
+  if (chebyshev || system.coarse_level == nullptr)
     return;
 
   Teuchos::ParameterList one_level = multigrid_parameters();
@@ -64,37 +71,42 @@ void VelocityMultigrid::update()
   gauss_seidel.initialize(fine_matrix(), one_level);
 }
 
-void VelocityMultigrid::smooth(FieldVector &result, const FieldVector &residual) const
+void VelocityMultigrid::compute_defect(const FieldVector &result, const FieldVector &residual) const
 {
   if (chebyshev)
-    chebyshev->apply(result, residual);
+    system.matrix_free->apply_velocity_block(defect, result);
   else
+    fine_matrix().vmult(defect, result);
+  defect.sadd(-1, residual);
+}
+
+void VelocityMultigrid::smooth(FieldVector &result, const FieldVector &residual,
+                               const bool from_zero) const
+{
+  if (chebyshev)
+    chebyshev->smooth(result, residual, from_zero);
+  else if (from_zero)
     gauss_seidel.vmult(result, residual);
+  else
+  {
+    compute_defect(result, residual);
+    gauss_seidel.vmult(correction, defect);
+    result += correction;
+  }
 }
 
 void VelocityMultigrid::apply(FieldVector &result, const FieldVector &residual) const
 {
-  if (!terms.has_coarse_level)
+  if (system.coarse_level == nullptr)
   {
     algebraic.vmult(result, residual);
     return;
   }
-  const auto update_defect = [&]
-  {
-    if (chebyshev)
-      system.matrix_free->apply_velocity_block(defect, result);
-    else
-      fine_matrix().vmult(defect, result);
-    defect.sadd(-1, residual);
-  };
-  smooth(result, residual);
-  update_defect();
-  terms.prolongation.Tvmult(coarse_defect, defect);
+  smooth(result, residual, true);
+  compute_defect(result, residual);
+  system.coarse_level->restrict_to(coarse_defect, defect);
   algebraic.vmult(coarse_correction, coarse_defect);
-  terms.prolongation.vmult(correction, coarse_correction);
-  result += correction;
-  update_defect();
-  smooth(correction, defect);
-  result += correction;
+  system.coarse_level->add_prolonged(result, coarse_correction);
+  smooth(result, residual, false);
 }
 } // namespace slipflow::internal

@@ -89,6 +89,15 @@ inline Keys driven_channel(const unsigned int cells_across)
   return box("0, 0", "4, 1", cells_across) + pressure_on("left", 4) + pressure_on("right", 0);
 }
 
+/// The flow of Schäfer and Turek's case 2D-1 has the Reynolds number 20.
+inline Keys cylinder_flow(const unsigned int cells_across, const double reynolds_number = 20)
+{
+  return shape("channel with cylinder", cells_across) +
+         Keys{key("Fluid/Viscosity", 0.02 / reynolds_number), "Fluid/Density=1"} +
+         boundary("inlet", "velocity", {"Velocity=1.2*y*(0.41 - y)/0.41^2; 0"}) +
+         boundary("outlet", "outflow") + wall("wall", "no slip") + wall("cylinder", "no slip");
+}
+
 /// Each way of solving the linear systems.
 inline std::vector<Keys> all_solvers()
 {
@@ -143,6 +152,33 @@ struct Solved : Attempt<dim>
 {
   explicit Solved(const Keys &keys) : Attempt<dim>(keys) { EXPECT_EQ(this->failure, ""); }
 };
+
+/// Solve from rest, which must converge, on a mesh of the test's own.
+template <int dim>
+OperatingPoint solve_on(const FlowCase<dim> &flow_case, const Spaces<dim> &spaces,
+                        const LinearMethod method, FlowVector &solution)
+{
+  Log log(MPI_COMM_WORLD, nullptr);
+  const SteadyResult result =
+      solve_steady(flow_case, {method, false, method, 0}, spaces, solution, log);
+  EXPECT_EQ(result.failure, "");
+  return result.operating_point;
+}
+
+/// GMRES iterations for eight digits in one Newton system.
+template <int dim>
+double iterations_at(const FlowState<dim> &state,
+                     const LinearMethod method = LinearMethod::matrix_free)
+{
+  FlowSystem<dim> system(state.model, state.spaces, method);
+  system.move_to(state.operating_point);
+  FlowVector load = state.spaces.make_vector();
+  system.evaluate(load, system.rest());
+  FlowVector step = load;
+  EXPECT_TRUE(system.linearize(state.solution));
+  EXPECT_LE(system.solve(step, load, 1e-8), 1.1e-8);
+  return system.linear_iterations();
+}
 
 /// A case with its mesh, and no solve.
 template <int dim>

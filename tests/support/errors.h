@@ -49,17 +49,15 @@ struct FlowErrors
 /// Integrates on points of its own, since errors are untypically small at the method's points.
 inline FlowErrors errors_of(const FlowState<2> &state, const ExactFlow &exact)
 {
-  FEValues<2> values(state.spaces.mappings[0], state.spaces.elements[0],
-                     QGauss<2>(state.model.degree + 3), CellFlow<2>::update_flags);
+  const LineBases line(state.model.degree, QGauss<1>(state.model.degree + 3));
   const auto integrate = [&](const std::function<double(const FlowPoint<2> &)> &integrand)
   {
     double sum = 0;
     for_each_cell(state, Cells::all,
                   [&](const CellFlow<2> &flow)
                   {
-                    values.reinit(flow.cell);
-                    for (const unsigned int q : values.quadrature_point_indices())
-                      sum += values.JxW(q) * integrand(flow.at(values, q));
+                    for (const FlowPoint<2> &point : flow.at(Grid<2>(line)))
+                      sum += point.weight * integrand(point);
                   });
     return Utilities::MPI::sum(sum, state.spaces.communicator());
   };

@@ -30,17 +30,17 @@ double share_of_slipping_points(const FlowState<dim> &state)
 
 /// At a random state, in which some of the wall sticks and some slips.
 template <int dim>
-void expect_exact_jacobian(const Keys &keys)
+void expect_exact_jacobian(const FlowModel<dim> &model, const Spaces<dim> &spaces,
+                           const double density = 13)
 {
-  const Meshed<dim> mesh(keys + Keys{"Fluid/Viscosity=0.7"});
-  const Spaces<dim> spaces(mesh.triangulation, mesh.flow_case.model.degree);
-  FlowSystem<dim> system(mesh.flow_case.model, spaces, LinearMethod::direct);
+  FlowSystem<dim> system(model, spaces, LinearMethod::direct);
+  FlowSystem<dim> matrix_free(model, spaces, LinearMethod::matrix_free);
   std::mt19937 generator(1 + Utilities::MPI::this_mpi_process(MPI_COMM_WORLD));
 
   for (const double regularization : {0., 0.1})
   {
     system.operating_point = {
-        13, regularization, 10, false, 0.7, mesh.flow_case.model.is_newtonian() ? 0. : 3.};
+        density, regularization, 10, false, 0.7, model.is_newtonian() ? 0. : 3.};
     const FlowVector solution = random_vector(spaces.make_vector(), generator);
     EXPECT_NEAR(share_of_slipping_points(system.state(solution)), 0.5, 0.45);
     // With a rheology, the matrix is the derivative once the iterates stand still.
@@ -50,6 +50,14 @@ void expect_exact_jacobian(const Keys &keys)
     FlowVector error = spaces.make_vector();
     system.linearized().apply_jacobian(error, direction);
     const double size = error.l2_norm();
+
+    matrix_free.operating_point = system.operating_point;
+    ASSERT_TRUE(matrix_free.linearize(solution) && matrix_free.linearize(solution));
+    FlowVector difference = spaces.make_vector();
+    matrix_free.linearized().apply_jacobian(difference, direction);
+    difference -= error;
+    EXPECT_LE(difference.l2_norm(), 1e-13 * size) << "regularization " << regularization;
+
     for (const double step : {1e-6, -1e-6})
     {
       FlowVector moved = solution;
@@ -61,11 +69,19 @@ void expect_exact_jacobian(const Keys &keys)
     EXPECT_LE(error.l2_norm(), 1e-8 * size) << "regularization " << regularization;
   }
 }
+
+template <int dim>
+void expect_exact_jacobian(const Keys &keys)
+{
+  const Meshed<dim> mesh(keys + Keys{"Fluid/Viscosity=0.7"});
+  expect_exact_jacobian(mesh.flow_case.model,
+                        Spaces<dim>(mesh.triangulation, mesh.flow_case.model.degree));
+}
 } // namespace
 
 TEST(Jacobian, OnCurvedWalls)
 {
-  for (const double degree : {2., 3.})
+  for (const double degree : {2., 3., 5.})
     expect_exact_jacobian<2>(
         knee(2) + Keys{key("Discretization/Degree", degree)} +
         boundary("inlet", "velocity", {"Velocity=0.2; -1"}) + boundary("outlet", "outflow") +
@@ -110,32 +126,34 @@ TEST(Jacobian, OfRheologiesAndImplicitWalls)
         wall("front", "threshold", {"Threshold=20", "Slip coefficient=1"}));
 }
 
-TEST(Jacobian, WithoutAMatrixIsTheAssembledOne)
+TEST(Jacobian, OnAnHpMeshWithHangingNodes)
 {
-  const auto compare = [](const auto &mesh)
-  {
-    const Spaces spaces(mesh.triangulation, 2);
-    std::mt19937 generator(1 + Utilities::MPI::this_mpi_process(MPI_COMM_WORLD));
-    const FlowVector solution = random_vector(spaces.make_vector(), generator);
-    const FlowVector direction = random_vector(spaces.make_vector(), generator);
-    std::vector<FlowVector> products;
-    for (const LinearMethod method : {LinearMethod::iterative, LinearMethod::matrix_free})
-    {
-      FlowSystem system(mesh.flow_case.model, spaces, method);
-      EXPECT_NEAR(share_of_slipping_points(system.state(solution)), 0.5, 0.45);
-      ASSERT_TRUE(system.linearize(solution));
-      system.linearized().apply_jacobian(products.emplace_back(solution), direction);
-    }
-    products[1] -= products[0];
-    EXPECT_LE(products[1].l2_norm(), 1e-13 * products[0].l2_norm());
-  };
-  const Keys coulomb{"Threshold=20", "Friction coefficient=0.4", "Slip coefficient=2"};
-  compare(Meshed<2>(knee(3) + Keys{"Fluid/Viscosity=0.7"} +
-                    boundary("inlet", "traction", {"Traction=1; 0"}) +
-                    boundary("outlet", "outflow") + wall("inner wall", "Coulomb", coulomb) +
-                    threshold_wall("outer wall", 15, 1)));
-  compare(Meshed<3>(knee(4) + pressure_on("inlet", 1) +
-                    boundary("outlet", "velocity", {"Velocity=1; 0; 0"}) +
-                    wall("wall", "Coulomb", coulomb)));
+  const Meshed<3> mesh(box("0, 0, 0", "1, 1.2, 1.4", 2) + Keys{"Fluid/Viscosity=0.7"} +
+                       pressure_on("left", 1) + boundary("right", "outflow") +
+                       threshold_wall("bottom", 40, 1) + threshold_wall("back", 30, 0.1) +
+                       wall("top", "no slip") + wall("front", "free slip"));
+  const Elements<3> elements(2, 3);
+  auto flow = std::make_unique<MeshedFlow<3>>();
+  flow->spaces =
+      std::make_unique<Spaces<3>>(mesh.triangulation, elements, [](const CellId &) { return 2U; });
+  flow->solution = flow->spaces->make_vector();
+  CellChanges changes;
+  for (const auto &cell : mesh.triangulation.active_cell_iterators())
+    if (cell->is_locally_owned() && cell->center()[0] < 0.5)
+      changes[cell->id()] =
+          cell->center()[1] + cell->center()[2] < 0.8 ? CellChange::split : CellChange::raise;
+  flow = changed_flow(*flow, changes, elements);
+  ASSERT_EQ(flow->spaces->degree_range(), std::pair(2U, 3U));
+  ASSERT_EQ(flow->spaces->triangulation.n_global_levels(), 2U);
+  expect_exact_jacobian(mesh.flow_case.model, *flow->spaces);
+}
+
+TEST(Jacobian, OfStokesFlowFollowsItsWalls)
+{
+  // The matrix-free one keeps its bulk terms from one state to the next.
+  const Meshed<3> mesh(
+      knee(4) + pressure_on("inlet", 1) + boundary("outlet", "velocity", {"Velocity=1; 0; 0"}) +
+      wall("wall", "Coulomb", {"Threshold=20", "Friction coefficient=0.4", "Slip coefficient=2"}));
+  expect_exact_jacobian(mesh.flow_case.model, Spaces<3>(mesh.triangulation, 2), 0);
 }
 } // namespace slipflow::internal

@@ -68,18 +68,14 @@ public:
   /// Of the strain, relative.
   double error(const FlowState<2> &state) const
   {
-    hp::FEValues<2> values(state.spaces.mappings, state.spaces.elements,
-                           hp::QCollection<2>(QGauss<2>(12)), CellFlow<2>::update_flags);
     double squared_error = 0;
     double squared_norm = 0;
     for_each_cell(state, Cells::all,
                   [&](const CellFlow<2> &flow)
                   {
-                    values.reinit(flow.cell);
-                    const FEValues<2> &present = values.get_present_fe_values();
-                    for (const unsigned int q : present.quadrature_point_indices())
+                    const LineBases line(flow.degree(), QGauss<1>(12));
+                    for (const FlowPoint<2> &point : flow.at(Grid<2>(line)))
                     {
-                      const FlowPoint<2> point = flow.at(present, q);
                       const Tensor<2, 2> exact = gradient(point.position);
                       squared_error +=
                           point.weight *
@@ -126,18 +122,6 @@ private:
   parallel::distributed::Triangulation<2> mesh{MPI_COMM_WORLD};
 };
 
-/// For one Newton system, by eight digits.
-double iterations_at(const FlowState<2> &state)
-{
-  FlowSystem<2> system(state.model, state.spaces, LinearMethod::iterative);
-  system.move_to(state.operating_point);
-  FlowVector load = state.spaces.make_vector();
-  system.evaluate(load, system.rest());
-  FlowVector step = load;
-  EXPECT_TRUE(system.linearize(state.solution));
-  EXPECT_LE(system.solve(step, load, 1e-8), 1.1e-8);
-  return system.linear_iterations();
-}
 } // namespace
 
 TEST(CornerAdaptivity, HpConvergesExponentially)
@@ -193,12 +177,9 @@ TEST(GoalEstimates, FluxOfTheKnee)
 
 TEST(GoalEstimates, DragOfTheCylinder)
 {
-  expect_fair_goal_estimates(
-      shape("channel with cylinder", 4) + Keys{"Fluid/Viscosity=1e-3", "Fluid/Density=1"} +
-          boundary("inlet", "velocity", {"Velocity=1.2*y*(0.41 - y)/0.41^2; 0"}) +
-          boundary("outlet", "outflow") + wall("wall", "no slip") + wall("cylinder", "no slip") +
-          adaptive("hp", {"Goal=force cylinder x", "Tolerance=2e-7"}),
-      5.57953523384 / 500, 3);
+  expect_fair_goal_estimates(cylinder_flow(4) +
+                                 adaptive("hp", {"Goal=force cylinder x", "Tolerance=2e-7"}),
+                             5.57953523384 / 500, 3);
 }
 
 TEST(GoalEstimates, Probes)
@@ -229,11 +210,15 @@ TEST(Adaptivity, IterationsStayNearThoseOfAUniformMesh)
     const Solved<2> adapted(knee_flow(4) + fluid +
                             adaptive("hp", {"Goal=flux outlet", "Tolerance=3e-8"}));
     EXPECT_GE(adapted["degrees/max"], 5);
-    const double usual = iterations_at(uniform.simulation.state());
-    const double own = iterations_at(adapted.simulation.state());
-    std::cout << formatted("density %g: %g iterations on the uniform mesh, %g on the hp mesh\n",
-                           density, usual, own);
-    EXPECT_LE(own, 2 * usual);
+    for (const LinearMethod method : {LinearMethod::matrix_free, LinearMethod::iterative})
+    {
+      const double usual = iterations_at(uniform.simulation.state(), method);
+      const double own = iterations_at(adapted.simulation.state(), method);
+      std::cout << formatted(
+          "density %g, %s: %g iterations on the uniform mesh, %g on the hp mesh\n", density,
+          describe(method).c_str(), usual, own);
+      EXPECT_LE(own, 2 * usual);
+    }
   }
 }
 

@@ -199,13 +199,12 @@ TEST(HangingNodes, KeepTheChannelExact)
   const Spaces<2> spaces(mesh.triangulation, 2);
   ASSERT_GT(Utilities::MPI::sum(spaces.constraints.n_constraints(), MPI_COMM_WORLD), 0U);
 
-  for (const LinearMethod method : {LinearMethod::direct, LinearMethod::iterative})
+  for (const LinearMethod method :
+       {LinearMethod::direct, LinearMethod::iterative, LinearMethod::matrix_free})
   {
-    FlowSystem<2> system(mesh.flow_case.model, spaces, method);
     FlowVector solution = spaces.make_vector();
-    Log log(MPI_COMM_WORLD, nullptr);
-    EXPECT_EQ(solve_steady(system, mesh.flow_case.solver, solution, log).failure, "");
-    expect_flow(system.state(solution), {0.8, 0.2, 1});
+    const OperatingPoint point = solve_on(mesh.flow_case, spaces, method, solution);
+    expect_flow(FlowState<2>{mesh.flow_case.model, spaces, solution, point}, {0.8, 0.2, 1});
   }
 }
 } // namespace slipflow::internal

@@ -46,10 +46,7 @@ public:
 
   void solve_from_rest(const LinearMethod method)
   {
-    FlowSystem<3> system(flow_case.model, *flow->spaces, method);
-    Log log(MPI_COMM_WORLD, nullptr);
-    EXPECT_EQ(solve_steady(system, flow_case.solver, flow->solution, log).failure, "");
-    point = system.operating_point;
+    point = solve_on(flow_case, *flow->spaces, method, flow->solution);
   }
 
   /// In velocity and pressure, at the quadrature points.
@@ -113,12 +110,12 @@ double largest_gap(const Spaces<3> &spaces)
   for (const types::global_dof_index index : function.locally_owned_elements())
     function(index) = std::sin(1e3 * index);
   spaces.constraints.distribute(function);
-  function.update_ghost_values();
+  const FlowVector ghosted = spaces.with_ghost_cells(function);
 
   const auto value = [&](const CellIterator<3> &cell, const Point<3> &unit_point)
   {
     Vector<double> local(cell->get_fe().n_dofs_per_cell());
-    cell->get_dof_values(function, local);
+    cell->get_dof_values(ghosted, local);
     double sum = 0;
     for (unsigned int i = 0; i < local.size(); ++i)
       sum += local[i] * cell->get_fe().shape_value(i, unit_point);
@@ -184,6 +181,9 @@ TEST(RandomHpMeshes, ReproduceAPolynomialFlow)
       std::cout << formatted("%.0f unknowns: error %.1e\n", 1. * spaces.dof_handler.n_dofs(),
                              error);
     EXPECT_LE(error, 1e-10);
+
+    mesh.solve_from_rest(LinearMethod::matrix_free);
+    EXPECT_LE(mesh.largest_error(quadratic_solution), 1e-9) << "matrix-free";
   }
 }
 

@@ -1,9 +1,8 @@
 #pragma once
 
-#include <slipflow/flow/coarse_velocity.h>
-#include <slipflow/flow/linearization.h>
-#include <slipflow/solvers/saddle_point_system.h>
+#include <slipflow/flow/cell_flow.h>
 
+// Integrals against all test functions.
 namespace slipflow::internal
 {
 /// One cell's part, without constraints.
@@ -19,14 +18,7 @@ bool assemble_residual(const FlowState<dim> &state, FlowVector &residual, std::s
 template <int dim>
 FlowVector assemble_scales(const FlowState<dim> &state);
 
-/// Allocate the block terms, and assemble those that do not depend on the state. `coarse` is
-/// null if all degrees are 2.
+/// The mass matrix times the state's solution.
 template <int dim>
-void prepare_block_terms(const FlowState<dim> &state, const CoarseVelocity<dim> *coarse,
-                         BlockTerms &terms);
-
-/// Assemble the Jacobian or its transpose, and the other block terms if the system has them.
-template <int dim>
-void assemble_jacobian(const FlowState<dim> &state, Linearization<dim> &linearization,
-                       const CoarseVelocity<dim> *coarse, SaddlePointSystem &system);
+FlowVector apply_mass(const FlowState<dim> &state);
 } // namespace slipflow::internal

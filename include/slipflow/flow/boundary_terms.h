@@ -8,18 +8,33 @@
 //   continuity   −∫_Γ q n·(v − b)
 namespace slipflow::internal
 {
+/// The factor of b in the traction. Where fluid is let in, the upwind part keeps the given
+/// velocity at any Reynolds number.
+template <int dim>
+double total_penalty(const BoundaryPoint<dim> &point, const double density)
+{
+  return point.wall_point.penalty + density * std::max(-point.given_velocity * point.normal, 0.);
+}
+
+/// The derivative of an outflow's traction by the velocity that has this shape and gradient.
+template <int dim>
+Tensor<2, dim> outflow_derivative(const BoundaryPoint<dim> &point, double shape,
+                                  const Tensor<1, dim> &gradient, double density);
+
 /// The traction that balances the discrete momentum: Tn − r b in the held components, and the
 /// given traction in the others. It converges faster than Tn itself.
 template <int dim>
 Tensor<1, dim> discrete_traction(const BoundaryPoint<dim> &point, const FlowState<dim> &state);
 
-/// By the cell's unknowns, with one row per boundary point and component.
+/// By the cell's unknowns, with one row per boundary point and component. The flow must have its
+/// shapes.
 template <int dim>
 FullMatrix<double> discrete_traction_derivative(const CellFlow<dim> &flow);
 
 template <int dim>
 void add_boundary_residual(const CellFlow<dim> &flow, Vector<double> &residual);
 
+/// The flow must have its shapes.
 template <int dim>
 void add_boundary_jacobian(const CellFlow<dim> &flow, FullMatrix<double> &jacobian);
 } // namespace slipflow::internal

@@ -14,7 +14,8 @@ namespace slipflow::internal
 template <int dim>
 void add_bulk_residual(const CellFlow<dim> &flow, Vector<double> &residual);
 
-/// The derivative at a fixed wall residual. The boundary terms add that of the lifting.
+/// The derivative at a fixed wall residual. The boundary terms add that of the lifting. The flow
+/// must have its shapes.
 template <int dim>
 void add_bulk_jacobian(const CellFlow<dim> &flow, FullMatrix<double> &jacobian);
 

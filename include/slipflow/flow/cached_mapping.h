@@ -22,15 +22,22 @@ public:
     return std::make_unique<CachedMapping>(*this);
   }
 
-private:
-  std::vector<Point<dim>> compute_mapping_support_points(
-      const typename Triangulation<dim>::cell_iterator &cell) const override
+  /// In MappingQ's own order.
+  const std::vector<Point<dim>> &
+  points_of(const typename Triangulation<dim>::cell_iterator &cell) const
   {
     const std::lock_guard lock(cache->mutex);
     std::vector<Point<dim>> &points = cache->points[{cell->level(), cell->index()}];
     if (points.empty())
       points = MappingQ<dim>::compute_mapping_support_points(cell);
     return points;
+  }
+
+private:
+  std::vector<Point<dim>> compute_mapping_support_points(
+      const typename Triangulation<dim>::cell_iterator &cell) const override
+  {
+    return points_of(cell);
   }
 
   struct Cache

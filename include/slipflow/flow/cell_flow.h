@@ -1,10 +1,9 @@
 #pragma once
 
-#include <slipflow/flow/flow_point.h>
+#include <slipflow/flow/cell_fields.h>
 #include <slipflow/flow/model.h>
 #include <slipflow/flow/spaces.h>
 
-#include <deal.II/hp/fe_values.h>
 #include <deal.II/lac/full_matrix.h>
 #include <deal.II/lac/vector.h>
 
@@ -31,21 +30,49 @@ public:
 
   void reinit(const CellIterator<dim> &new_cell);
 
-  /// The flow at other points of the current cell. `values` must be on that cell, with
-  /// `update_flags`.
-  FlowPoint<dim> at(const FEValues<dim> &values, unsigned int point) const;
+  /// Give all quadrature points their shape functions, which only matrices need.
+  void compute_shapes();
+  void compute_pressure_shapes();
+
+  /// The flow at other points of the current cell.
+  std::vector<FlowPoint<dim>> at(const Grid<dim> &points) const;
+  /// With the shape functions.
   FlowPoint<dim> at(const Point<dim> &unit_point) const;
 
-  static const UpdateFlags update_flags;
+  /// Add the integral of `integrand(point)`, which gives an Integrand, to a cell vector.
+  template <typename Function>
+  void integrate_interior(const Function &integrand, Vector<double> &local) const
+  {
+    fields.integrate(grid(), interior.data(), integrand, local);
+  }
+
+  template <typename Function>
+  void integrate_boundary(const Function &integrand, Vector<double> &local) const
+  {
+    for (unsigned int first = 0; first < boundary.size(); first += points_per_face())
+      fields.integrate(face_grid(boundary[first].face), &boundary[first], integrand, local);
+  }
+
+  const GaussBases &bases() const { return *cell_bases; }
+  Grid<dim> grid() const { return Grid<dim>(bases().gauss); }
+  Grid<dim> face_grid(const unsigned int face) const
+  {
+    return bases().template on_face<dim>(face, bases().gauss);
+  }
+
+  unsigned int degree() const { return bases().gauss.weights.size() - 1; }
+  unsigned int points_per_face() const { return interior.size() / (degree() + 1); }
+  unsigned int n_velocity_unknowns() const { return dim * interior.size(); }
 
   const FlowModel<dim> &model;
   const OperatingPoint operating_point;
 
   CellIterator<dim> cell;
   double volume = 0;
-  /// As Spaces::get_indices() orders them.
-  std::vector<types::global_dof_index> indices;
-  /// The quadrature points of the cell, and those of its faces on the boundary.
+  /// As Spaces::indices() orders them.
+  Indices indices;
+  /// The quadrature points of the cell, and those of its faces on the boundary, in the
+  /// lexicographic order of the cell's directions.
   std::vector<FlowPoint<dim>> interior;
   std::vector<BoundaryPoint<dim>> boundary;
   /// False if the stress equation could not be solved.
@@ -54,7 +81,9 @@ public:
   std::string fault;
 
 private:
-  void evaluate(const FEValuesBase<dim> &values, unsigned int q, FlowPoint<dim> &point) const;
+  void read_fields();
+  template <typename Visitor>
+  void for_each_point(const Visitor &visit);
   void evaluate_face(unsigned int face, BoundaryPoint<dim> *points);
   void apply_condition(BoundaryPoint<dim> &point) const;
   void recover_stress();
@@ -62,10 +91,8 @@ private:
   const Spaces<dim> &spaces;
   ViscousLaw fluid;
   FlowVector ghosted;
-  Vector<double> coefficients;
-  hp::FEValues<dim> cell_values;
-  hp::FEFaceValues<dim> face_values;
-  hp::FEFaceValues<dim> stress_face_values;
+  const GaussBases *cell_bases = nullptr;
+  mutable CellFields<dim> fields;
 };
 
 enum class Cells

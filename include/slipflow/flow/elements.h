@@ -1,6 +1,6 @@
 #pragma once
 
-#include <slipflow/base/tensors.h>
+#include <slipflow/flow/grids.h>
 
 #include <deal.II/hp/fe_collection.h>
 #include <deal.II/hp/q_collection.h>
@@ -20,13 +20,18 @@ struct Elements
 
   unsigned int index_of(const unsigned int degree) const { return degree - lowest_degree; }
 
+  /// For each element, in lexicographic order.
+  hp::QCollection<dim> velocity_nodes() const;
+
   unsigned int lowest_degree;
   /// Velocity and pressure.
   hp::FECollection<dim> elements;
-  /// One component of the stress. Its shape function q is 1 at quadrature point q.
-  hp::FECollection<dim> stress_elements;
-  /// For each element, the index in it of the velocity node by node, then of the pressure.
+  /// For each element, the index in it of the velocity node by node, then of the pressure. Nodes
+  /// are in lexicographic order.
   std::vector<std::vector<unsigned int>> unknown_order;
+  /// For each element, the index among the mapping's points of each in lexicographic order.
+  std::vector<std::vector<unsigned int>> mapping_order;
+  std::vector<GaussBases> bases;
   hp::QCollection<dim> quadratures;
   hp::QCollection<dim - 1> face_quadratures;
 };

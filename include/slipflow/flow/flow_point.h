@@ -16,7 +16,10 @@ struct FlowPoint
   /// The volume or area for which the point stands.
   double weight = 0;
 
-  /// The scalar shape functions φ of the velocity and ψ of the pressure.
+  /// Row d is the gradient of unit coordinate d.
+  Tensor<2, dim> inverse_jacobian;
+
+  /// The scalar shape functions φ of the velocity and ψ of the pressure, once they are asked for.
   std::vector<double> velocity_shapes;
   std::vector<Tensor<1, dim>> velocity_shape_gradients;
   std::vector<double> pressure_shapes;

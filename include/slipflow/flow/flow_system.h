@@ -1,8 +1,6 @@
 #pragma once
 
-#include <slipflow/flow/coarse_velocity.h>
-#include <slipflow/flow/matrix_free_stokes.h>
-#include <slipflow/solvers/linear_solver.h>
+#include <slipflow/flow/jacobian.h>
 #include <slipflow/solvers/nonlinear_system.h>
 
 namespace slipflow::internal
@@ -42,6 +40,9 @@ public:
   LinearMethod linear_method() const { return linear_solver.get_method(); }
   unsigned int linear_iterations() const { return linear_solver.total_iterations(); }
 
+  /// From now on, take the direct solver once GMRES is the slower one.
+  void allow_turning_direct();
+
   /// Make the fluid a Newtonian one of this viscosity, and measure residuals by it.
   void set_viscosity(double viscosity);
 
@@ -64,7 +65,7 @@ public:
 private:
   double resting_pressure() const;
   void add_null_mode(FlowVector mode);
-  void allocate_matrices();
+  bool turn_direct();
 
   /// The residual norm that round-off alone may cause at `solution`.
   double round_off(const FlowVector &solution) const;
@@ -72,14 +73,15 @@ private:
   const FlowModel<dim> &model;
   const Spaces<dim> &spaces;
   SaddlePointSystem linear_system;
+  std::unique_ptr<Jacobian<dim>> jacobian;
   LinearSolver linear_solver;
   Linearization<dim> linearization;
+  /// The solution of the last linearization, as long as the solver may still turn direct.
+  std::optional<FlowVector> linearized_at;
   /// The Jacobian's diagonal in the velocity block, over the square of the scales, where that is
   /// large. Empty for a Newtonian fluid.
   FieldVector stiffness;
   std::vector<FieldVector> free_motions;
-  std::unique_ptr<CoarseVelocity<dim>> coarse;
-  std::unique_ptr<MatrixFreeStokes<dim>> matrix_free;
   FlowVector at_rest;
   /// The residual at rest, before its projection, and the norm of that.
   FlowVector loads;

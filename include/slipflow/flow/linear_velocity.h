@@ -1,33 +1,32 @@
 #pragma once
 
-#include <slipflow/flow/cell_flow.h>
+#include <slipflow/flow/batched_cells.h>
+#include <slipflow/flow/place_weights.h>
 #include <slipflow/solvers/saddle_point_system.h>
 
 namespace slipflow::internal
 {
-/// The velocities of degree 1 within spaces of degree 2 without hanging nodes: multigrid's second
-/// level. Their nodes are those of the pressure, and are numbered alike.
+/// The velocities of degree 1 within the spaces: the second level of multigrid without a matrix.
 template <int dim>
-class LinearVelocity
+class LinearVelocity : public CoarseLevel
 {
 public:
-  explicit LinearVelocity(const Spaces<dim> &spaces);
+  /// Collective.
+  LinearVelocity(const Spaces<dim> &spaces, const BatchedCells<dim> &cells);
 
-  /// Allocate the coarse matrix, and make the prolongation and the rigid motions.
-  void prepare(BlockTerms &terms) const;
-
-  /// Add Pᵀ A P for a cell's velocity block A, with which `local` begins.
-  void add_cell(const CellFlow<dim> &flow, const FullMatrix<double> &local,
-                FieldMatrix &matrix) const;
+  const FieldMatrix &assemble() override;
+  const std::vector<FieldVector> &rigid_motions() const override { return motions; }
+  void restrict_to(FieldVector &coarse, const FieldVector &fine) const override;
+  void add_prolonged(FieldVector &fine, const FieldVector &coarse) const override;
 
 private:
-  using Indices = std::vector<types::global_dof_index>;
+  void make_prolongation(const Spaces<dim> &spaces);
 
-  /// From all of a cell's unknowns.
-  Indices coarse_indices(const Indices &fine) const;
-
-  const Spaces<dim> &spaces;
-  /// P on a cell.
-  FullMatrix<double> embedding;
+  const BatchedCells<dim> &cells;
+  FieldUnknowns unknowns;
+  FieldMatrix matrix;
+  std::vector<FieldVector> motions;
+  /// By node, to the fine ones that are owned and not constrained.
+  std::vector<PlaceWeight> prolongation;
 };
 } // namespace slipflow::internal

@@ -5,9 +5,10 @@
 
 namespace slipflow::internal
 {
-/// The translations, then the rotations.
+/// The translations, then the rotations, of the nodes at `positions`.
 template <int dim>
-std::vector<FieldVector> rigid_motions(const Spaces<dim> &spaces);
+std::vector<FieldVector> rigid_motions(const Triangulation<dim> &triangulation,
+                                       const FieldVector &positions);
 
 /// A basis of those that no boundary resists.
 template <int dim>

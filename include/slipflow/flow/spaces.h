@@ -1,7 +1,7 @@
 #pragma once
 
-#include <slipflow/base/linear_algebra.h>
 #include <slipflow/flow/elements.h>
+#include <slipflow/flow/field_unknowns.h>
 
 #include <deal.II/distributed/tria.h>
 #include <deal.II/dofs/dof_handler.h>
@@ -17,7 +17,6 @@ using CellIterator = typename DoFHandler<dim>::active_cell_iterator;
 enum class Blocks
 {
   velocity,
-  pressure,
   all_but_pressure
 };
 
@@ -65,14 +64,25 @@ public:
     return std::lower_bound(boundary_ids.begin(), boundary_ids.end(), id) - boundary_ids.begin();
   }
 
-  /// A zero vector with room for ghost entries.
+  /// A zero vector with room for the ghost entries that this rank's cells need.
   FlowVector make_vector() const { return zero_like(vector_layout); }
 
   void reinit_matrix(FlowMatrix &matrix, Blocks blocks) const;
 
-  /// A cell's unknowns: the velocity node by node, then the pressure.
-  void get_indices(const CellIterator<dim> &cell,
-                   std::vector<types::global_dof_index> &indices) const;
+  /// A copy with the values on the ghost cells too. Collective.
+  FlowVector with_ghost_cells(const FlowVector &vector) const;
+
+  /// The unknowns of one of this rank's cells: the velocity node by node, then the pressure.
+  const Indices &indices(const CellIterator<dim> &cell) const
+  {
+    return cell_indices[cell->active_cell_index()];
+  }
+
+  /// Numbered from 0.
+  FieldUnknowns pressure_unknowns() const;
+
+  /// In the order of MappingQ.
+  const std::vector<Point<dim>> &mapping_points(const CellIterator<dim> &cell) const;
 
   /// Whether the polynomial mapping turns a part of some cell inside out. Collective.
   bool has_folded_cells() const;
@@ -93,6 +103,7 @@ private:
   void make_mappings();
   void count_cells();
   void number_unknowns();
+  void read_indices();
   /// Returns the unknowns that this rank's cells and constraints refer to.
   IndexSet make_constraints();
 
@@ -100,6 +111,8 @@ private:
   std::map<unsigned int, double> counts;
   std::vector<IndexSet> owned;
   std::vector<IndexSet> relevant;
+  /// By active cell index.
+  std::vector<Indices> cell_indices;
   FlowVector vector_layout;
 };
 } // namespace slipflow::internal

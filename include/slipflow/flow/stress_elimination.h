@@ -24,6 +24,21 @@ template <int dim>
 Tensor<2, dim> coupling_block(const std::vector<FlowPoint<dim>> &interior,
                               const BoundaryPoint<dim> &target, const BoundaryPoint<dim> &source);
 
+/// A block of a matrix whose rows and columns are the boundary points.
+template <int dim>
+struct PointBlock
+{
+  unsigned int row;
+  unsigned int column;
+  Tensor<2, dim> value;
+};
+
+/// The blocks that are not zero of (I + S G)⁻¹, the inverse of the small system's derivative.
+template <int dim>
+std::vector<PointBlock<dim>>
+inverse_local_jacobian(const std::vector<FlowPoint<dim>> &interior,
+                       const std::vector<BoundaryPoint<dim>> &boundary);
+
 /// Derivatives with respect to the cell's unknowns, with one row per boundary point and component.
 struct BoundaryDerivatives
 {
@@ -35,7 +50,7 @@ struct BoundaryDerivatives
   FullMatrix<double> traction;
 };
 
-/// After eliminate_stress(), for a cell with boundary points.
+/// After eliminate_stress(), for a cell with boundary points that have their shapes.
 template <int dim>
 BoundaryDerivatives differentiate_boundary(const std::vector<FlowPoint<dim>> &interior,
                                            const std::vector<BoundaryPoint<dim>> &boundary);

@@ -27,8 +27,9 @@ public:
   /// The key to lower if there are too many.
   const std::string &size_key() const { return key_of_size; }
 
-  /// Fill an empty triangulation, with boundary ids and the shape's curvature.
-  void build(Triangulation<dim> &triangulation) const;
+  /// Fill an empty triangulation, with boundary ids and the shape's curvature. `levels_less` of its
+  /// refinements are left out.
+  void build(Triangulation<dim> &triangulation, unsigned int levels_less = 0) const;
 
 private:
   std::shared_ptr<const Shape<dim>> shape;

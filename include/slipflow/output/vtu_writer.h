@@ -37,10 +37,9 @@ public:
 
   explicit VtuWriter(const std::vector<Field> &fields);
 
-  /// `points` form a grid of (subdivisions + 1)^dim, the first direction running fastest.
-  /// `values` has the components of all fields for each of them.
-  void add_patch(unsigned int subdivisions, const std::vector<Point<spacedim>> &points,
-                 const std::vector<std::vector<double>> &values);
+  /// A grid of (subdivisions + 1)^dim points, the first direction running fastest. For each of
+  /// them, `values` has the components of all fields, then the position.
+  void add_patch(unsigned int subdivisions, const std::vector<double> &values);
 
   /// Write NAME-00000.vtu, and NAME.pvd which lists it. Collective.
   void write(const std::filesystem::path &directory, const std::string &name,

@@ -20,6 +20,7 @@ struct SolverSettings
   /// Empty for `auto`.
   std::optional<LinearMethod> linear_method;
   bool allows_matrix_free = true;
+  bool starts_coarse = true;
   double tolerance = 1e-11;
   double initial_regularization = 1e-3;
   double final_regularization = 0;

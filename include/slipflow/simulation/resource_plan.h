@@ -8,6 +8,8 @@ namespace slipflow::internal
 struct ResourcePlan
 {
   LinearMethod linear_method;
+  /// Whether the direct solver is to take over if the iterative one is slow.
+  bool may_turn_direct;
   /// For the dual problem of a goal, which is larger.
   LinearMethod dual_method;
   /// Over all ranks.

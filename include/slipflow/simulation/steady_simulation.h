@@ -3,7 +3,6 @@
 #include <slipflow/adaptivity/estimators.h>
 #include <slipflow/adaptivity/mesh_change.h>
 #include <slipflow/output/measurements.h>
-#include <slipflow/simulation/resource_plan.h>
 #include <slipflow/simulation/steady_solver.h>
 
 #include <chrono>
@@ -25,7 +24,7 @@ public:
   /// The last state that converged; before solve(), the fluid at rest.
   FlowState<dim> state() const
   {
-    return {flow_case.model, *flow->spaces, flow->solution, operating_point};
+    return {flow_case.model, *flow->spaces, flow->solution, result.operating_point};
   }
 
   /// The content of summary.json.
@@ -49,7 +48,7 @@ private:
 
   /// Go on to the flow on the next mesh, or else set `stopped_by` or the result's failure.
   void adapt();
-  void solve_on(std::unique_ptr<MeshedFlow<dim>> next, LinearMethod method);
+  void solve_on(std::unique_ptr<MeshedFlow<dim>> next);
 
   std::chrono::steady_clock::time_point start = std::chrono::steady_clock::now();
   const FlowCase<dim> &flow_case;
@@ -57,11 +56,9 @@ private:
   ResourcePlan plan;
   Elements<dim> elements;
   std::unique_ptr<MeshedFlow<dim>> flow;
-  OperatingPoint operating_point;
   /// That of the first mesh.
   unsigned int coarsest_level = 0;
 
-  /// The counts are totals.
   SteadyResult result{"not solved yet"};
   std::optional<ErrorEstimate> estimate;
   /// The summary after each cycle.

@@ -8,6 +8,5 @@ namespace slipflow::internal
 {
 /// The inverse of [F G; 0 −S], with algebraic multigrid for F and a pressure
 /// convection-diffusion approximation of the Schur complement S = B F⁻¹ G.
-/// The system must have its block terms.
 std::unique_ptr<Preconditioner> make_block_preconditioner(const SaddlePointSystem &system);
 } // namespace slipflow::internal

@@ -5,23 +5,22 @@
 namespace slipflow::internal
 {
 /// A smoother that needs no matrix entries but the diagonal blocks. deal.II's estimates eigenvalues
-/// for a symmetric matrix only, which outflows and Coulomb walls do not give.
+/// for a symmetric matrix only, which inertia, outflows and Coulomb walls do not give.
 class ChebyshevSmoother
 {
 public:
-  ChebyshevSmoother(const MatrixFreeJacobian &jacobian, const FieldVector &layout);
+  ChebyshevSmoother(const MatrixFreeOperator &jacobian, const FieldVector &layout);
 
-  /// Follow a change of the Jacobian.
-  void update();
+  void estimate_spectrum();
 
-  /// Approximate the velocity block's inverse on the upper part of its spectrum.
-  void apply(FieldVector &result, const FieldVector &residual) const;
+  /// Damp the error of `solution` in the upper part of the velocity block's spectrum.
+  void smooth(FieldVector &solution, const FieldVector &right_hand_side, bool from_zero) const;
 
 private:
-  const MatrixFreeJacobian &jacobian;
+  const MatrixFreeOperator &jacobian;
   /// Of the block over its diagonal.
   double largest_eigenvalue = 0;
   mutable FieldVector step;
-  mutable FieldVector defect;
+  mutable FieldVector product;
 };
 } // namespace slipflow::internal

@@ -9,10 +9,12 @@ namespace slipflow::internal
 enum class LinearMethod
 {
   iterative,
-  /// Iterative, and without a stored Jacobian. Only MatrixFreeStokes has that.
+  /// Iterative, and without a stored Jacobian.
   matrix_free,
   direct
 };
+
+std::string describe(LinearMethod method);
 
 /// Flexible GMRES on the scaled system, in the complement of its null space.
 class LinearSolver
@@ -29,14 +31,34 @@ public:
   /// Aim at reducing the scaled residual by the factor `reduction`; return the factor reached.
   double solve(FlowVector &solution, const FlowVector &right_hand_side, double reduction);
 
+  /// Whether GMRES stopped short in the last solve.
+  bool has_given_up() const { return gave_up; }
+
+  /// Call update() next.
+  void set_method(LinearMethod new_method);
   LinearMethod get_method() const { return method; }
   unsigned int total_iterations() const { return iterations; }
 
+  /// In one iterative solve.
+  unsigned int iteration_limit = 2000;
+
 private:
+  /// One run of GMRES from `solution`, on the scaled system. Returns its iterations.
+  unsigned int iterate(FlowVector &solution, const FlowVector &right_hand_side, double target,
+                       unsigned int max_iterations);
+  void apply_scaled(FlowVector &result, const FlowVector &vector) const;
+
   const SaddlePointSystem &system;
   LinearMethod method;
   std::unique_ptr<Preconditioner> preconditioner;
   unsigned int iterations = 0;
+  bool gave_up = false;
+  /// Whether the preconditioner has parts from an earlier matrix.
+  bool is_stale = false;
+  /// In the last solve in which it had none.
+  double iterations_per_digit = 0;
+  /// What the stale one has cost beyond that.
+  double extra_iterations = 0;
 };
 
 /// Divide entry by entry.

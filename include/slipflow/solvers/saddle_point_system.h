@@ -3,46 +3,53 @@
 #include <slipflow/base/linear_algebra.h>
 #include <slipflow/solvers/null_space.h>
 
-#include <optional>
 #include <vector>
 
 namespace slipflow::internal
 {
-/// What the block preconditioner needs beside the Jacobian.
-struct BlockTerms
+/// What stands for the Schur complement: matrices on the pressure.
+struct SchurTerms
 {
-  /// The velocity block, as multigrid takes it, restricted to degree 2 from higher ones, or to
-  /// degree 1 if there is no matrix.
-  bool has_coarse_level = false;
-  FlowMatrix coarse_velocity;
-  FieldMatrix prolongation;
-
-  /// The near null space on the level where aggregation starts.
-  std::vector<FieldVector> rigid_motions;
-  unsigned int dimension = 0;
-
-  /// With inertia, multigrid is built on a more viscous copy of the velocity block.
-  bool has_inertia = false;
-  FlowMatrix upwinded_velocity;
-
-  /// For the Schur complement. The matrices have entries in their pressure block only.
   /// Mass and transport are weighted with the inverse of the viscosity.
-  FlowMatrix pressure_mass;
-  FlowMatrix pressure_laplacian;
-  FlowMatrix pressure_transport;
+  FieldMatrix mass;
+  FieldMatrix laplacian;
+  FieldMatrix transport;
   double wall_drag = 0;
 };
 
-/// A Jacobian that is applied, but not stored.
-class MatrixFreeJacobian
+/// The velocities of a lower degree, on which algebraic multigrid starts.
+class CoarseLevel
 {
 public:
-  virtual ~MatrixFreeJacobian() = default;
+  virtual ~CoarseLevel() = default;
+
+  /// Pᵀ F P for the present, upwinded velocity block F and the prolongation P.
+  virtual const FieldMatrix &assemble() = 0;
+  /// They also show the layout of a coarse vector.
+  virtual const std::vector<FieldVector> &rigid_motions() const = 0;
+  virtual void restrict_to(FieldVector &coarse, const FieldVector &fine) const = 0;
+  virtual void add_prolonged(FieldVector &fine, const FieldVector &coarse) const = 0;
+};
+
+/// A Jacobian that is applied, but not stored. Its results are zero in constrained entries.
+class MatrixFreeOperator
+{
+public:
+  virtual ~MatrixFreeOperator() = default;
 
   virtual void apply(FlowVector &result, const FlowVector &vector) const = 0;
+  /// The upwinded one.
   virtual void apply_velocity_block(FieldVector &result, const FieldVector &vector) const = 0;
-  /// That of the velocity block, with the components of a node together.
-  virtual void apply_inverse_diagonal(FieldVector &vector) const = 0;
+
+  /// With that block's nodal blocks D: step ← momentum · step + factor · D⁻¹ (right-hand side −
+  /// product), which is added to the solution. Without a product, the solution starts from zero.
+  virtual void relax(FieldVector &solution, FieldVector &step, double momentum, double factor,
+                     const FieldVector &right_hand_side, const FieldVector *product) const = 0;
+
+  /// The highest of the velocity.
+  unsigned int degree = 2;
+  /// The largest between nodes.
+  double peclet_number = 0;
 };
 
 /// The linearized flow, [F G; B 0], and all that the linear solvers need to know about it.
@@ -58,7 +65,7 @@ struct SaddlePointSystem
 
   /// Empty if there is the other.
   FlowMatrix jacobian;
-  const MatrixFreeJacobian *matrix_free = nullptr;
+  const MatrixFreeOperator *matrix_free = nullptr;
   /// Whether the matrix holds the transpose, for a dual problem.
   bool is_transposed = false;
   NullSpace null_space;
@@ -67,8 +74,15 @@ struct SaddlePointSystem
   /// times these, and residuals over these, all have one unit and comparable size.
   FlowVector scales;
 
-  /// Absent if the solver is direct.
-  std::optional<BlockTerms> block_terms;
+  // The rest is for the block preconditioner.
+  unsigned int dimension = 0;
+  bool has_inertia = false;
+  SchurTerms schur;
+  /// With inertia and a stored Jacobian, a more viscous copy of the velocity block.
+  FlowMatrix upwinded_velocity;
+  /// If there is none, aggregation starts from the velocity block and these rigid motions.
+  CoarseLevel *coarse_level = nullptr;
+  std::vector<FieldVector> rigid_motions;
 };
 
 /// An approximate inverse of the Jacobian of a SaddlePointSystem.
@@ -79,6 +93,9 @@ public:
 
   /// Follow a change of the system's entries. False if that is impossible.
   virtual bool update() = 0;
+
+  /// The same, but keep what is costly to make. False if nothing can be kept.
+  virtual bool update_lightly() { return false; }
 
   virtual void apply(FlowVector &result, const FlowVector &residual) const = 0;
 };

@@ -6,6 +6,8 @@
 
 #include <Teuchos_ParameterList.hpp>
 
+#include <optional>
+
 namespace slipflow::internal
 {
 /// Smoothed aggregation with symmetric Gauss-Seidel, and a direct solver at the bottom.
@@ -25,10 +27,10 @@ public:
 
 private:
   const FieldMatrix &fine_matrix() const;
-  void smooth(FieldVector &result, const FieldVector &residual) const;
+  void smooth(FieldVector &result, const FieldVector &residual, bool from_zero) const;
+  void compute_defect(const FieldVector &result, const FieldVector &residual) const;
 
   const SaddlePointSystem &system;
-  const BlockTerms &terms;
   std::vector<double> near_null_space;
   TrilinosWrappers::PreconditionAMG algebraic;
   TrilinosWrappers::PreconditionAMG gauss_seidel;

@@ -1,4 +1,4 @@
-#include <slipflow/flow/preconditioner_terms.h>
+#include <slipflow/flow/schur_terms.h>
 
 namespace slipflow::internal
 {
@@ -18,14 +18,17 @@ void add_pressure_terms(const FlowPoint<dim> &point, const double reaction,
 {
   const auto &shapes = point.pressure_shapes;
   const auto &gradients = point.pressure_shape_gradients;
-  for (unsigned int i = 0; i < matrix.m(); ++i)
-    for (unsigned int j = 0; j < matrix.n(); ++j)
-      matrix(i, j) +=
-          point.weight * ((reaction * shapes[j] + transport * gradients[j]) * shapes[i] +
-                          diffusion * (gradients[j] * gradients[i]));
+  for (unsigned int j = 0; j < shapes.size(); ++j)
+  {
+    const double value = point.weight * (reaction * shapes[j] + transport * gradients[j]);
+    for (unsigned int i = 0; i < shapes.size(); ++i)
+      matrix(i, j) += value * shapes[i];
+    for (unsigned int i = 0; diffusion > 0 && i < shapes.size(); ++i)
+      matrix(i, j) += point.weight * diffusion * (gradients[j] * gradients[i]);
+  }
 }
-} // namespace
 
+/// ∫ p q / η
 template <int dim>
 FullMatrix<double> pressure_mass(const CellFlow<dim> &flow)
 {
@@ -35,6 +38,7 @@ FullMatrix<double> pressure_mass(const CellFlow<dim> &flow)
   return matrix;
 }
 
+/// ∫ ∇p·∇q, with p = 0 by penalty where the flux is free.
 template <int dim>
 FullMatrix<double> pressure_laplacian(const CellFlow<dim> &flow)
 {
@@ -44,7 +48,7 @@ FullMatrix<double> pressure_laplacian(const CellFlow<dim> &flow)
 
   // A weak penalty on all its boundary keeps the matrix of a closed domain regular.
   const double closed_penalty = flow.model.is_closed() ? 1e-8 : 0;
-  const double open_penalty = 2 * std::pow(flow.cell->get_fe().degree, 2);
+  const double open_penalty = 2 * std::pow(flow.degree(), 2);
   for (const BoundaryPoint<dim> &point : flow.boundary)
   {
     const double penalty = point.condition->held() == Held::all ? closed_penalty : open_penalty;
@@ -53,6 +57,7 @@ FullMatrix<double> pressure_laplacian(const CellFlow<dim> &flow)
   return matrix;
 }
 
+/// ∫ ρ (v·∇p) q / η, with a Robin term where fluid enters.
 template <int dim>
 FullMatrix<double> pressure_transport(const CellFlow<dim> &flow)
 {
@@ -68,46 +73,68 @@ FullMatrix<double> pressure_transport(const CellFlow<dim> &flow)
   }
   return matrix;
 }
+} // namespace
 
 template <int dim>
-FullMatrix<double> upwinded_velocity_block(const CellFlow<dim> &flow,
-                                           const FullMatrix<double> &jacobian)
+SchurAssembler<dim>::SchurAssembler(const Spaces<dim> &spaces, SchurTerms &terms)
+    : communicator(spaces.communicator()), pressure(spaces.pressure_unknowns()), terms(terms)
 {
-  FullMatrix<double> matrix(flow.interior[0].n_velocity_unknowns());
-  matrix.fill(jacobian);
-  const double spacing = std::pow(flow.volume, 1. / dim) / flow.cell->get_fe().degree;
-  for (const FlowPoint<dim> &point : flow.interior)
-  {
-    const double extra_viscosity =
-        flow.operating_point.density * point.velocity.norm() * spacing / 2 -
-        point.tangent.viscosity;
-    if (extra_viscosity <= 0)
-      continue;
-    const auto &gradients = point.velocity_shape_gradients;
-    for (unsigned int a = 0; a < gradients.size(); ++a)
-      for (unsigned int b = 0; b < gradients.size(); ++b)
-      {
-        const double entry = point.weight * extra_viscosity * (gradients[a] * gradients[b]);
-        for (unsigned int i = 0; i < dim; ++i)
-          matrix(a * dim + i, b * dim + i) += entry;
-      }
-  }
-  return matrix;
+  pressure.reinit_matrix(terms.mass, communicator);
+  terms.laplacian.reinit(terms.mass);
+  terms.transport.reinit(terms.mass);
 }
 
 template <int dim>
-void WallDrag::add(const CellFlow<dim> &flow)
+void SchurAssembler<dim>::begin(const OperatingPoint &point, const Cells cells)
 {
+  operating_point = point;
+  pass = cells;
+  patches.clear();
+  if (pass != Cells::all)
+    return;
+  volume = 0;
+  terms.mass = 0;
+  terms.transport = 0;
+}
 
+template <int dim>
+void SchurAssembler<dim>::add(CellFlow<dim> &flow)
+{
   for (const BoundaryPoint<dim> &point : flow.boundary)
     if (point.condition->held() == Held::all)
     {
       const double slip = trace(point.slip_derivative) / (dim - 1);
       patches.push_back({point.weight, slip, std::max(1 - point.wall_point.penalty * slip, 0.)});
     }
+  if (pass != Cells::all)
+    return;
+
+  volume += flow.volume;
+  flow.compute_pressure_shapes();
+  const Indices &indices = pressure.cells[flow.cell->active_cell_index()];
+  pressure.constraints.distribute_local_to_global(pressure_mass(flow), indices, terms.mass);
+  if (!has_laplacian)
+    pressure.constraints.distribute_local_to_global(pressure_laplacian(flow), indices,
+                                                    terms.laplacian);
+  if (operating_point.density > 0)
+    pressure.constraints.distribute_local_to_global(pressure_transport(flow), indices,
+                                                    terms.transport);
 }
 
-double WallDrag::total(const double viscosity, const double volume, MPI_Comm communicator) const
+template <int dim>
+void SchurAssembler<dim>::finish()
+{
+  terms.wall_drag = wall_drag();
+  if (pass != Cells::all)
+    return;
+  terms.mass.compress(VectorOperation::add);
+  terms.transport.compress(VectorOperation::add);
+  if (!std::exchange(has_laplacian, true))
+    terms.laplacian.compress(VectorOperation::add);
+}
+
+template <int dim>
+double SchurAssembler<dim>::wall_drag() const
 {
   double area = 0;
   for (const Patch &patch : patches)
@@ -119,20 +146,10 @@ double WallDrag::total(const double viscosity, const double volume, MPI_Comm com
   double drag = 0;
   for (const Patch &patch : patches)
     drag += patch.area * patch.stress /
-            (patch.slip + patch.stress * whole_volume / (3 * area * viscosity));
+            (patch.slip + patch.stress * whole_volume / (3 * area * operating_point.viscosity));
   return Utilities::MPI::sum(drag, communicator) / whole_volume;
 }
 
-template FullMatrix<double> pressure_mass(const CellFlow<2> &);
-template FullMatrix<double> pressure_mass(const CellFlow<3> &);
-template FullMatrix<double> pressure_laplacian(const CellFlow<2> &);
-template FullMatrix<double> pressure_laplacian(const CellFlow<3> &);
-template FullMatrix<double> pressure_transport(const CellFlow<2> &);
-template FullMatrix<double> pressure_transport(const CellFlow<3> &);
-template FullMatrix<double> upwinded_velocity_block(const CellFlow<2> &,
-                                                    const FullMatrix<double> &);
-template FullMatrix<double> upwinded_velocity_block(const CellFlow<3> &,
-                                                    const FullMatrix<double> &);
-template void WallDrag::add(const CellFlow<2> &);
-template void WallDrag::add(const CellFlow<3> &);
+template class SchurAssembler<2>;
+template class SchurAssembler<3>;
 } // namespace slipflow::internal

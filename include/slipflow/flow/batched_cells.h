@@ -1,0 +1,58 @@
+#pragma once
+
+#include <slipflow/flow/cell_flow.h>
+#include <slipflow/kernel/kernel.h>
+
+namespace slipflow::internal
+{
+/// This rank's cells in batches, with the linearized flow at their points.
+template <int dim>
+class BatchedCells
+{
+public:
+  BatchedCells(const FlowModel<dim> &model, const Spaces<dim> &spaces);
+
+  /// Take the geometry, the rheology's tangents and the inertia.
+  void set_interior(const CellFlow<dim> &flow);
+  void set_boundary(const CellFlow<dim> &flow);
+
+  /// Add the cells' products to the results. All vectors have their ghosts, and no constraints.
+  void apply(FlowVector &result, const FlowVector &source) const;
+  void apply_velocity_block(FieldVector &result, const FieldVector &source) const;
+
+  /// Call `visit(active cell index, matrix)` with each cell's velocity block for degree 1.
+  void for_each_linear_matrix(
+      const std::function<void(unsigned int, const FullMatrix<double> &)> &visit) const;
+
+private:
+  struct Tables
+  {
+    explicit Tables(unsigned int degree);
+
+    KernelRule rule;
+    KernelBasis velocity;
+    KernelBasis pressure;
+    KernelBasis linear;
+  };
+
+  struct Batch
+  {
+    CellBatch<dim> terms;
+    const Tables *tables;
+    /// Their active indices, by lane.
+    std::vector<unsigned int> cells;
+    std::vector<LanePlaces> velocities;
+    std::vector<LanePlaces> pressures;
+  };
+
+  void add_cell(const CellIterator<dim> &cell, const Indices &indices, const FlowVector &layout,
+                unsigned int batch_index);
+
+  /// By degree.
+  std::map<unsigned int, Tables> tables;
+  std::vector<Batch> batches;
+  /// By active cell index: batch and lane.
+  std::vector<std::pair<unsigned int, unsigned int>> positions;
+  mutable std::vector<Lanes> scratch;
+};
+} // namespace slipflow::internal

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <slipflow/base/tensors.h>
+
+#include <vector>
+
+// Sum factorization on one cell. Nodes and points are in lexicographic order.
+namespace slipflow::internal
+{
+/// A Lagrange basis on [0, 1] at some points. The entries are by point, then by node.
+struct LineTable
+{
+  LineTable(const std::vector<Point<1>> &nodes, const std::vector<Point<1>> &points);
+
+  /// With each entry squared. Integrating with that gives the diagonal of a matrix.
+  LineTable squared() const;
+
+  unsigned int n_nodes;
+  unsigned int n_points;
+  std::vector<double> values;
+  std::vector<double> slopes;
+};
+
+/// One for each direction.
+template <int dim>
+using LineTables = std::array<const LineTable *, dim>;
+
+/// A value and its derivatives by the unit coordinates.
+template <int dim, typename Value>
+struct Jet
+{
+  Value value{};
+  std::array<Value, dim> slopes{};
+};
+
+/// Takes a field from a cell's nodes to a grid of points and back, one direction at a time.
+template <int dim, typename Value>
+class TensorProduct
+{
+public:
+  /// From `nodal` to `jets`.
+  void evaluate(const LineTables<dim> &tables);
+
+  /// The transpose: `jets` are the factors of the test functions and of their derivatives.
+  void integrate(const LineTables<dim> &tables);
+
+  std::vector<Value> nodal;
+  std::vector<Jet<dim, Value>> jets;
+
+private:
+  template <int direction, bool transposed>
+  void sweep(const LineTables<dim> &tables);
+
+  std::vector<Jet<dim, Value>> spare;
+};
+
+/// All shape functions at one point of a grid.
+template <int dim>
+void shapes_at(const LineTables<dim> &tables, unsigned int point,
+               const Tensor<2, dim> &inverse_jacobian, std::vector<double> &values,
+               std::vector<Tensor<1, dim>> &gradients);
+} // namespace slipflow::internal

@@ -1,0 +1,119 @@
+
+#include <slipflow/adaptivity/refined_solution.h>
+#include <slipflow/base/collective.h>
+#include <slipflow/base/text.h>
+#include <slipflow/flow/data_checks.h>
+#include <slipflow/flow/surface_point.h>
+#include <slipflow/simulation/coarse_to_fine.h>
+
+namespace slipflow::internal
+{
+namespace
+{
+/// Whether there is inertia, a rheology or a threshold.
+template <int dim>
+bool needs_continuation(const FlowModel<dim> &model, const Spaces<dim> &spaces)
+{
+  bool has_kink = false;
+  for_each_surface_point(spaces, spaces.mappings,
+                         [&](const SurfacePoint<dim> &point)
+                         {
+                           const WallLaw *law = model.boundaries[point.boundary].condition->law();
+                           const double threshold =
+                               law != nullptr ? law->threshold(point.wall_point()) : 0;
+                           has_kink |= threshold > 0 && std::isfinite(threshold);
+                         });
+  return model.density > 0 || !model.is_newtonian() || on_any_rank(has_kink, spaces.communicator());
+}
+
+template <int dim>
+unsigned int n_coarser_meshes(const FlowCase<dim> &flow_case, const Spaces<dim> &spaces)
+{
+  if (flow_case.given_mesh || !flow_case.solver.starts_coarse ||
+      !needs_continuation(flow_case.model, spaces))
+    return 0;
+  // A coarser mesh may well have another flow, or none.
+  const double fewest_unknowns = dim == 2 ? 5e3 : 2e4;
+  const double levels_to_fewest = std::log2(spaces.dof_handler.n_dofs() / fewest_unknowns) / dim;
+  return static_cast<unsigned int>(
+      std::clamp(levels_to_fewest, 0., spaces.triangulation.n_global_levels() - 1.));
+}
+
+/// Null if the mesh is too coarse for the shape or for the data.
+template <int dim>
+std::unique_ptr<MeshedFlow<dim>> coarser_flow(const FlowCase<dim> &flow_case,
+                                              const Spaces<dim> &finest,
+                                              const unsigned int levels_less)
+{
+  auto flow = std::make_unique<MeshedFlow<dim>>();
+  flow->own_mesh =
+      std::make_unique<parallel::distributed::Triangulation<dim>>(finest.communicator());
+  flow_case.geometry.build(*flow->own_mesh, levels_less);
+  flow->spaces = std::make_unique<Spaces<dim>>(
+      *flow->own_mesh, finest, [&](const CellId &) { return flow_case.model.degree; });
+  flow->solution = flow->spaces->make_vector();
+  if (flow->spaces->has_folded_cells())
+    return nullptr;
+  try
+  {
+    check_data(flow_case.model, *flow->spaces);
+  }
+  catch (const InputError &)
+  {
+    return nullptr;
+  }
+  return flow;
+}
+} // namespace
+
+template <int dim>
+SteadyResult solve_coarse_to_fine(const FlowCase<dim> &flow_case, const ResourcePlan &plan,
+                                  MeshedFlow<dim> &flow, Log &log)
+{
+  const unsigned int n_coarser = n_coarser_meshes(flow_case, *flow.spaces);
+  SteadyResult result;
+  // The flow on the mesh before, if one was found.
+  std::unique_ptr<MeshedFlow<dim>> last;
+  const auto solve_next = [&](MeshedFlow<dim> &next, const ResourcePlan &next_plan)
+  {
+    const auto cells = static_cast<double>(next.spaces->triangulation.n_global_active_cells());
+    std::optional<OperatingPoint> from;
+    if (last)
+    {
+      next.solution = refined_solution(*last->spaces, last->solution, *next.spaces);
+      from = result.operating_point;
+      last.reset();
+    }
+    else if (n_coarser > 0)
+      log.print(formatted("  On %.0f cells:", cells));
+    result =
+        solve_steady(flow_case, next_plan, *next.spaces, next.solution, log, from).after(result);
+    if (from)
+      log.print(formatted("  %-26s%8u%8u", formatted("On %.0f cells:", cells).c_str(),
+                          result.last_mesh.newton_steps, result.last_mesh.linear_iterations));
+  };
+
+  for (unsigned int levels_less = n_coarser; levels_less > 0; --levels_less)
+  {
+    std::unique_ptr<MeshedFlow<dim>> coarser = coarser_flow(flow_case, *flow.spaces, levels_less);
+    const auto coarser_plan = coarser ? plan_resources(flow_case, *coarser->spaces) : std::nullopt;
+    if (!coarser_plan)
+    {
+      last.reset();
+      continue;
+    }
+    solve_next(*coarser, *coarser_plan);
+    if (result.failure.empty())
+      last = std::move(coarser);
+    else
+      log.record("  On this mesh, " + result.failure);
+  }
+  solve_next(flow, plan);
+  return result;
+}
+
+template SteadyResult solve_coarse_to_fine(const FlowCase<2> &, const ResourcePlan &,
+                                           MeshedFlow<2> &, Log &);
+template SteadyResult solve_coarse_to_fine(const FlowCase<3> &, const ResourcePlan &,
+                                           MeshedFlow<3> &, Log &);
+} // namespace slipflow::internal
