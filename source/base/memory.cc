@@ -43,10 +43,10 @@ double available_memory(MPI_Comm communicator)
   return mpi::min(share, communicator) * mpi::n_mpi_processes(communicator);
 }
 
-double peak_memory(MPI_Comm communicator)
+double peak_memory()
 {
   dealii::Utilities::System::MemoryStats kilobytes{};
   dealii::Utilities::System::get_memory_stats(kilobytes);
-  return mpi::sum(1024. * static_cast<double>(kilobytes.VmHWM), communicator);
+  return 1024. * static_cast<double>(kilobytes.VmHWM);
 }
 } // namespace slipflow::internal

@@ -78,8 +78,13 @@ Json SteadySimulation<dim>::summary() const
   if (!result.failure.empty())
     summary["failure"] = result.failure;
   summary["seconds"] = Utilities::MPI::max(elapsed.count(), communicator);
-  summary["peak_memory_mb"] = peak_memory(communicator) / (1024 * 1024);
+  const double megabytes = peak_memory() / (1024 * 1024);
+  summary["peak_memory_mb"] = Utilities::MPI::sum(megabytes, communicator);
   summary["ranks"] = Utilities::MPI::n_mpi_processes(communicator);
+  summary["largest_rank"] = {
+      {"peak_memory_mb", Utilities::MPI::max(megabytes, communicator)},
+      {"unknowns",
+       Utilities::MPI::max(flow->spaces->dof_handler.n_locally_owned_dofs(), communicator)}};
   summary["cells"] = flow->spaces->triangulation.n_global_active_cells();
   summary["max_speed"] = max_speed(state());
   summary["unknowns"] = {{"velocity", flow->spaces->n_unknowns(velocity_block)},

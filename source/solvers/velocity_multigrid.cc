@@ -49,6 +49,8 @@ void VelocityMultigrid::update()
   parameters.set("null space: type", "pre-computed");
   parameters.set("null space: dimension", dim * (dim + 1) / 2);
   parameters.set("null space: vectors", near_null_space.data());
+  // With a V-cycle, each further level costs iterations.
+  parameters.set("prec type", "MGW");
   parameters.set("smoother: sweeps", 1);
   parameters.set("smoother: type", "ML symmetric Gauss-Seidel");
   if (system.has_inertia)

@@ -41,12 +41,14 @@ void expect_exact_jacobian(const FlowModel<dim> &model, const Spaces<dim> &space
   {
     system.operating_point = {
         density, regularization, 10, false, 0.7, model.is_newtonian() ? 0. : 3.};
-    const FlowVector solution = random_vector(spaces.make_vector(), generator);
+    FlowVector solution = random_vector(spaces.make_vector(), generator);
+    spaces.constraints.distribute(solution);
     EXPECT_NEAR(share_of_slipping_points(system.state(solution)), 0.5, 0.45);
     // With a rheology, the matrix is the derivative once the iterates stand still.
     ASSERT_TRUE(system.linearize(solution) && system.linearize(solution));
 
-    const FlowVector direction = random_vector(spaces.make_vector(), generator);
+    FlowVector direction = random_vector(spaces.make_vector(), generator);
+    spaces.constraints.set_zero(direction);
     FlowVector error = spaces.make_vector();
     system.linearized().apply_jacobian(error, direction);
     const double size = error.l2_norm();
@@ -62,6 +64,7 @@ void expect_exact_jacobian(const FlowModel<dim> &model, const Spaces<dim> &space
     {
       FlowVector moved = solution;
       moved.add(step, direction);
+      spaces.constraints.distribute(moved);
       FlowVector residual = spaces.make_vector();
       system.evaluate(residual, moved);
       error.add(-0.5 / step, residual);

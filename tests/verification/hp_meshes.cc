@@ -90,7 +90,7 @@ public:
 Keys quadratic_flow()
 {
   Keys keys = box("0, 0, 0", "1.5, 1, 1", 2) + threshold_wall("bottom", 0.4, 0.5) +
-              Keys{"Solver/Tolerance=1e-13", "Fluid/Body force=-1; 1; -2"};
+              Keys{"Solver/Tolerance=1e-15", "Fluid/Body force=-1; 1; -2"};
   for (const char *side : {"left", "right", "top", "back", "front"})
     keys =
         keys + boundary(side, "velocity", {"Velocity=0.18 + 0.6*y + y^2; 0; 0.24 + 0.8*y + y^2"});

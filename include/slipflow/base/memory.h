@@ -8,6 +8,6 @@ namespace slipflow::internal
 /// within the limits of control groups and `ulimit -v`.
 double available_memory(MPI_Comm communicator);
 
-/// The sum over the ranks of the largest resident size so far, in bytes.
-double peak_memory(MPI_Comm communicator);
+/// This rank's largest resident size so far, in bytes.
+double peak_memory();
 } // namespace slipflow::internal
