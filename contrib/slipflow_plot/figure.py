@@ -12,6 +12,7 @@ from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 from .adaptivity import draw_errors, draw_mesh
 from .cut import Grid
 from .results import Results, WallCurve
+from .series import draw_series
 
 STICK_AND_SLIP = {"stick": "#24457a", "slip": "#f08a24"}
 
@@ -69,6 +70,8 @@ def headline(results: Results) -> str:
     final = results.summary["final"]
     parts = [f"Density {final['density']:g}" if final["density"] else "Stokes flow",
              f"{results.summary['cells']} cells"]
+    if "time_stepping" in results.summary:
+        parts.append(f"t = {final['time']:g}")
     if results.cut_height is not None:
         parts.append(f"cut at z = {results.cut_height:.3g}")
     if not results.summary["converged"]:
@@ -81,14 +84,15 @@ def headline(results: Results) -> str:
 def draw(results: Results) -> Figure:
     width, height = np.ptp(results.triangles.points[:, :2], axis=0)
     is_long = width > 2.5 * height
-    panels = 6 if results.cycles else 4
+    panels = 8 if results.series else 6 if results.cycles else 4
     figure = Figure(figsize=(10, 2.5 * panels) if is_long else (2.75 * panels, 9), layout="tight")
     figure.suptitle(headline(results))
     if is_long:
         places = list(figure.add_gridspec(panels, 1))
     else:
         grid = figure.add_gridspec(2, panels // 2)
-        places = [grid[0, 0], grid[0, 1], grid[1, 0], grid[1, 1], grid[0, -1], grid[1, -1]]
+        places = [grid[0, 0], grid[0, 1], grid[1, 0], grid[1, 1],
+                  *(grid[row, column] for column in range(2, panels // 2) for row in (0, 1))]
 
     draw_field(figure.add_subplot(places[0]), results.triangles, "velocity", "Speed", "viridis")
     draw_field(figure.add_subplot(places[1]), results.triangles, "pressure", "Pressure", "coolwarm")
@@ -103,7 +107,11 @@ def draw(results: Results) -> Figure:
                           for name, colour in STICK_AND_SLIP.items()],
                  loc="lower right", bbox_to_anchor=(1, 1), ncol=2, frameon=False, borderaxespad=0)
     draw_wall_stress(figure.add_subplot(places[3]), results.wall_curves)
-    if results.cycles:
+    if panels > 4:
         draw_mesh(figure.add_subplot(places[4]), results.triangles)
+    if results.cycles:
         draw_errors(figure.add_subplot(places[5]), results)
+    if results.series:
+        fluxes, forces, slip = (figure.add_subplot(place) for place in places[5:])
+        draw_series(fluxes, forces, slip, results)
     return figure

@@ -40,6 +40,8 @@ class Results:
     """In 3D, the walls' quadrilaterals."""
     cycles: list[tuple[float, float]] = field(default_factory=list)
     """The unknowns and the estimated error of each adaptive cycle."""
+    series: dict[str, Reals] = field(default_factory=dict)
+    """The columns of statistics.csv, if its rows are time steps or the points of a sweep."""
 
 
 def curves_from_table(table: Path) -> list[WallCurve]:
@@ -67,11 +69,15 @@ def curves_from_cut(segments: Grid) -> list[WallCurve]:
     return curves
 
 
-def read_cycles(table: Path) -> list[tuple[float, float]]:
+def read_columns(table: Path) -> dict[str, Reals]:
     with table.open(newline="", encoding="utf-8") as stream:
-        return [(float(row["unknowns/velocity"]) + float(row["unknowns/pressure"]), float(error))
-                for row in csv.DictReader(stream)
-                if (error := row.get("adaptivity/estimated_relative_error"))]
+        names, *rows = csv.reader(stream)
+    return dict(zip(names, np.array([[float(cell or "nan") for cell in row] for row in rows]).T))
+
+
+def cycles_of(columns: dict[str, Reals]) -> list[tuple[float, float]]:
+    unknowns = columns["unknowns/velocity"] + columns["unknowns/pressure"]
+    return list(zip(unknowns, columns.get("adaptivity/estimated_relative_error", [])))
 
 
 def cell_numbers(grid: Grid) -> Reals:
@@ -90,7 +96,9 @@ def read_results(directory: Path) -> Results:
         summary = json.loads((directory / "summary.json").read_text(encoding="utf-8"))
         flow = read_grid(directory / "solution.pvd", ["velocity", "pressure", "degree"])
         flow.data["cell"] = cell_numbers(flow)
-        cycles = read_cycles(directory / "statistics.csv")
+        columns = read_columns(directory / "statistics.csv")
+        series = columns if "time_stepping" in summary or "sweep" in summary else {}
+        cycles = [] if series else cycles_of(columns)
         walls = None
         if any("slip_fraction" in boundary for boundary in summary["boundaries"].values()):
             walls = read_grid(directory / "wall.pvd", ["slipping", "wall_stress", "threshold"])
@@ -101,7 +109,7 @@ def read_results(directory: Path) -> Results:
     if flow.cells.shape[1] == 4:
         triangles = np.vstack([flow.cells[:, [0, 1, 2]], flow.cells[:, [0, 2, 3]]])
         return Results(summary, Grid(flow.points, triangles, flow.data), walls or no_walls,
-                       curves_from_table(directory / "wall.csv"), cycles=cycles)
+                       curves_from_table(directory / "wall.csv"), cycles=cycles, series=series)
 
     # Just off the middle, where faces often lie and round-off would decide their side.
     low, high = flow.points[:, 2].min(), flow.points[:, 2].max()
@@ -109,4 +117,4 @@ def read_results(directory: Path) -> Results:
     height = middle + 1e-5 * (high - low)
     segments = cut(walls, height) if walls else no_walls
     return Results(summary, cut(flow, height), segments, curves_from_cut(segments), middle, walls,
-                   cycles)
+                   cycles, series)

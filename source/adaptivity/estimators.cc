@@ -17,10 +17,21 @@ template <int dim>
 struct EnrichedFlow
 {
   EnrichedFlow(const FlowState<dim> &state, const Spaces<dim> &richer, const LinearMethod method)
-      : spaces(richer), system(state.model, richer, method),
+      : spaces(richer), system(state.model, richer, method, state.operating_point.mass > 0),
         solution(interpolate(state.spaces, state.solution, richer)), residual(richer.make_vector())
   {
-    system.move_to(state.operating_point);
+    if (state.past != nullptr)
+    {
+      past = *state.past;
+      past->offsets.reinit(solution);
+      past->offsets = interpolate(state.spaces, state.past->offsets, richer);
+      past->offsets.update_ghost_values();
+      past->last_walls = resampled(past->last_walls, richer);
+      past->wall_offsets = resampled(past->wall_offsets, richer);
+      system.move_in_time(state.operating_point, &*past);
+    }
+    else
+      system.move_to(state.operating_point);
     residual_norm = system.evaluate(residual, solution);
     if (!std::isfinite(residual_norm))
       throw ConvergenceError((system.fault.empty() ? "the stress was not found" : system.fault) +
@@ -72,6 +83,7 @@ struct EnrichedFlow
   }
 
   const Spaces<dim> &spaces;
+  std::optional<Past> past;
   FlowSystem<dim> system;
   FlowVector solution;
   FlowVector residual;

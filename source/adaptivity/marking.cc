@@ -45,23 +45,24 @@ struct Options
 
 template <int dim>
 Options options_for(const CellIterator<dim> &cell, const AdaptivitySettings &settings,
-                    const unsigned int lowest_degree, const unsigned int coarsest_level)
+                    const unsigned int lowest_degree, const MarkingLimits &limits)
 {
 
   const bool h = settings.strategy != Strategy::p;
   const bool p = settings.changes_degrees();
   const unsigned int degree = cell->get_fe().degree;
-  return {h && cell->level() < finest_level<dim>, p && degree < settings.max_degree,
-          h && cell->level() > static_cast<int>(coarsest_level), p && degree > lowest_degree};
+  return {limits.refines && h && cell->level() < std::min(limits.finest_level, finest_level<dim>),
+          limits.refines && p && degree < settings.max_degree,
+          h && cell->level() > limits.coarsest_level, p && degree > lowest_degree};
 }
 } // namespace
 
 template <int dim>
 CellChanges mark_cells(const FlowState<dim> &state, const Vector<float> &indicators,
-                       const AdaptivitySettings &settings, const unsigned int coarsest_level)
+                       const AdaptivitySettings &settings, const MarkingLimits &limits)
 {
   const auto options_of = [&](const CellIterator<dim> &cell)
-  { return options_for<dim>(cell, settings, state.spaces.lowest_degree, coarsest_level); };
+  { return options_for<dim>(cell, settings, state.spaces.lowest_degree, limits); };
   std::vector<double> reducible;
   for (const auto &cell : state.spaces.dof_handler.active_cell_iterators())
     if (cell->is_locally_owned() && (options_of(cell).split || options_of(cell).raise))
@@ -82,7 +83,7 @@ CellChanges mark_cells(const FlowState<dim> &state, const Vector<float> &indicat
     // some hundred for each degree less.
     const double growth_by_merging = std::pow(2., 2 * flow.cell->get_fe().degree + dim);
     constexpr double growth_by_lowering = 300;
-    const double negligible = 0.03 * threshold;
+    const double negligible = std::max(0.03 * threshold, limits.negligible);
     if (indicator > threshold && may.raise && (!may.split || (!in_transition && is_smooth(flow))))
       changes[flow.cell->id()] = CellChange::raise;
     else if (indicator > threshold && may.split)
@@ -126,7 +127,7 @@ template std::unique_ptr<MeshedFlow<2>> adapted_flow(const MeshedFlow<2> &, cons
 template std::unique_ptr<MeshedFlow<3>> adapted_flow(const MeshedFlow<3> &, const FlowState<3> &,
                                                      const CellChanges &, const Elements<3> &);
 template CellChanges mark_cells(const FlowState<2> &, const Vector<float> &,
-                                const AdaptivitySettings &, unsigned int);
+                                const AdaptivitySettings &, const MarkingLimits &);
 template CellChanges mark_cells(const FlowState<3> &, const Vector<float> &,
-                                const AdaptivitySettings &, unsigned int);
+                                const AdaptivitySettings &, const MarkingLimits &);
 } // namespace slipflow::internal

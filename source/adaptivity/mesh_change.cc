@@ -1,9 +1,13 @@
 #include <slipflow/adaptivity/interpolation.h>
 #include <slipflow/adaptivity/mesh_change.h>
+#include <slipflow/geometry/periodicity.h>
 
 #include <deal.II/distributed/cell_weights.h>
 #include <deal.II/distributed/solution_transfer.h>
 #include <deal.II/hp/refinement.h>
+
+#include <boost/serialization/map.hpp>
+#include <boost/serialization/vector.hpp>
 
 namespace slipflow::internal
 {
@@ -18,6 +22,58 @@ int degree_change(const CellChanges &changes, const CellId &id)
     return 1;
   return entry->second == CellChange::lower ? -1 : 0;
 }
+
+/// Sends the wall states of each cell to whoever owns it, its children or its parent after a
+/// change.
+template <int dim>
+class WallStateTransfer
+{
+public:
+  WallStateTransfer(parallel::distributed::Triangulation<dim> &mesh,
+                    const std::vector<WallStates> &levels)
+      : mesh(mesh), levels(levels),
+        handle(mesh.register_data_attach(
+            [this](const auto &cell, auto /*status*/) { return pack(cell); }, true))
+  {
+  }
+
+  std::vector<WallStates> receive(const Spaces<dim> &spaces)
+  {
+    std::vector<WallStates> received(levels.size());
+    mesh.notify_ready_to_unpack(handle,
+                                [&](const auto & /*cell*/, auto /*status*/, const auto &bytes)
+                                {
+                                  if (bytes.empty())
+                                    return;
+                                  auto own = Utilities::unpack<std::vector<WallStates>>(
+                                      bytes.begin(), bytes.end(), false);
+                                  for (std::size_t level = 0; level < own.size(); ++level)
+                                    received[level].merge(own[level]);
+                                });
+    for (WallStates &states : received)
+      states = resampled(states, spaces);
+    return received;
+  }
+
+private:
+  /// A cell with children is about to lose them.
+  std::vector<char> pack(const typename Triangulation<dim>::cell_iterator &cell) const
+  {
+    std::vector<WallStates> own(levels.size());
+    for (unsigned int child = 0; child < std::max(cell->n_children(), 1U); ++child)
+    {
+      const CellId id = cell->has_children() ? cell->child(child)->id() : cell->id();
+      for (std::size_t level = 0; level < own.size(); ++level)
+        own[level].insert(levels[level].lower_bound({id, 0}),
+                          levels[level].lower_bound({id, 2 * dim}));
+    }
+    return own[0].empty() ? std::vector<char>() : Utilities::pack(own, false);
+  }
+
+  parallel::distributed::Triangulation<dim> &mesh;
+  const std::vector<WallStates> &levels;
+  unsigned int handle;
+};
 } // namespace
 
 template <int dim>
@@ -31,13 +87,15 @@ changed_flow(const MeshedFlow<dim> &flow, const CellChanges &changes, const Elem
       std::make_unique<parallel::distributed::Triangulation<dim>>(old.communicator());
   auto &mesh = *result->own_mesh;
   mesh.copy_triangulation(old.triangulation);
+  copy_periodicity<dim>(old.triangulation, mesh);
   // The degrees change at once, since limit_p_level_difference cannot take back a future lowering.
   result->spaces = std::make_unique<Spaces<dim>>(
       mesh, elements,
       [&](const CellId &id) { return old.cell(id)->get_fe().degree + degree_change(changes, id); });
   Spaces<dim> &spaces = *result->spaces;
-  FlowVector carried = interpolate(old, flow.solution, spaces);
-  carried.update_ghost_values();
+  std::vector<FlowVector> levels;
+  for (const FlowVector *level : flow.levels())
+    levels.push_back(interpolate(old, *level, spaces));
   for (const auto &[id, change] : changes)
     if (change == CellChange::split)
       spaces.cell(id)->set_refine_flag();
@@ -57,13 +115,28 @@ changed_flow(const MeshedFlow<dim> &flow, const CellChanges &changes, const Elem
   const parallel::CellWeights<dim> weights(spaces.dof_handler,
                                            parallel::CellWeights<dim>::ndofs_weighting({0.1, 2}));
   parallel::distributed::SolutionTransfer<dim, FlowVector> transfer(spaces.dof_handler);
-  transfer.prepare_for_coarsening_and_refinement(carried);
+  std::vector<FlowVector *> pointers;
+  for (FlowVector &level : levels)
+  {
+    level.update_ghost_values();
+    pointers.push_back(&level);
+  }
+  transfer.prepare_for_coarsening_and_refinement(
+      std::vector<const FlowVector *>(pointers.begin(), pointers.end()));
+  std::optional<WallStateTransfer<dim>> wall_transfer;
+  if (!flow.wall_states.empty())
+    wall_transfer.emplace(mesh, flow.wall_states);
   mesh.execute_coarsening_and_refinement();
 
   spaces.distribute();
-  result->solution = spaces.make_vector();
-  transfer.interpolate(result->solution);
-  spaces.constraints.distribute(result->solution);
+  for (FlowVector &level : levels)
+    level.reinit(spaces.make_vector());
+  transfer.interpolate(pointers);
+  for (FlowVector &level : levels)
+    spaces.constraints.distribute(level);
+  result->set_levels(levels);
+  if (wall_transfer)
+    result->wall_states = wall_transfer->receive(spaces);
   return result;
 }
 

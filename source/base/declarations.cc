@@ -78,6 +78,17 @@ std::vector<Declaration> declarations_of(const ParameterHandler &prm)
   return declarations;
 }
 
+void add_optional(dealii::ParameterHandler &prm, const std::string &key, double &number,
+                  const std::string &documentation)
+{
+  prm.declare_entry(key, "",
+                    DescribedPattern("a number above 0", [](const std::string &text)
+                                     { return text.empty() || positive.match(text); }),
+                    documentation);
+  prm.add_action(key, [&number](const std::string &text)
+                 { number = parse_number(text).value_or(number); });
+}
+
 void add_choice(ParameterHandler &prm, const std::string &key, unsigned int &index,
                 const std::vector<std::string> &choices, const std::string &default_choice,
                 const std::string &documentation)

@@ -23,11 +23,11 @@ void Log::record(const std::string &line)
     lines += line + '\n';
 }
 
-void Log::open(const std::filesystem::path &path)
+void Log::open(const std::filesystem::path &path, const bool appends)
 {
   if (!active)
     return;
-  file = std::ofstream(path);
+  file = std::ofstream(path, appends ? std::ios::app : std::ios::out);
   file << lines << std::flush;
 }
 } // namespace slipflow::internal

@@ -222,6 +222,22 @@ void Section::for_each_section(
         child.for_each_section(visit);
 }
 
+std::map<std::string, std::string> Section::resolved_values() const
+{
+  std::map<std::string, std::string> values;
+  for (const Declaration &declaration : declarations)
+  {
+    const Entry *entry = find(declaration.key);
+    values[declaration.key] = entry != nullptr ? entry->value : declaration.default_value;
+  }
+  for (const std::string &subsection_name : declared_subsections)
+    for (const Section &child : children)
+      if (same_name(child.name, subsection_name))
+        for (const auto &[key, value] : child.resolved_values())
+          values[join_path(subsection_name, key)] = value;
+  return values;
+}
+
 std::string Section::resolved_text(const std::string &indent) const
 {
   std::ostringstream text;

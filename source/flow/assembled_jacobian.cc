@@ -4,6 +4,7 @@
 #include <slipflow/flow/quadratic_velocity.h>
 #include <slipflow/flow/rigid_motions.h>
 #include <slipflow/flow/schur_terms.h>
+#include <slipflow/flow/stabilization.h>
 #include <slipflow/flow/upwinding.h>
 
 namespace slipflow::internal
@@ -67,9 +68,13 @@ private:
     FullMatrix<double> local(flow.indices.size());
     add_bulk_jacobian(flow, local);
     add_boundary_jacobian(flow, local);
+    // Multigrid does without the stabilization.
+    FullMatrix<double> whole = local;
+    add_stabilization_jacobian(flow, whole);
     if (system.is_transposed)
-      local.copy_transposed(FullMatrix<double>(local));
-    spaces.constraints.distribute_local_to_global(local, flow.indices, system.jacobian);
+      for (FullMatrix<double> *matrix : {&local, &whole})
+        matrix->copy_transposed(FullMatrix<double>(*matrix));
+    spaces.constraints.distribute_local_to_global(whole, flow.indices, system.jacobian);
 
     if (schur)
       schur->add(flow);

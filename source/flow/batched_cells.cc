@@ -1,5 +1,6 @@
 #include <slipflow/flow/batched_cells.h>
 #include <slipflow/flow/boundary_terms.h>
+#include <slipflow/flow/stabilization.h>
 #include <slipflow/flow/stress_elimination.h>
 #include <slipflow/flow/upwinding.h>
 
@@ -122,7 +123,7 @@ void BatchedCells<dim>::set_interior(const CellFlow<dim> &flow)
   batch.viscosity = flow.operating_point.viscosity;
   batch.points.resize(n_points);
   batch.tangents.resize(flow.operating_point.rate_scale > 0 ? n_points : 0);
-  batch.inertia.resize(density > 0 ? n_points : 0);
+  batch.inertia.resize(flow.operating_point.has_inertia() ? n_points : 0);
 
   for (unsigned int q = 0; q < n_points; ++q)
   {
@@ -142,8 +143,20 @@ void BatchedCells<dim>::set_interior(const CellFlow<dim> &flow)
   {
     const FlowPoint<dim> &point = flow.interior[q];
     set_lane(batch.inertia[q].momentum, lane, density * point.velocity);
-    set_lane(batch.inertia[q].momentum_gradient, lane, density * point.velocity_gradient);
+    set_lane(batch.inertia[q].momentum_gradient, lane,
+             density * point.velocity_gradient + flow.operating_point.mass * identity<dim>());
     set_lane(batch.inertia[q].upwind_viscosity, lane, upwinding.cell_viscosity(point));
+  }
+  const std::vector<Stabilizer<dim>> terms = stabilizers(flow);
+  batch.stabilizers.resize(terms.size());
+  for (unsigned int q = 0; q < terms.size(); ++q)
+  {
+    set_lane(batch.stabilizers[q].streamline, lane, terms[q].streamline);
+    set_lane(batch.stabilizers[q].streamline_derivative, lane, terms[q].streamline_derivative);
+    set_lane(batch.stabilizers[q].imbalance, lane, terms[q].imbalance);
+    set_lane(batch.stabilizers[q].expansion, lane, terms[q].expansion);
+    set_lane(batch.stabilizers[q].bulk_viscosity, lane, terms[q].bulk_viscosity);
+    set_lane(batch.stabilizers[q].compression_derivative, lane, terms[q].compression_derivative);
   }
 }
 
@@ -164,17 +177,19 @@ void BatchedCells<dim>::set_boundary(const CellFlow<dim> &flow)
     set_lane(target.normal, lane, point.normal);
     set_lane(target.weight, lane, point.weight);
     set_lane(target.is_held, lane, point.condition->held() == Held::none ? 0. : 1.);
-    set_lane(target.is_open, lane, point.condition->held() == Held::all ? 0. : 1.);
+    set_lane(target.is_open, lane, point.condition->is_open() ? 1. : 0.);
     set_lane(target.penalty, lane, point.wall_point.penalty);
     set_lane(target.total_penalty, lane, total_penalty(point, density));
     set_lane(target.slip_derivative, lane, point.slip_derivative);
-    if (!point.condition->is_outflow())
+    if (point.has_direct_traction())
+      batch.direct_tractions.resize(flow.boundary.size());
+    if (batch.direct_tractions.empty())
       continue;
-    batch.outflows.resize(flow.boundary.size());
-    set_lane(batch.outflows[i].by_value, lane, outflow_derivative(point, 1, {}, density));
+    set_lane(batch.direct_tractions[i].by_value, lane,
+             direct_traction_derivative(point, 1, {}, density));
     for (unsigned int d = 0; d < dim; ++d)
-      set_lane(batch.outflows[i].by_slope[d], lane,
-               outflow_derivative(point, 0, point.inverse_jacobian[d], density));
+      set_lane(batch.direct_tractions[i].by_slope[d], lane,
+               direct_traction_derivative(point, 0, point.inverse_jacobian[d], density));
   }
 
   for (auto &[place, block] : batch.local_inverse)

@@ -6,9 +6,20 @@
 namespace slipflow::internal
 {
 template <int dim>
-Tensor<2, dim> outflow_derivative(const BoundaryPoint<dim> &point, const double shape,
-                                  const Tensor<1, dim> &gradient, const double density)
+Tensor<2, dim> direct_traction_derivative(const BoundaryPoint<dim> &point, const double shape,
+                                          const Tensor<1, dim> &gradient, const double density)
 {
+  if (point.is_stabilized)
+  {
+    const double speed = point.velocity.norm();
+    const double leak = (point.velocity - point.given_velocity) * point.normal;
+    const Tensor<1, dim> along = speed > 0 ? point.velocity / speed : point.velocity;
+    return density / 2 * shape *
+           (outer_product(point.velocity - speed * point.normal, point.normal) +
+            leak * (identity<dim>() - outer_product(point.normal, along)));
+  }
+  if (!point.condition->is_outflow())
+    return {};
   const StressTangent<dim> &tangent = point.tangent;
   Tensor<2, dim> derivative = tangent.viscosity * outer_product(gradient, point.normal);
   // dη = √2 κ A:dD / g
@@ -30,13 +41,19 @@ Tensor<1, dim> extra_traction(const BoundaryPoint<dim> &point, const double dens
 {
   Tensor<1, dim> traction = point.held * (point.extra_stress * point.normal) -
                             total_penalty(point, density) * point.residual;
-  if (point.condition->held() != Held::all)
+  if (point.condition->is_open())
   {
     // The two large, fixed parts first, so that their round-off does not vary with the solution.
-    const Tensor<1, dim> load = point.condition->traction(point.position, point.normal) +
-                                point.hydrostatic_pressure * point.normal;
+    const Tensor<1, dim> load =
+        point.condition->traction(point.position, point.normal, point.wall_point.time) +
+        point.hydrostatic_pressure * point.normal;
     traction += load + point.excess_pressure * point.normal;
   }
+  // The first part takes out the energy that convection carries through the leak b·n. The second
+  // holds the leak down where the viscous penalty is too weak.
+  if (point.is_stabilized)
+    traction += density / 2 * ((point.velocity - point.given_velocity) * point.normal) *
+                (point.velocity - point.velocity.norm() * point.normal);
   // Tn = η (∇v)ᵀn, plus the term that takes out the kinetic energy that backflow brings in.
   if (point.condition->is_outflow())
     traction += point.tangent.viscosity * point.normal * point.velocity_gradient +
@@ -59,11 +76,11 @@ FullMatrix<double> extra_traction_derivative(const CellFlow<dim> &flow,
                        point.held * get_column_block<dim>(derivatives.traction, i, column) -
                            total_penalty(point, density) *
                                get_column_block<dim>(derivatives.residual, i, column));
-    if (point.condition->is_outflow())
+    if (point.has_direct_traction())
       for (unsigned int a = 0; a < point.velocity_shapes.size(); ++a)
         add_block(traction, i, a,
-                  outflow_derivative(point, point.velocity_shapes[a],
-                                     point.velocity_shape_gradients[a], density));
+                  direct_traction_derivative(point, point.velocity_shapes[a],
+                                             point.velocity_shape_gradients[a], density));
   }
   return traction;
 }
@@ -72,6 +89,8 @@ FullMatrix<double> extra_traction_derivative(const CellFlow<dim> &flow,
 template <int dim>
 Tensor<1, dim> discrete_traction(const BoundaryPoint<dim> &point, const FlowState<dim> &state)
 {
+  if (point.condition->is_periodic())
+    return point.cauchy_stress() * point.normal;
   return extra_traction(point, state.operating_point.density) - point.pressure() * point.normal;
 }
 
@@ -81,6 +100,8 @@ void add_boundary_residual(const CellFlow<dim> &flow, Vector<double> &residual)
   flow.integrate_boundary(
       [&](const BoundaryPoint<dim> &point)
       {
+        if (point.condition->is_periodic())
+          return Integrand<dim>{};
         return Integrand<dim>{
             -extra_traction(point, flow.operating_point.density), {}, -point.normal_velocity(), {}};
       },
@@ -90,13 +111,17 @@ void add_boundary_residual(const CellFlow<dim> &flow, Vector<double> &residual)
 template <int dim>
 FullMatrix<double> discrete_traction_derivative(const CellFlow<dim> &flow)
 {
-  FullMatrix<double> traction =
-      extra_traction_derivative(flow, differentiate_boundary(flow.interior, flow.boundary));
+  const BoundaryDerivatives derivatives = differentiate_boundary(flow.interior, flow.boundary);
+  FullMatrix<double> traction = extra_traction_derivative(flow, derivatives);
   for (unsigned int i = 0; i < flow.boundary.size(); ++i)
-    if (const BoundaryPoint<dim> &point = flow.boundary[i]; point.condition->held() == Held::all)
-      for (unsigned int c = 0; c < point.pressure_shapes.size(); ++c)
-        add_column_block(traction, i, point.n_velocity_unknowns() + c,
-                         -point.pressure_shapes[c] * point.normal);
+  {
+    const BoundaryPoint<dim> &point = flow.boundary[i];
+    for (unsigned int column = 0; point.condition->is_periodic() && column < traction.n(); ++column)
+      add_column_block(traction, i, column, get_column_block<dim>(derivatives.traction, i, column));
+    for (unsigned int c = 0; !point.condition->is_open() && c < point.pressure_shapes.size(); ++c)
+      add_column_block(traction, i, point.n_velocity_unknowns() + c,
+                       -point.pressure_shapes[c] * point.normal);
+  }
   return traction;
 }
 
@@ -120,7 +145,7 @@ void add_boundary_jacobian(const CellFlow<dim> &flow, FullMatrix<double> &jacobi
                        point.weight * get_column_block<dim>(derivatives.residual, i, column));
     for (unsigned int a = 0; a < point.velocity_shapes.size(); ++a)
       add_block(weighted_shapes, i, a, point.weight * point.velocity_shapes[a] * identity<dim>());
-    if (point.condition->held() != Held::all)
+    if (point.condition->is_open())
       for (unsigned int c = 0; c < point.pressure_shapes.size(); ++c)
         add_pressure_coupling(point, c, -point.weight * point.pressure_shapes[c] * point.normal,
                               jacobian);
@@ -132,10 +157,10 @@ void add_boundary_jacobian(const CellFlow<dim> &flow, FullMatrix<double> &jacobi
   jacobian.add(momentum_part, -1., 0, 0);
 }
 
-template Tensor<2, 2> outflow_derivative(const BoundaryPoint<2> &, double, const Tensor<1, 2> &,
-                                         double);
-template Tensor<2, 3> outflow_derivative(const BoundaryPoint<3> &, double, const Tensor<1, 3> &,
-                                         double);
+template Tensor<2, 2> direct_traction_derivative(const BoundaryPoint<2> &, double,
+                                                 const Tensor<1, 2> &, double);
+template Tensor<2, 3> direct_traction_derivative(const BoundaryPoint<3> &, double,
+                                                 const Tensor<1, 3> &, double);
 template Tensor<1, 2> discrete_traction(const BoundaryPoint<2> &, const FlowState<2> &);
 template Tensor<1, 3> discrete_traction(const BoundaryPoint<3> &, const FlowState<3> &);
 template FullMatrix<double> discrete_traction_derivative(const CellFlow<2> &);

@@ -1,6 +1,7 @@
 #include <slipflow/base/formula.h>
 #include <slipflow/base/patterns.h>
 #include <slipflow/flow/boundary_condition.h>
+#include <slipflow/laws/threshold_family.h>
 
 namespace slipflow::internal
 {
@@ -18,9 +19,9 @@ private:
 
   Held held() const override { return Held::all; }
 
-  Tensor<1, dim> velocity(const Point<dim> &position) const override
+  Tensor<1, dim> velocity(const Point<dim> &position, const double time) const override
   {
-    return in_dimension<dim>(given_velocity.vector(in_space(position)));
+    return in_dimension<dim>(given_velocity.vector(in_space(position), time));
   }
 };
 
@@ -41,6 +42,7 @@ class Wall : public VelocityBoundary<dim>
   }
 
   const WallLaw *law() const override { return wall_law.get(); }
+  bool is_wall() const override { return true; }
 
   std::unique_ptr<WallLaw> wall_law;
 };
@@ -57,9 +59,10 @@ class PressureBoundary : public BoundaryCondition<dim>
 
   Held held() const override { return Held::tangential; }
 
-  Tensor<1, dim> traction(const Point<dim> &position, const Tensor<1, dim> &normal) const override
+  Tensor<1, dim> traction(const Point<dim> &position, const Tensor<1, dim> &normal,
+                          const double time) const override
   {
-    return -pressure.value(in_space(position)) * normal;
+    return -pressure.value(in_space(position), time) * normal;
   }
 
   Formula pressure;
@@ -80,10 +83,10 @@ class TractionBoundary : public BoundaryCondition<dim>
 
   Held held() const override { return Held::none; }
 
-  Tensor<1, dim> traction(const Point<dim> &position,
-                          const Tensor<1, dim> & /*normal*/) const override
+  Tensor<1, dim> traction(const Point<dim> &position, const Tensor<1, dim> & /*normal*/,
+                          const double time) const override
   {
-    return in_dimension<dim>(given_traction.vector(in_space(position)));
+    return in_dimension<dim>(given_traction.vector(in_space(position), time));
   }
 
   Formula given_traction{dim};
@@ -100,4 +103,35 @@ class Outflow : public BoundaryCondition<dim>
 
 SLIPFLOW_REGISTER_BOUNDARY_TYPE(Outflow, "outflow",
                                 "A developed flow leaves undisturbed. Stable under backflow.");
+
+template <int dim>
+class Symmetry : public BoundaryCondition<dim>
+{
+  Held held() const override { return Held::all; }
+  const WallLaw *law() const override { return &free_slip; }
+
+  FreeSlip free_slip;
+};
+
+SLIPFLOW_REGISTER_BOUNDARY_TYPE(Symmetry, "symmetry",
+                                "A mirror plane: no flow through it, and no stress along it.");
+
+template <int dim>
+class Periodic : public BoundaryCondition<dim>
+{
+  void add_parameters(ParameterHandler &prm) override
+  {
+    prm.add_parameter("Partner", partner_name, "The boundary of which this one is a shifted copy.",
+                      checked_by_action("the name of a boundary"), required);
+  }
+
+  Held held() const override { return Held::none; }
+  const std::string *partner() const override { return &partner_name; }
+
+  std::string partner_name;
+};
+
+SLIPFLOW_REGISTER_BOUNDARY_TYPE(
+    Periodic, "periodic",
+    "Velocity and pressure repeat at the Partner, which must name this boundary in turn.");
 } // namespace slipflow::internal

@@ -1,5 +1,6 @@
 #include <slipflow/flow/bulk_terms.h>
 #include <slipflow/flow/local_blocks.h>
+#include <slipflow/flow/stabilization.h>
 
 namespace slipflow::internal
 {
@@ -38,14 +39,18 @@ void add_stiffening(const CellFlow<dim> &flow, FullMatrix<double> &jacobian)
 template <int dim>
 void add_bulk_residual(const CellFlow<dim> &flow, Vector<double> &residual)
 {
+  const std::vector<Stabilizer<dim>> terms = stabilizers(flow);
   flow.integrate_interior(
       [&](const FlowPoint<dim> &point)
       {
-        const Tensor<1, dim> force =
-            flow.operating_point.density * (point.velocity_gradient * point.velocity) +
-            point.excess_pressure_gradient -
-            in_dimension<dim>(flow.model.body_force.vector(in_space(point.position)));
-        return Integrand<dim>{force, point.extra_stress, 0, point.velocity};
+        Integrand<dim> integrand{unbalanced_force(flow, point), point.extra_stress, 0,
+                                 point.velocity};
+        if (terms.empty())
+          return integrand;
+        const Stabilizer<dim> &own = terms[&point - flow.interior.data()];
+        integrand.force += own.force(point);
+        integrand.stress += own.stress(point);
+        return integrand;
       },
       residual);
 }
@@ -53,11 +58,12 @@ void add_bulk_residual(const CellFlow<dim> &flow, Vector<double> &residual)
 template <int dim>
 void add_bulk_jacobian(const CellFlow<dim> &flow, FullMatrix<double> &jacobian)
 {
-  // Block (a, b) is ∫ (η ∇φ_a·∇φ_b + ρ φ_a v·∇φ_b) I + η ∇φ_b ⊗ ∇φ_a + ρ φ_a φ_b ∇v.
+  // Block (a, b) is ∫ (η ∇φ_a·∇φ_b + ρ φ_a v·∇φ_b) I + η ∇φ_b ⊗ ∇φ_a + φ_a φ_b (ρ ∇v + mass I).
   // Each sum over the points is a product of matrices with one row per point, left to BLAS.
   const unsigned int n_points = flow.interior.size();
   const unsigned int n_nodes = flow.interior[0].velocity_shapes.size();
-  const bool has_inertia = flow.operating_point.density > 0;
+  const bool has_inertia = flow.operating_point.has_inertia();
+  const double density = flow.operating_point.density;
   constexpr unsigned int n_inertia_terms = dim * dim + 1;
   FullMatrix<double> gradients(n_points, n_nodes * dim);
   FullMatrix<double> weighted_gradients(n_points, n_nodes * dim);
@@ -70,15 +76,16 @@ void add_bulk_jacobian(const CellFlow<dim> &flow, FullMatrix<double> &jacobian)
     {
       const double shape = point.velocity_shapes[a];
       const Tensor<1, dim> &gradient = point.velocity_shape_gradients[a];
-      weighted_shapes(q, a) = point.weight * flow.operating_point.density * shape;
-      inertia_terms(q, a * n_inertia_terms + dim * dim) = point.velocity * gradient;
+      weighted_shapes(q, a) = point.weight * shape;
+      inertia_terms(q, a * n_inertia_terms + dim * dim) =
+          density * point.velocity * gradient + flow.operating_point.mass * shape;
       for (unsigned int i = 0; i < dim; ++i)
       {
         gradients(q, a * dim + i) = gradient[i];
         weighted_gradients(q, a * dim + i) = point.weight * point.tangent.viscosity * gradient[i];
         for (unsigned int j = 0; j < dim; ++j)
           inertia_terms(q, a * n_inertia_terms + i * dim + j) =
-              shape * point.velocity_gradient[i][j];
+              density * shape * point.velocity_gradient[i][j];
       }
     }
     for (unsigned int c = 0; c < point.pressure_shapes.size(); ++c)

@@ -24,7 +24,7 @@ void set_pressure_shapes(const Grid<dim> &grid, const unsigned int q, FlowPoint<
 template <int dim>
 CellFlow<dim>::CellFlow(const FlowState<dim> &state)
     : model(state.model), operating_point(state.operating_point), spaces(state.spaces),
-      fluid(operating_point.viscous_law(*model.rheology)), ghosted(state.solution)
+      past(state.past), fluid(operating_point.viscous_law(*model.rheology)), ghosted(state.solution)
 {
   ghosted.update_ghost_values();
 }
@@ -41,16 +41,32 @@ void CellFlow<dim>::read_fields()
 
   const FieldVector &velocity = ghosted.block(velocity_block);
   const FieldVector &pressure = ghosted.block(pressure_block);
-  fields.velocity.nodal.resize(interior.size());
+  read_velocity(velocity, fields.velocity.nodal);
+  fields.pressure.nodal.clear();
+  for (unsigned int i = n_velocity_unknowns(); i < indices.size(); ++i)
+    fields.pressure.nodal.push_back(pressure(indices[i] - velocity.size()));
+}
+
+template <int dim>
+void CellFlow<dim>::read_velocity(const FieldVector &velocity,
+                                  std::vector<Tensor<1, dim>> &nodal) const
+{
+  nodal.resize(interior.size());
   for (unsigned int node = 0; node < interior.size(); ++node)
   {
     const unsigned int first = velocity.get_partitioner()->global_to_local(indices[dim * node]);
     for (unsigned int i = 0; i < dim; ++i)
-      fields.velocity.nodal[node][i] = velocity.local_element(first + i);
+      nodal[node][i] = velocity.local_element(first + i);
   }
-  fields.pressure.nodal.clear();
-  for (unsigned int i = n_velocity_unknowns(); i < indices.size(); ++i)
-    fields.pressure.nodal.push_back(pressure(indices[i] - velocity.size()));
+}
+
+template <int dim>
+void CellFlow<dim>::read_past()
+{
+  read_velocity(past->offsets.block(velocity_block), past_field.nodal);
+  past_field.evaluate(grid().tables(&LineBases::velocity));
+  for (unsigned int q = 0; q < interior.size(); ++q)
+    interior[q].past_momentum = model.density * past_field.jets[q].value;
 }
 
 template <int dim>
@@ -68,6 +84,9 @@ void CellFlow<dim>::reinit(const CellIterator<dim> &new_cell)
     point.hydrostatic_pressure = model.hydrostatic_pressure(point.position);
     volume += point.weight;
   }
+
+  if (past != nullptr)
+    read_past();
 
   unsigned int n_points = 0;
   for (const unsigned int face : GeometryInfo<dim>::face_indices())
@@ -134,6 +153,8 @@ void CellFlow<dim>::evaluate_face(const unsigned int face, BoundaryPoint<dim> *c
     for (unsigned int m = 0; m < shapes.size(); ++m)
       point.stress_shapes[m] = {start + m * stride, shapes[m]};
     apply_condition(point);
+    if (past != nullptr)
+      point.wall_point.memory = past->memory(cell->id(), face, q, points_per_face());
   }
 }
 
@@ -142,19 +163,24 @@ void CellFlow<dim>::apply_condition(BoundaryPoint<dim> &point) const
 {
   point.condition = model.boundaries[point.boundary].condition.get();
   point.boundary_name = model.boundaries[point.boundary].name;
-  point.given_velocity = point.condition->velocity(point.position);
+  point.given_velocity = point.condition->velocity(point.position, operating_point.time);
   const Held held = point.condition->held();
   point.held = held == Held::all          ? identity<dim>()
                : held == Held::tangential ? tangential_projector(point.normal)
                                           : Tensor<2, dim>();
 
+  point.is_stabilized = held == Held::all && is_stabilized();
+
   point.law = point.condition->law();
   point.wall_point = wall_point_at(point.position, point.normal, point.law,
                                    model.nitsche_penalty * std::pow(degree() / 2., 2) *
-                                       operating_point.viscosity / point.width);
+                                       operating_point.viscosity / point.width,
+                                   operating_point.time);
   point.wall_point.stress_scale = operating_point.stress_scale;
   point.wall_point.smoothing =
-      std::sqrt(operating_point.regularization) * operating_point.stress_scale;
+      operating_point.walls_sharp
+          ? 0
+          : std::sqrt(operating_point.regularization) * operating_point.stress_scale;
   if (operating_point.walls_held && point.law != nullptr &&
       !point.law->is_frictionless(point.wall_point))
     point.law = nullptr;

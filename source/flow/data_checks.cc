@@ -8,7 +8,7 @@ namespace slipflow::internal
 namespace
 {
 template <int dim>
-void evaluate_body_force(const FlowModel<dim> &model, const Spaces<dim> &spaces)
+void evaluate_body_force(const FlowModel<dim> &model, const Spaces<dim> &spaces, const double time)
 {
   if (model.body_force.is_constant())
     return;
@@ -19,20 +19,21 @@ void evaluate_body_force(const FlowModel<dim> &model, const Spaces<dim> &spaces)
     {
       values.reinit(cell);
       for (const Point<dim> &position : values.get_present_fe_values().get_quadrature_points())
-        model.body_force.vector(in_space(position));
+        model.body_force.vector(in_space(position), time);
     }
 }
 
 template <int dim>
-void evaluate_condition(const BoundaryCondition<dim> &condition, const SurfacePoint<dim> &point)
+void evaluate_condition(const BoundaryCondition<dim> &condition, const SurfacePoint<dim> &point,
+                        const double time)
 {
-  condition.velocity(point.position);
-  condition.traction(point.position, point.normal);
+  condition.velocity(point.position, time);
+  condition.traction(point.position, point.normal, time);
   if (const WallLaw *law = condition.law())
     try
     {
       // A law may look at some of its coefficients only while it slips.
-      const WallPoint at = wall_point_at(point.position, point.normal, law, 1);
+      const WallPoint at = wall_point_at(point.position, point.normal, law, 1, time);
       const double threshold = law->threshold(at);
       law->slip((std::isinf(threshold) ? 0 : 2 * threshold + 1) * tangents(at.normal)[0], at);
     }
@@ -43,17 +44,19 @@ void evaluate_condition(const BoundaryCondition<dim> &condition, const SurfacePo
 }
 
 template <int dim>
-void check_flux_balance(const FlowModel<dim> &model, const Spaces<dim> &spaces)
+void check_flux_balance(const FlowModel<dim> &model, const Spaces<dim> &spaces, const double time,
+                        const double typical_speed)
 {
   std::vector<double> fluxes(model.boundaries.size());
   double allowed = 0;
   const auto add_point = [&](const SurfacePoint<dim> &point)
   {
     const Tensor<1, dim> velocity =
-        model.boundaries[point.boundary].condition->velocity(point.position);
+        model.boundaries[point.boundary].condition->velocity(point.position, time);
     fluxes[point.boundary] += point.area * velocity * point.normal;
     // Allow for the error of quadrature, and for that of the normal of a wall that slides.
-    allowed += point.area * (5e-4 * std::abs(velocity * point.normal) + 1e-7 * velocity.norm());
+    allowed += point.area * (5e-4 * std::abs(velocity * point.normal) +
+                             1e-7 * (velocity.norm() + typical_speed));
   };
   for_each_surface_point(spaces, spaces.mappings, add_point);
   Utilities::MPI::sum(fluxes, spaces.communicator(), fluxes);
@@ -78,24 +81,25 @@ void check_flux_balance(const FlowModel<dim> &model, const Spaces<dim> &spaces)
 } // namespace
 
 template <int dim>
-void check_data(const FlowModel<dim> &model, const Spaces<dim> &spaces)
+void check_data(const FlowModel<dim> &model, const Spaces<dim> &spaces, const double time,
+                const double typical_speed)
 {
   const auto evaluate_boundary = [&](const SurfacePoint<dim> &point)
   {
     const auto &boundary = model.boundaries[point.boundary];
     within_section("Boundaries/" + boundary.name,
-                   [&] { evaluate_condition(*boundary.condition, point); });
+                   [&] { evaluate_condition(*boundary.condition, point, time); });
   };
   refuse_together(spaces.communicator(),
                   [&]
                   {
-                    within_section("Fluid", [&] { evaluate_body_force(model, spaces); });
+                    within_section("Fluid", [&] { evaluate_body_force(model, spaces, time); });
                     for_each_surface_point(spaces, spaces.mappings, evaluate_boundary);
                   });
   if (model.is_closed())
-    check_flux_balance(model, spaces);
+    check_flux_balance(model, spaces, time, typical_speed);
 }
 
-template void check_data(const FlowModel<2> &, const Spaces<2> &);
-template void check_data(const FlowModel<3> &, const Spaces<3> &);
+template void check_data(const FlowModel<2> &, const Spaces<2> &, double, double);
+template void check_data(const FlowModel<3> &, const Spaces<3> &, double, double);
 } // namespace slipflow::internal

@@ -40,6 +40,7 @@ std::vector<SymmetricTensor<2, dim>> bulk_diagonal_blocks(const CellFlow<dim> &f
   for (unsigned int q = 0; q < flow.interior.size(); ++q)
   {
     const FlowPoint<dim> &point = flow.interior[q];
+    blocks.jets[q].value = point.weight * flow.operating_point.mass * unit_symmetric_tensor<dim>();
     const double extra_viscosity = upwinding.extra_viscosity(point);
     for (unsigned int d = 0; d < dim; ++d)
     {

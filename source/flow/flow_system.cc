@@ -17,10 +17,10 @@ double scaled_norm(FlowVector residual, const FlowVector &scales)
 
 template <int dim>
 FlowSystem<dim>::FlowSystem(const FlowModel<dim> &model, const Spaces<dim> &spaces,
-                            const LinearMethod method)
+                            const LinearMethod method, const bool has_mass)
     : model(model), spaces(spaces), linear_solver(linear_system, method),
-      free_motions(free_rigid_motions(model, spaces)), at_rest(spaces.make_vector()),
-      loads(spaces.make_vector())
+      free_motions(has_mass ? std::vector<FieldVector>() : free_rigid_motions(model, spaces)),
+      at_rest(spaces.make_vector()), loads(spaces.make_vector())
 {
   linear_system.dimension = dim;
   operating_point.walls_held = true;
@@ -49,8 +49,36 @@ void FlowSystem<dim>::set_viscosity(const double viscosity)
   operating_point.viscosity = viscosity;
   operating_point.rate_scale = 0;
   linear_system.scales = assemble_scales(state(at_rest));
-  assemble_residual(state(at_rest), loads, fault);
+  measure_loads();
+}
+
+template <int dim>
+FlowState<dim> FlowSystem<dim>::held_at_rest() const
+{
+  FlowState<dim> held = state(at_rest);
+  held.operating_point.walls_held = true;
+  held.operating_point.rate_scale = 0;
+  return held;
+}
+
+template <int dim>
+void FlowSystem<dim>::measure_loads()
+{
+  assemble_residual(held_at_rest(), loads, fault);
   load_norm = scaled_norm(loads, linear_system.scales);
+}
+
+template <int dim>
+void FlowSystem<dim>::move_in_time(const OperatingPoint &point, const Past *const new_past,
+                                   const double typical_speed)
+{
+  past = new_past;
+  move_to(point);
+  if (!model.is_closed())
+    at_rest.block(pressure_block) = resting_pressure();
+  measure_loads();
+  load_norm = std::max(load_norm,
+                       1e-4 * typical_speed * linear_system.scales.block(velocity_block).l2_norm());
 }
 
 template <int dim>
@@ -84,16 +112,17 @@ double FlowSystem<dim>::resting_pressure() const
     integral += point.weight * (pressure - point.hydrostatic_pressure);
     measure += point.weight;
   };
-  for_each_cell(state(at_rest), model.is_closed() ? Cells::all : Cells::at_boundary,
+  for_each_cell(held_at_rest(), model.is_closed() ? Cells::all : Cells::at_boundary,
                 [&](const CellFlow<dim> &flow)
                 {
                   if (model.is_closed())
                     for (const FlowPoint<dim> &point : flow.interior)
                       add(point, 0);
                   for (const BoundaryPoint<dim> &point : flow.boundary)
-                    if (point.condition->held() != Held::all)
-                      add(point,
-                          -point.condition->traction(point.position, point.normal) * point.normal);
+                    if (point.condition->is_open())
+                      add(point, -point.condition->traction(point.position, point.normal,
+                                                            operating_point.time) *
+                                     point.normal);
                 });
   return Utilities::MPI::sum(integral, spaces.communicator()) /
          Utilities::MPI::sum(measure, spaces.communicator());
@@ -149,7 +178,7 @@ bool FlowSystem<dim>::linearize(const FlowVector &solution)
   linearization.has_descent = false;
   linear_system.has_inertia = operating_point.density > 0;
   jacobian->update(state(solution), linearization);
-  if (operating_point.rate_scale > 0)
+  if (operating_point.rate_scale > 0 || operating_point.mass > 0)
   {
     const FieldVector &scales = linear_system.scales.block(velocity_block);
     stiffness.reinit(scales);

@@ -1,6 +1,8 @@
 #include <slipflow/flow/hp_constraints.h>
+#include <slipflow/flow/periodic_links.h>
 
 #include <deal.II/base/quadrature_lib.h>
+#include <deal.II/dofs/dof_tools.h>
 #include <deal.II/grid/grid_tools.h>
 
 #include <boost/serialization/vector.hpp>
@@ -10,7 +12,7 @@ namespace slipflow::internal
 namespace
 {
 /// An edge (rank 1) or a face (rank 2) that is no part of a larger one of its rank, and the cells
-/// that have it or one of its children.
+/// that have it, a periodic image of it, or one of their children.
 template <int dim, int rank>
 struct Seam
 {
@@ -36,6 +38,7 @@ struct Seam
   std::map<unsigned int, Point<rank>> vertices;
   /// Of the velocity.
   unsigned int degree = std::numeric_limits<unsigned int>::max();
+  bool is_periodic = false;
 };
 
 /// The seams of one rank, by their index in the triangulation.
@@ -43,28 +46,57 @@ template <int dim, int rank>
 class Seams
 {
 public:
-  explicit Seams(const DoFHandler<dim> &dof_handler)
+  Seams(const DoFHandler<dim> &dof_handler, const PeriodicLinks<dim> &links)
+      : triangulation(dof_handler.get_triangulation()), links(links)
   {
     for_each_part(dof_handler,
-                  [&](const auto & /*cell*/, unsigned int /*number*/, const auto &part)
+                  [&](const auto & /*cell*/, unsigned int /*number*/, const int index)
                   {
-                    for (unsigned int child = 0; child < part->n_children(); ++child)
-                      parents[part->child_index(child)] = part->index();
+                    const std::vector<Part> images = images_of(index);
+                    for (const Part &image : images)
+                      for (unsigned int child = 0; child < image->n_children(); ++child)
+                        parents[image->child_index(child)] = images[0]->index();
                   });
-    for_each_part(dof_handler, [&](const auto &cell, const unsigned int number, const auto &part)
-                  { add(cell, number, part); });
+    for_each_part(dof_handler, [&](const auto &cell, const unsigned int number, const int index)
+                  { add(cell, number, index); });
   }
 
   /// The seam on which an edge or a face of an active cell lies.
   Seam<dim, rank> &of(const int index)
   {
     const auto parent = parents.find(index);
-    return all[parent == parents.end() ? index : parent->second];
+    return all[parent == parents.end() ? images_of(index)[0]->index() : parent->second];
+  }
+
+  /// Whether smaller cells lie across an edge or a face of an active cell.
+  bool is_split(const int index) const
+  {
+    const std::vector<Part> images = images_of(index);
+    return std::any_of(images.begin(), images.end(),
+                       [](const Part &part) { return part->has_children(); });
   }
 
   std::map<int, Seam<dim, rank>> all;
 
 private:
+  using Part = TriaIterator<TriaAccessor<rank, dim, dim>>;
+
+  /// With the part itself, in an order on which all ranks agree.
+  std::vector<Part> images_of(const int index) const
+  {
+    std::vector<Part> images;
+    for (const int image : links.images(rank, index))
+      images.emplace_back(&triangulation, 0, image);
+    std::sort(images.begin(), images.end(),
+              [](const Part &first, const Part &second)
+              {
+                const std::array centres{in_space(first->center()), in_space(second->center())};
+                return std::tuple(centres[0][0], centres[0][1], centres[0][2]) <
+                       std::tuple(centres[1][0], centres[1][1], centres[1][2]);
+              });
+    return images;
+  }
+
   template <typename Visitor>
   static void for_each_part(const DoFHandler<dim> &dof_handler, const Visitor &visit)
   {
@@ -73,20 +105,19 @@ private:
       {
         if constexpr (rank == 1)
           for (const unsigned int line : cell->line_indices())
-            visit(cell, line, cell->line(line));
+            visit(cell, line, cell->line(line)->index());
         else
           for (const unsigned int face : cell->face_indices())
-            visit(cell, face, cell->face(face));
+            visit(cell, face, cell->face(face)->index());
       }
   }
 
-  template <typename Part>
-  void add(const typename Seam<dim, rank>::Cell &cell, const unsigned int number, const Part &part)
+  void add(const typename Seam<dim, rank>::Cell &cell, const unsigned int number, const int index)
   {
-    Seam<dim, rank> &seam = of(part->index());
+    Seam<dim, rank> &seam = of(index);
     auto &side = seam.sides.emplace_back();
     side.cell = cell;
-    side.is_whole = parents.count(part->index()) == 0;
+    side.is_whole = parents.count(index) == 0;
     for (unsigned int i = 0; i < side.corners.size(); ++i)
       side.corners[i] = rank == 1 ? GeometryInfo<dim>::line_to_cell_vertices(number, i)
                                   : GeometryInfo<dim>::face_to_cell_vertices(number, i);
@@ -94,8 +125,21 @@ private:
     if (!side.is_whole || !seam.vertices.empty())
       return;
 
+    const std::vector<Part> images = images_of(index);
+    seam.is_periodic = images.size() > 1;
+    for (const Part &image : images)
+      add_vertices(image, images[0], seam);
+  }
+
+  /// In the coordinates of `first`, of which `part` is an image.
+  static void add_vertices(const Part &part, const Part &first, Seam<dim, rank> &seam)
+  {
+    const Tensor<1, dim> shift = first->center() - part->center();
     for (const unsigned int i : part->vertex_indices())
-      seam.vertices[part->vertex_index(i)] = GeometryInfo<rank>::unit_cell_vertex(i);
+      for (const unsigned int j : first->vertex_indices())
+        if (first->vertex(j).distance(part->vertex(i) + shift) <
+            1e-3 * part->minimum_vertex_distance())
+          seam.vertices[part->vertex_index(i)] = GeometryInfo<rank>::unit_cell_vertex(j);
     if constexpr (rank == 2)
       for (const unsigned int i : part->line_indices())
         if (const auto line = part->line(i); line->has_children())
@@ -106,6 +150,8 @@ private:
         }
   }
 
+  const Triangulation<dim> &triangulation;
+  const PeriodicLinks<dim> &links;
   std::map<int, int> parents;
 };
 
@@ -223,15 +269,17 @@ void constrain_seams(const Seams<dim, rank> &seams, AffineConstraints<double> &c
     const Seam<dim, rank> &seam = entry.second;
     const auto fits = [&](const auto &side)
     { return side.is_whole && side.cell->get_fe().degree == seam.degree; };
-    if (!seam.touches_own_cell() || std::all_of(seam.sides.begin(), seam.sides.end(), fits))
+    if (!seam.touches_own_cell() ||
+        (!seam.is_periodic && std::all_of(seam.sides.begin(), seam.sides.end(), fits)))
       continue;
 
-    const auto preference = [](const auto &side)
-    { return std::pair(!side.is_whole, side.cell->get_fe().degree); };
+    const auto preference = [](const auto &side) {
+      return std::tuple(!side.is_whole, side.cell->get_fe().degree, side.cell->id(), side.corners);
+    };
     const auto &master = *std::min_element(seam.sides.begin(), seam.sides.end(),
                                            [&](const auto &first, const auto &second)
                                            { return preference(first) < preference(second); });
-    for (const unsigned int field : {0, 1})
+    for (unsigned int field = 0; field < master.cell->get_fe().n_base_elements(); ++field)
     {
       const SeamBasis<rank> basis(nodes_of(seam, master, field),
                                   master.cell->get_fe().degree - field, seam.degree - field);
@@ -252,8 +300,8 @@ void limit_edges_by_faces(const DoFHandler<3> &dof_handler, Seams<3, 2> &faces, 
   {
     Degrees degrees;
     for (const auto &face : cell->face_iterators())
-      degrees.push_back(face->has_children() ? faces.of(face->index()).degree
-                                             : cell->get_fe().degree);
+      degrees.push_back(faces.is_split(face->index()) ? faces.of(face->index()).degree
+                                                      : cell->get_fe().degree);
     return degrees;
   };
   const auto limit = [&](const Cell &cell, const Degrees &degrees)
@@ -270,22 +318,28 @@ void limit_edges_by_faces(const DoFHandler<3> &dof_handler, Seams<3, 2> &faces, 
       limit(cell, face_degrees(cell));
   GridTools::exchange_cell_data_to_ghosts<Degrees, DoFHandler<3>>(dof_handler, face_degrees, limit);
 }
-} // namespace
 
+/// DoFTools::make_hanging_node_constraints goes face by face and keeps the first constraint that it
+/// finds. In 3D, that leaves gaps at edges where several degrees meet. Its periodic counterpart
+/// takes one degree only.
 template <int dim>
 void make_hp_constraints(const DoFHandler<dim> &dof_handler, AffineConstraints<double> &constraints)
 {
-  Seams<dim, 1> edges(dof_handler);
+  const PeriodicLinks<dim> links(dof_handler.get_triangulation());
+  Seams<dim, 1> edges(dof_handler, links);
   if constexpr (dim == 3)
   {
     // Faces come first, since whole edges lie inside the split ones.
-    Seams<3, 2> faces(dof_handler);
+    Seams<3, 2> faces(dof_handler, links);
     limit_edges_by_faces(dof_handler, faces, edges);
     constrain_seams(faces, constraints);
   }
   constrain_seams(edges, constraints);
+  links.constrain_vertices(dof_handler, constraints);
 }
 
+/// Learn the constraints of the ghost cells from their owners. The local lines grow by the unknowns
+/// farther away to which those refer.
 template <int dim>
 void share_constraints(const DoFHandler<dim> &dof_handler, AffineConstraints<double> &constraints)
 {
@@ -319,9 +373,25 @@ void share_constraints(const DoFHandler<dim> &dof_handler, AffineConstraints<dou
   constraints.make_consistent_in_parallel(dof_handler.locally_owned_dofs(), relevant,
                                           dof_handler.get_communicator());
 }
+} // namespace
 
-template void share_constraints(const DoFHandler<2> &, AffineConstraints<double> &);
-template void share_constraints(const DoFHandler<3> &, AffineConstraints<double> &);
-template void make_hp_constraints(const DoFHandler<2> &, AffineConstraints<double> &);
-template void make_hp_constraints(const DoFHandler<3> &, AffineConstraints<double> &);
+template <int dim>
+void make_continuity_constraints(const DoFHandler<dim> &dof_handler, const bool has_one_degree,
+                                 AffineConstraints<double> &constraints)
+{
+  IndexSet known;
+  DoFTools::extract_locally_relevant_dofs(dof_handler, known);
+  constraints.reinit(known);
+  if (has_one_degree && dof_handler.get_triangulation().get_periodic_face_map().empty())
+    DoFTools::make_hanging_node_constraints(dof_handler, constraints);
+  else
+  {
+    make_hp_constraints(dof_handler, constraints);
+    share_constraints(dof_handler, constraints);
+  }
+  constraints.close();
+}
+
+template void make_continuity_constraints(const DoFHandler<2> &, bool, AffineConstraints<double> &);
+template void make_continuity_constraints(const DoFHandler<3> &, bool, AffineConstraints<double> &);
 } // namespace slipflow::internal

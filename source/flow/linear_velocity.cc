@@ -1,7 +1,7 @@
+#include <slipflow/flow/hp_constraints.h>
 #include <slipflow/flow/linear_velocity.h>
 #include <slipflow/flow/rigid_motions.h>
 
-#include <deal.II/dofs/dof_tools.h>
 #include <deal.II/fe/fe_q.h>
 #include <deal.II/fe/fe_system.h>
 
@@ -15,13 +15,8 @@ LinearVelocity<dim>::LinearVelocity(const Spaces<dim> &spaces, const BatchedCell
   DoFHandler<dim> dof_handler(spaces.triangulation);
   dof_handler.distribute_dofs(FESystem<dim>(FE_Q<dim>(1), dim));
   unknowns.owned = dof_handler.locally_owned_dofs();
-  IndexSet relevant;
-  DoFTools::extract_locally_relevant_dofs(dof_handler, relevant);
-  unknowns.constraints.reinit(relevant);
-  DoFTools::make_hanging_node_constraints(dof_handler, unknowns.constraints);
-  unknowns.constraints.close();
+  make_continuity_constraints(dof_handler, true, unknowns.constraints);
 
-  FieldVector positions(unknowns.owned, relevant, spaces.communicator());
   unknowns.cells.resize(spaces.triangulation.n_active_cells());
   for (const auto &cell : dof_handler.active_cell_iterators())
     if (cell->is_locally_owned())
@@ -29,9 +24,17 @@ LinearVelocity<dim>::LinearVelocity(const Spaces<dim> &spaces, const BatchedCell
       Indices &indices = unknowns.cells[cell->active_cell_index()];
       indices.resize(dim << dim);
       cell->get_dof_indices(indices);
-      for (unsigned int i = 0; i < indices.size(); ++i)
-        positions(indices[i]) = cell->vertex(i / dim)[i % dim];
     }
+
+  FieldVector positions(unknowns.owned,
+                        unknowns_in_use(unknowns.owned, unknowns.cells, unknowns.constraints),
+                        spaces.communicator());
+  for (const auto &cell : dof_handler.active_cell_iterators())
+  {
+    const Indices &indices = unknowns.cells[cell->active_cell_index()];
+    for (unsigned int i = 0; i < indices.size(); ++i)
+      positions(indices[i]) = cell->vertex(i / dim)[i % dim];
+  }
   positions.zero_out_ghost_values();
   motions = internal::rigid_motions<dim>(spaces.triangulation, positions);
   unknowns.reinit_matrix(matrix, spaces.communicator());

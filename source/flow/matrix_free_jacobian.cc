@@ -29,7 +29,7 @@ public:
   {
     // In Newtonian Stokes flow, only the boundary terms depend on the solution.
     const OperatingPoint &point = state.operating_point;
-    const double viscosity = point.density == 0 && point.rate_scale == 0 ? point.viscosity : 0;
+    const double viscosity = !point.has_inertia() && point.rate_scale == 0 ? point.viscosity : 0;
     const bool is_kept = std::exchange(stokes_viscosity, viscosity) == viscosity && viscosity > 0;
     const Cells pass = is_kept ? Cells::at_boundary : Cells::all;
 

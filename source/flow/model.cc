@@ -30,13 +30,16 @@ void FlowModel<dim>::read_fluid(Section &section)
                           positive, required);
         prm.add_parameter("Density", density, "The density; 0 gives Stokes flow.", non_negative);
         body_force.add_parameter(prm, "Body force", "A force per volume.");
+        initial_velocity.add_parameter(prm, "Initial velocity",
+                                       "That at the time 0, if Time has an End.");
       });
   section.finish();
 }
 
 template <int dim>
-void FlowModel<dim>::read_discretization(Section &section)
+void FlowModel<dim>::read_discretization(Section &section, const bool is_unsteady)
 {
+  unsigned int stabilization = 0;
   section.read(
       [&](ParameterHandler &prm)
       {
@@ -47,8 +50,12 @@ void FlowModel<dim>::read_discretization(Section &section)
             "Nitsche penalty", nitsche_penalty,
             "The boundary penalty, in units of viscosity times (degree / 2)^2 over cell width.",
             positive);
+        add_choice(prm, "Stabilization", stabilization, {"auto", "true", "false"}, "auto",
+                   "Grad-div, and SUPG where cells are coarse for the flow; auto takes them in "
+                   "unsteady flow.");
       });
   section.finish();
+  is_stabilized = stabilization == 1 || (stabilization == 0 && is_unsteady);
 }
 
 template <int dim>
@@ -75,9 +82,47 @@ void FlowModel<dim>::read_boundaries(Section &section, const std::vector<std::st
 template <int dim>
 bool FlowModel<dim>::is_closed() const
 {
-  return std::all_of(boundaries.begin(), boundaries.end(),
-                     [](const Boundary &boundary)
-                     { return boundary.condition->held() == Held::all; });
+  return std::none_of(boundaries.begin(), boundaries.end(),
+                      [](const Boundary &boundary) { return boundary.condition->is_open(); });
+}
+
+template <int dim>
+std::vector<std::pair<unsigned int, unsigned int>> FlowModel<dim>::periodic_pairs() const
+{
+  std::vector<std::pair<unsigned int, unsigned int>> pairs;
+  for (unsigned int own = 0; own < boundaries.size(); ++own)
+  {
+    const auto &[name, condition] = boundaries[own];
+    if (!condition->is_periodic())
+      continue;
+    const std::string key = "Boundaries/" + name + "/Partner";
+    const std::string &partner = *condition->partner();
+    unsigned int other = 0;
+    within_section(key, [&] { other = index_of_choice(partner, boundary_names()); });
+    const std::string *answer = boundaries[other].condition->partner();
+    if (other == own)
+      throw InputError(key, "a boundary cannot be its own partner. Name the opposite one.");
+    if (answer == nullptr || !same_name(*answer, name))
+      throw InputError(key, formatted("'%s' must have Type = periodic and Partner = %s.",
+                                      partner.c_str(), name.c_str()));
+    if (own < other)
+      pairs.emplace_back(own, other);
+  }
+  return pairs;
+}
+
+template <int dim>
+void FlowModel<dim>::set_periods(const std::vector<Tensor<1, dim>> &shifts)
+{
+  periods = shifts;
+  driving_gravity = 0;
+  Tensor<2, dim> across = identity<dim>();
+  for (const Tensor<1, dim> &period : periods)
+    if (const Tensor<1, dim> rest = across * period; rest.norm() > 1e-8 * period.norm())
+    {
+      driving_gravity += gravity * rest / rest.norm_square() * rest;
+      across -= outer_product(rest, rest) / rest.norm_square();
+    }
 }
 
 template <int dim>

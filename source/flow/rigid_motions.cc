@@ -103,6 +103,12 @@ std::vector<Vector<double>> free_combinations(const FlowModel<dim> &model,
   for_each_surface_point(spaces, hp::MappingCollection<dim>(MappingQ<dim>(6)), add_point);
   Utilities::MPI::sum(resistance, spaces.communicator(), resistance);
   Utilities::MPI::sum(size, spaces.communicator(), size);
+  // Only a rotation about a period is periodic.
+  for (const Tensor<1, dim> &period : model.periods)
+    for (unsigned int i = 0; i < n_motions<dim>; ++i)
+      for (unsigned int j = 0; j < n_motions<dim>; ++j)
+        resistance(i, j) +=
+            size(0, 0) * (basis.spin(i) * period) * (basis.spin(j) * period) / period.norm_square();
 
   LAPACKFullMatrix<double> left(n_motions<dim>);
   LAPACKFullMatrix<double> right(n_motions<dim>);

@@ -51,7 +51,7 @@ FullMatrix<double> pressure_laplacian(const CellFlow<dim> &flow)
   const double open_penalty = 2 * std::pow(flow.degree(), 2);
   for (const BoundaryPoint<dim> &point : flow.boundary)
   {
-    const double penalty = point.condition->held() == Held::all ? closed_penalty : open_penalty;
+    const double penalty = point.condition->is_open() ? open_penalty : closed_penalty;
     add_pressure_terms(point, penalty / point.width, {}, 0, matrix);
   }
   return matrix;
@@ -67,6 +67,8 @@ FullMatrix<double> pressure_transport(const CellFlow<dim> &flow)
     add_pressure_terms(point, 0, density / point.tangent.viscosity * point.velocity, 0, matrix);
   for (const BoundaryPoint<dim> &point : flow.boundary)
   {
+    if (point.condition->is_periodic())
+      continue;
     const double viscosity = flow.interior[point.stress_shapes[0].first].tangent.viscosity;
     add_pressure_terms(point, density / viscosity * std::max(-point.normal_velocity(), 0.), {}, 0,
                        matrix);
@@ -124,7 +126,7 @@ void SchurAssembler<dim>::add(CellFlow<dim> &flow)
 template <int dim>
 void SchurAssembler<dim>::finish()
 {
-  terms.wall_drag = wall_drag();
+  terms.drag = wall_drag() + operating_point.mass;
   if (pass != Cells::all)
     return;
   terms.mass.compress(VectorOperation::add);

@@ -72,23 +72,6 @@ void Spaces<dim>::count_cells()
 }
 
 template <int dim>
-IndexSet Spaces<dim>::make_constraints()
-{
-  IndexSet known;
-  DoFTools::extract_locally_relevant_dofs(dof_handler, known);
-  constraints.reinit(known);
-  if (counts.size() == 1)
-    DoFTools::make_hanging_node_constraints(dof_handler, constraints);
-  else
-  {
-    make_hp_constraints(dof_handler, constraints);
-    share_constraints(dof_handler, constraints);
-  }
-  constraints.close();
-  return constraints.get_local_lines();
-}
-
-template <int dim>
 void Spaces<dim>::distribute()
 {
   make_mappings();
@@ -96,9 +79,12 @@ void Spaces<dim>::distribute()
   count_cells();
   number_unknowns();
   const std::vector sizes{n_unknowns(velocity_block), n_unknowns(pressure_block)};
-  relevant = make_constraints().split_by_block(sizes);
+  make_continuity_constraints(dof_handler, counts.size() == 1, constraints);
   const IndexSet used =
       unknowns_in_use(dof_handler.locally_owned_dofs(), cell_indices, constraints);
+  IndexSet known = constraints.get_local_lines();
+  known.add_indices(used);
+  relevant = known.split_by_block(sizes);
   vector_layout.reinit(FlowVector(owned, used.split_by_block(sizes), communicator()));
 }
 

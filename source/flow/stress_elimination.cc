@@ -134,9 +134,7 @@ private:
     {
       BoundaryPoint<dim> &point = boundary[i];
       point.residual = get_block<dim>(residual, i);
-      const SymmetricTensor<2, dim> jump = symmetrize(outer_product(point.residual, point.normal));
-      for (const auto &[node, shape] : point.stress_shapes)
-        strains[node] -= shape * point.weight / interior[node].weight * jump;
+      subtract_lifting(interior, point, point.residual, strains);
     }
     for (unsigned int q = 0; q < interior.size(); ++q)
       set_stress(fluid, strains[q], interior[q]);
@@ -164,7 +162,8 @@ private:
       update_slip(point, extra_penalty);
       const Tensor<1, dim> relative = point.velocity - point.given_velocity;
       add_block(residual, i, point.held * relative - point.slip);
-      speed_scale += 4 * relative.norm() + point.width * point.velocity_gradient.norm() +
+      speed_scale += 4 * relative.norm() + point.slip.norm() +
+                     point.width * point.velocity_gradient.norm() +
                      point.extra_stress.norm() / point.wall_point.penalty +
                      (point.slip_derivative * point.normal).norm() * std::abs(point.pressure());
     }

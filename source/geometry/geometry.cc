@@ -169,6 +169,7 @@ void Geometry<dim>::build(Triangulation<dim> &triangulation, const unsigned int 
   check_boundary_ids(*shape, triangulation);
   triangulation.set_all_manifold_ids(0);
   triangulation.set_manifold(0, ShapeManifold<dim>(shape));
+  join_boundaries(triangulation, periodic_pairs);
   triangulation.refine_global(refinements - levels_less);
 }
 

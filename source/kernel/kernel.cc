@@ -26,8 +26,8 @@ class BatchKernel
   /// The velocity's components, then the pressure.
   static constexpr unsigned int n_fields = dim + 1;
   static constexpr unsigned int n_stresses = std::tuple_size_v<Symmetric>;
-  /// For each field, `values`, `tested` and the `slopes`; then the `stress`.
-  static constexpr unsigned int n_grids = n_fields * (2 + dim) + n_stresses;
+  /// For each field, `values`, `tested` and the `slopes`; then the `imbalance` and the `stress`.
+  static constexpr unsigned int n_grids = n_fields * (2 + dim) + dim + n_stresses;
   static constexpr unsigned int per_face_point = 3 * dim;
 
 public:
@@ -57,6 +57,8 @@ public:
       apply_at_point(q, has_pressure ? 0 : velocity.basis->upwinding);
     if (!batch.face_points.empty())
       apply_on_faces();
+    if (is_stabilized())
+      submit_imbalance();
 
     for (unsigned int c = 0; c < n_used; ++c)
       integrate(c, (c < dim ? velocity : pressure).basis->values.data());
@@ -66,6 +68,7 @@ public:
   }
 
 private:
+  bool is_stabilized() const { return has_pressure && !batch.stabilizers.empty(); }
   unsigned int n() const { return fixed_n > 0 ? fixed_n : rule.n; }
   unsigned int stride_of(const unsigned int direction) const
   {
@@ -82,6 +85,7 @@ private:
   {
     return grid(2 * n_fields + c * dim + d);
   }
+  Lanes *imbalance(const unsigned int c) const { return grid(n_fields * (2 + dim) + c); }
   Lanes *stress(const unsigned int entry) const { return grid(n_grids - n_stresses + entry); }
   /// At a face point: t + pn, (I + S G) b, and b.
   Lanes *force(const unsigned int i) const { return grid(n_grids) + i * per_face_point; }
@@ -283,7 +287,8 @@ private:
     }
     Symmetric own_stress;
     stress_of(gradient, q, own_stress);
-    for (unsigned int entry = 0; entry < n_stresses && !batch.face_points.empty(); ++entry)
+    const bool keeps_stress = !batch.face_points.empty() || is_stabilized();
+    for (unsigned int entry = 0; entry < n_stresses && keeps_stress; ++entry)
       stress(entry)[q].value = own_stress[entry].value;
 
     Vector acceleration{};
@@ -313,6 +318,73 @@ private:
         flux[j].value = weight * (own_stress[symmetric_index(i, j)].value +
                                   extra_viscosity * gradient[i][j].value);
       submit_flux<false>(i, q, flux);
+    }
+    if (is_stabilized())
+      stabilize_at_point(q, velocity, gradient, acceleration);
+  }
+
+  /// All but dR ⊗ a, for which the stress is not yet complete.
+  void stabilize_at_point(const unsigned int q, const Vector &velocity, const Matrix &gradient,
+                          const Vector &acceleration) const
+  {
+    const typename Batch::Stabilizer &terms = batch.stabilizers[q];
+    const Packet &weight = batch.points[q].weight.value;
+    Vector turn{};
+    add_product(terms.streamline_derivative, velocity.data(), turn.data());
+    Packet divergence{};
+    Packet compression{};
+    for (unsigned int i = 0; i < dim; ++i)
+    {
+      divergence += gradient[i][i].value;
+      compression += terms.compression_derivative[i].value * velocity[i].value;
+    }
+    compression += terms.bulk_viscosity.value * divergence;
+    for (unsigned int i = 0; i < dim; ++i)
+    {
+      imbalance(i)[q].value = acceleration[i].value;
+      tested(i)[q].value += weight * (terms.expansion.value * velocity[i].value +
+                                      0.5 * divergence * batch.inertia[q].momentum[i].value);
+      Vector flux;
+      for (unsigned int j = 0; j < dim; ++j)
+        flux[j].value = weight * terms.imbalance[i].value * turn[j].value;
+      flux[i].value += weight * compression;
+      submit_flux<true>(i, q, flux);
+    }
+  }
+
+  /// Take the divergence of the stress from dR, and submit dR ⊗ a.
+  void submit_imbalance() const
+  {
+    Lanes *const slope = values(0);
+    for (unsigned int i = 0; i < dim; ++i)
+      for (unsigned int j = 0; j <= i; ++j)
+#pragma GCC unroll 3
+        for (unsigned int d = 0; d < dim; ++d)
+        {
+          sweep<false, false>(rule.derivative.data(), d, stress(symmetric_index(i, j)), slope);
+          subtract_slope(slope, d, i, j);
+        }
+    for (unsigned int q = 0; q < n_points(); ++q)
+      for (unsigned int i = 0; i < dim; ++i)
+      {
+        Vector flux;
+        for (unsigned int j = 0; j < dim; ++j)
+          flux[j].value = batch.points[q].weight.value * imbalance(i)[q].value *
+                          batch.stabilizers[q].streamline[j].value;
+        submit_flux<true>(i, q, flux);
+      }
+  }
+
+  /// That of the stress entries (i, j) and (j, i) by unit coordinate d.
+  void subtract_slope(const Lanes *const slope, const unsigned int d, const unsigned int i,
+                      const unsigned int j) const
+  {
+    for (unsigned int q = 0; q < n_points(); ++q)
+    {
+      const Vector &row = batch.points[q].inverse_jacobian[d];
+      imbalance(i)[q].value -= slope[q].value * row[j].value;
+      if (i != j)
+        imbalance(j)[q].value -= slope[q].value * row[i].value;
     }
   }
 
@@ -346,18 +418,19 @@ private:
       sum[i].value += point.is_held.value * (vector[i].value - across * point.normal[i].value);
   }
 
-  /// With an outflow's traction, while the slopes are still there.
+  /// With the direct traction, while the slopes are still there.
   void begin_force(const unsigned int i) const
   {
     std::fill_n(force(i), per_face_point, Lanes{});
-    if (batch.outflows.empty())
+    if (batch.direct_tractions.empty())
       return;
     Vector on_face;
     for (unsigned int d = 0; d <= dim; ++d)
     {
       for (unsigned int c = 0; c < dim; ++c)
         extrapolate(d < dim ? slopes(c, d) : values(c), batch.face_points[i], on_face[c]);
-      add_product(d < dim ? batch.outflows[i].by_slope[d] : batch.outflows[i].by_value,
+      add_product(d < dim ? batch.direct_tractions[i].by_slope[d]
+                          : batch.direct_tractions[i].by_value,
                   on_face.data(), force(i));
     }
   }

@@ -25,7 +25,7 @@ void for_each_grid(const FlowState<dim> &state, const Visitor &visit)
 
 template <int dim>
 void write_fields(const FlowState<dim> &state, const Vector<float> &indicators,
-                  const std::filesystem::path &directory)
+                  const std::filesystem::path &file)
 {
   std::vector<typename VtuWriter<dim, dim>::Field> fields{
       {"velocity", 1}, {"pressure", 0}, {"stress", 2}, {"degree", 0}, {"rank", 0}};
@@ -50,7 +50,7 @@ void write_fields(const FlowState<dim> &state, const Vector<float> &indicators,
                   }
                   writer.add_patch(cell->get_fe().degree, values);
                 });
-  writer.write(directory, "solution", state.spaces.communicator());
+  writer.write(file, state.spaces.communicator());
 }
 
 template <int dim>

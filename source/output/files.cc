@@ -9,6 +9,7 @@
 
 #include <cerrno>
 #include <cstring>
+#include <fstream>
 
 namespace slipflow::internal
 {
@@ -45,6 +46,24 @@ void check_writing(const bool failed, const fs::path &file, MPI_Comm communicato
   if (on_any_rank(failed, communicator))
     throw std::runtime_error("cannot write '" + file.string() + "'. Is the disk full?");
 }
+
+bool write_at(MPI_File handle, const MPI_Offset offset, const std::string_view bytes)
+{
+  // MPI counts with int.
+  constexpr std::size_t longest = std::size_t{1} << 30;
+  for (std::size_t done = 0; done < bytes.size(); done += longest)
+  {
+    const auto size = static_cast<int>(std::min(longest, bytes.size() - done));
+    MPI_Status status;
+    int written = 0;
+    if (MPI_File_write_at(handle, offset + static_cast<MPI_Offset>(done), &bytes[done], size,
+                          MPI_CHAR, &status) == MPI_SUCCESS)
+      MPI_Get_count(&status, MPI_CHAR, &written);
+    if (written != size)
+      return false;
+  }
+  return true;
+}
 } // namespace
 
 void prepare_directory(const fs::path &directory, MPI_Comm communicator)
@@ -59,16 +78,43 @@ void prepare_directory(const fs::path &directory, MPI_Comm communicator)
   refuse_together(communicator, [&] { try_writing(directory); });
 }
 
-void replace_file(const fs::path &file, MPI_Comm communicator,
-                  const std::function<void(const fs::path &)> &write)
+fs::path write_beside(const fs::path &file, const std::vector<std::string_view> &own_parts,
+                      const bool syncs, MPI_Comm communicator)
 {
-  const fs::path temporary = file.string() + ".part";
-  write(temporary);
-  MPI_Barrier(communicator);
+  fs::path temporary = file.string() + ".part";
+  MPI_File handle = MPI_FILE_NULL;
+  check_writing(MPI_File_open(communicator, temporary.c_str(), MPI_MODE_CREATE | MPI_MODE_WRONLY,
+                              MPI_INFO_NULL, &handle) != MPI_SUCCESS,
+                file, communicator);
+  bool failed = on_any_rank(MPI_File_set_size(handle, 0) != MPI_SUCCESS, communicator);
+  MPI_Offset start = 0;
+  for (const std::string_view part : own_parts)
+  {
+    const auto size = static_cast<MPI_Offset>(part.size());
+    MPI_Offset end = 0;
+    MPI_Scan(&size, &end, 1, MPI_OFFSET, MPI_SUM, communicator);
+    failed = failed || !write_at(handle, start + end - size, part);
+    start += static_cast<MPI_Offset>(dealii::Utilities::MPI::sum(part.size(), communicator));
+  }
+  failed |= syncs && MPI_File_sync(handle) != MPI_SUCCESS;
+  failed |= MPI_File_close(&handle) != MPI_SUCCESS;
+  if (std::error_code ignored; on_any_rank(failed, communicator) && is_root(communicator))
+    fs::remove(temporary, ignored);
+  check_writing(failed, file, communicator);
+  return temporary;
+}
+
+void move_file(const fs::path &from, const fs::path &to, MPI_Comm communicator)
+{
   std::error_code error;
-  if (is_root(communicator))
-    fs::rename(temporary, file, error);
-  check_writing(static_cast<bool>(error), file, communicator);
+  if (is_root(communicator) && fs::exists(from, error))
+    fs::rename(from, to, error);
+  check_writing(static_cast<bool>(error), to, communicator);
+}
+
+void write_joined_text(const fs::path &file, const std::string &own_text, MPI_Comm communicator)
+{
+  move_file(write_beside(file, {own_text}, false, communicator), file, communicator);
 }
 
 void write_text(const fs::path &file, const std::string &text, MPI_Comm communicator)
@@ -76,27 +122,20 @@ void write_text(const fs::path &file, const std::string &text, MPI_Comm communic
   write_joined_text(file, is_root(communicator) ? text : "", communicator);
 }
 
-void write_joined_text(const fs::path &file, const std::string &own_text, MPI_Comm communicator)
+void append_text(const fs::path &file, const std::string &text, MPI_Comm communicator)
 {
-  const auto size = static_cast<MPI_Offset>(own_text.size());
-  MPI_Offset end = 0;
-  MPI_Scan(&size, &end, 1, MPI_OFFSET, MPI_SUM, communicator);
-
-  const auto write = [&](const fs::path &temporary)
+  bool failed = false;
+  if (std::error_code ignored; is_root(communicator))
   {
-    MPI_File handle = MPI_FILE_NULL;
-    check_writing(MPI_File_open(communicator, temporary.c_str(), MPI_MODE_CREATE | MPI_MODE_WRONLY,
-                                MPI_INFO_NULL, &handle) != MPI_SUCCESS,
-                  file, communicator);
-    check_writing(MPI_File_set_size(handle, 0) != MPI_SUCCESS, file, communicator);
-    MPI_Status status;
-    int written = 0;
-    if (MPI_File_write_at(handle, end - size, own_text.data(), static_cast<int>(size), MPI_CHAR,
-                          &status) == MPI_SUCCESS)
-      MPI_Get_count(&status, MPI_CHAR, &written);
-    check_writing(MPI_File_close(&handle) != MPI_SUCCESS || written != size, file, communicator);
-  };
-  replace_file(file, communicator, write);
+    const std::uintmax_t size = fs::file_size(file, ignored);
+    std::ofstream stream(file, std::ios::app);
+    stream << text;
+    stream.close();
+    failed = stream.fail();
+    if (failed)
+      fs::resize_file(file, size, ignored);
+  }
+  check_writing(failed, file, communicator);
 }
 
 std::string csv_cell(const std::string &text)

@@ -54,13 +54,21 @@ Json measure_boundaries(const FlowState<dim> &state)
     entry["area"] = area;
     entry["flux"] = sum(own.flux);
     entry["force"] = to_json(sum(own.force));
-    if (state.model.boundaries[id].condition->law() != nullptr)
+    if (state.model.boundaries[id].condition->is_wall())
     {
       entry["slip_fraction"] = sum(own.slipping_area) / area;
       entry["max_slip_speed"] = Utilities::MPI::max(own.max_slip_speed, communicator);
     }
   }
   return result;
+}
+
+template <int dim>
+double kinetic_energy(const FlowState<dim> &state)
+{
+  return state.model.density / 2 *
+         Solution<dim>(state).integrate([](const FlowValues<dim> &point)
+                                        { return point.velocity.norm_square(); });
 }
 
 template <int dim>
@@ -77,6 +85,8 @@ Json measure_probes(const Solution<dim> &solution, const std::vector<Point<dim>>
 
 template Json measure_boundaries(const FlowState<2> &);
 template Json measure_boundaries(const FlowState<3> &);
+template double kinetic_energy(const FlowState<2> &);
+template double kinetic_energy(const FlowState<3> &);
 template Json measure_probes(const Solution<2> &, const std::vector<Point<2>> &);
 template Json measure_probes(const Solution<3> &, const std::vector<Point<3>> &);
 } // namespace slipflow::internal

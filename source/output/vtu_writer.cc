@@ -1,3 +1,4 @@
+#include <slipflow/base/collective.h>
 #include <slipflow/output/files.h>
 #include <slipflow/output/vtu_writer.h>
 
@@ -17,11 +18,6 @@ VtuWriter<dim, spacedim>::VtuWriter(const std::vector<Field> &fields)
                           rank == 1 ? DataComponentInterpretation::component_is_part_of_vector
                                     : DataComponentInterpretation::component_is_part_of_tensor);
   }
-
-  DataOutBase::VtkFlags flags;
-  flags.print_date_and_time = false;
-  flags.compression_level = DataOutBase::VtkFlags::best_speed;
-  this->set_flags(flags);
 }
 
 template <int dim, int spacedim>
@@ -42,16 +38,22 @@ void VtuWriter<dim, spacedim>::add_patch(const unsigned int subdivisions,
 }
 
 template <int dim, int spacedim>
-void VtuWriter<dim, spacedim>::write(const std::filesystem::path &directory,
-                                     const std::string &name, MPI_Comm communicator) const
+void VtuWriter<dim, spacedim>::write(const std::filesystem::path &file, MPI_Comm communicator) const
 {
-  const std::string file = name + "-00000.vtu";
-  replace_file(directory / file, communicator,
-               [&](const std::filesystem::path &temporary)
-               { this->write_vtu_in_parallel(temporary.string(), communicator); });
-  std::ostringstream record;
-  DataOutBase::write_pvd_record(record, {{0., file}});
-  write_text(directory / (name + ".pvd"), record.str(), communicator);
+  DataOutBase::VtkFlags flags;
+  flags.print_date_and_time = false;
+  flags.compression_level = DataOutBase::VtkFlags::best_speed;
+  // deal.II's parallel writer does not notice a full disk.
+  std::ostringstream text;
+  if (is_root(communicator))
+    DataOutBase::write_vtu_header(text, flags);
+  const bool has_patches = on_any_rank(!patches.empty(), communicator);
+  if (has_patches ? !patches.empty() : is_root(communicator))
+    DataOutBase::write_vtu_main(patches, component_names, ranges, flags, text);
+  if (Utilities::MPI::this_mpi_process(communicator) + 1 ==
+      Utilities::MPI::n_mpi_processes(communicator))
+    DataOutBase::write_vtu_footer(text);
+  write_joined_text(file, text.str(), communicator);
 }
 
 template class VtuWriter<1, 2>;

@@ -95,7 +95,7 @@ public:
     for (std::size_t i = 0; i < flow.boundary.size(); ++i)
     {
       const BoundaryPoint<dim> &point = flow.boundary[i];
-      if (point.condition->law() == nullptr)
+      if (!point.condition->is_wall())
         continue;
       const unsigned int q = i % flow.points_per_face();
       if (q == 0)
@@ -110,10 +110,10 @@ public:
     }
   }
 
-  void write(const std::filesystem::path &directory)
+  void write(const std::filesystem::path &file, const std::filesystem::path &table)
   {
     MPI_Comm communicator = state.spaces.communicator();
-    tiles.write(directory, "wall", communicator);
+    tiles.write(file, communicator);
     if (dim == 2)
     {
       std::vector<WallEdge> all_edges;
@@ -121,8 +121,8 @@ public:
         all_edges.insert(all_edges.end(), of_rank.begin(), of_rank.end());
       rows = rows_along_walls(all_edges, names);
     }
-    write_joined_text(directory / "wall.csv",
-                      (is_root(communicator) ? table_header<dim>() : "") + rows, communicator);
+    write_joined_text(table, (is_root(communicator) ? table_header<dim>() : "") + rows,
+                      communicator);
   }
 
 private:
@@ -170,14 +170,17 @@ private:
 } // namespace
 
 template <int dim>
-void write_walls(const FlowState<dim> &state, const std::filesystem::path &directory)
+void write_walls(const FlowState<dim> &state, const std::filesystem::path &file,
+                 const std::filesystem::path &table)
 {
   WallWriter<dim> writer(state);
   for_each_cell(state, Cells::at_boundary,
                 [&](const CellFlow<dim> &flow) { writer.add_cell(flow); });
-  writer.write(directory);
+  writer.write(file, table);
 }
 
-template void write_walls(const FlowState<2> &, const std::filesystem::path &);
-template void write_walls(const FlowState<3> &, const std::filesystem::path &);
+template void write_walls(const FlowState<2> &, const std::filesystem::path &,
+                          const std::filesystem::path &);
+template void write_walls(const FlowState<3> &, const std::filesystem::path &,
+                          const std::filesystem::path &);
 } // namespace slipflow::internal

@@ -67,39 +67,52 @@ std::unique_ptr<MeshedFlow<dim>> coarser_flow(const FlowCase<dim> &flow_case,
 } // namespace
 
 template <int dim>
-SteadyResult solve_coarse_to_fine(const FlowCase<dim> &flow_case, const ResourcePlan &plan,
-                                  MeshedFlow<dim> &flow, Log &log)
+SolveResult solve_coarse_to_fine(const FlowCase<dim> &flow_case, const ResourcePlan &plan,
+                                 MeshedFlow<dim> &flow, EarlierSolve<dim> earlier,
+                                 const MeshListener<dim> &listener, Log &log)
 {
-  const unsigned int n_coarser = n_coarser_meshes(flow_case, *flow.spaces);
-  SteadyResult result;
+  const auto n_levels = [](const MeshedFlow<dim> &of)
+  { return of.spaces->triangulation.n_global_levels(); };
+  unsigned int n_coarser = earlier.start ? 0 : n_coarser_meshes(flow_case, *flow.spaces);
+  if (earlier.coarser)
+    n_coarser = n_levels(flow) - n_levels(*earlier.coarser);
+
+  SolveResult result;
   // The flow on the mesh before, if one was found.
   std::unique_ptr<MeshedFlow<dim>> last;
   const auto solve_next = [&](MeshedFlow<dim> &next, const ResourcePlan &next_plan)
   {
-    const auto cells = static_cast<double>(next.spaces->triangulation.n_global_active_cells());
-    std::optional<OperatingPoint> from;
-    if (last)
+    const std::string label = formatted(
+        "On %.0f cells:", static_cast<double>(next.spaces->triangulation.n_global_active_cells()));
+    const bool is_refined = last != nullptr;
+    if (is_refined)
     {
       next.solution = refined_solution(*last->spaces, last->solution, *next.spaces);
-      from = result.operating_point;
+      earlier.start = {WarmStart::guess, result.operating_point};
       last.reset();
     }
     else if (n_coarser > 0)
-      log.print(formatted("  On %.0f cells:", cells));
-    result =
-        solve_steady(flow_case, next_plan, *next.spaces, next.solution, log, from).after(result);
-    if (from)
-      log.print(formatted("  %-26s%8u%8u", formatted("On %.0f cells:", cells).c_str(),
-                          result.last_mesh.newton_steps, result.last_mesh.linear_iterations));
+      log.print("  " + label);
+    result = solve_steady(flow_case, next_plan, *next.spaces, next.solution, log,
+                          std::exchange(earlier.start, std::nullopt),
+                          [&](const WarmStart &start, const SolverWork &work)
+                          { listener(next, start, earlier.total + work); });
+    result.total = earlier.total = earlier.total + result.total;
+    if (is_refined)
+      log.print(formatted("  %-26s%8u%8u", label.c_str(), result.last_mesh.newton_steps,
+                          result.last_mesh.linear_iterations));
   };
 
   for (unsigned int levels_less = n_coarser; levels_less > 0; --levels_less)
   {
-    std::unique_ptr<MeshedFlow<dim>> coarser = coarser_flow(flow_case, *flow.spaces, levels_less);
+    std::unique_ptr<MeshedFlow<dim>> coarser = std::exchange(earlier.coarser, nullptr);
+    if (!coarser)
+      coarser = coarser_flow(flow_case, *flow.spaces, levels_less);
     const auto coarser_plan = coarser ? plan_resources(flow_case, *coarser->spaces) : std::nullopt;
     if (!coarser_plan)
     {
       last.reset();
+      earlier.start.reset();
       continue;
     }
     solve_next(*coarser, *coarser_plan);
@@ -112,8 +125,10 @@ SteadyResult solve_coarse_to_fine(const FlowCase<dim> &flow_case, const Resource
   return result;
 }
 
-template SteadyResult solve_coarse_to_fine(const FlowCase<2> &, const ResourcePlan &,
-                                           MeshedFlow<2> &, Log &);
-template SteadyResult solve_coarse_to_fine(const FlowCase<3> &, const ResourcePlan &,
-                                           MeshedFlow<3> &, Log &);
+template SolveResult solve_coarse_to_fine(const FlowCase<2> &, const ResourcePlan &,
+                                          MeshedFlow<2> &, EarlierSolve<2>, const MeshListener<2> &,
+                                          Log &);
+template SolveResult solve_coarse_to_fine(const FlowCase<3> &, const ResourcePlan &,
+                                          MeshedFlow<3> &, EarlierSolve<3>, const MeshListener<3> &,
+                                          Log &);
 } // namespace slipflow::internal

@@ -8,7 +8,9 @@ namespace slipflow::internal
 {
 CommandLine::CommandLine(const std::vector<std::string> &arguments)
 {
-  const std::map<std::string, bool *> flags{{"--validate", &validate},
+  const std::map<std::string, bool *> flags{{"--resume", &resume},
+                                            {"--overwrite", &overwrite},
+                                            {"--validate", &validate},
                                             {"--check-law", &check_law},
                                             {"--print-reference", &print_reference},
                                             {"--print-parameters", &print_parameters},
@@ -34,17 +36,20 @@ CommandLine::CommandLine(const std::vector<std::string> &arguments)
     else if (option == "--set")
       assignments.push_back(value());
     else if (option.rfind('-', 0) == 0)
-      throw InputError(
-          "unknown option '" + *argument + "'." +
-          suggestion(option, {"--output", "--set", "--validate", "--check-law",
-                              "--print-parameters", "--print-reference", "--help", "--version"}) +
-          " See --help.");
+      throw InputError("unknown option '" + *argument + "'." +
+                       suggestion(option, {"--output", "--set", "--resume", "--overwrite",
+                                           "--validate", "--check-law", "--print-parameters",
+                                           "--print-reference", "--help", "--version"}) +
+                       " See --help.");
     else if (case_file)
       throw InputError("two parameter files are given, '" + *case_file + "' and '" + *argument +
                        "'. Give one, and put quotes around values with blanks.");
     else
       case_file = *argument;
   }
+  if (resume && overwrite)
+    throw InputError(
+        "--resume keeps the checkpoint, and --overwrite discards it. Give one of the two.");
   if (!case_file && !help && !version && !print_parameters && !print_reference)
     throw InputError("no parameter file is given. Run 'slipflow CASE.prm', or see --help.");
 }
@@ -53,10 +58,12 @@ std::string usage()
 {
   return R"(Usage: [mpirun -n N] slipflow CASE.prm [OPTION]...
 
-Solves steady Stokes or Navier-Stokes flow between walls that stick or slip.
+Solves Stokes or Navier-Stokes flow between walls that stick or slip.
 
   --output DIR             write the results to DIR, whatever the file says
   --set 'SECTION/KEY=V'    set a parameter, whatever the file says; may be repeated
+  --resume                 go on from the output directory's checkpoint, if it has one
+  --overwrite              start anew, although it has one
   --validate               check the case and report its size; solve and write nothing
   --check-law              trace the walls' laws, report on them, and write laws.csv
   --print-parameters       print the case with all its defaults; without a case, an
@@ -64,7 +71,8 @@ Solves steady Stokes or Navier-Stokes flow between walls that stick or slip.
   --print-reference        print all keys as Markdown, with those of the case's plugins
   --help, --version
 
-Exit status: 0 done, 2 input refused, 3 no convergence, 1 anything else.
+Exit status: 0 done, 2 input refused, 3 no convergence, 4 stopped early with a checkpoint,
+1 anything else.
 )";
 }
 } // namespace slipflow::internal

@@ -72,13 +72,17 @@ FlowCase<dim>::FlowCase(Section &root, const std::optional<GivenMesh<dim>> &give
   Section &solver_section = root.subsection("Solver");
   Section &continuation = root.subsection("Continuation");
   Section &adaptivity_section = root.subsection("Adaptivity");
+  Section &time_section = root.subsection("Time");
+  Section &sweep_section = root.subsection("Sweep");
   Section &output = root.subsection("Output");
+  Section &checkpoint_section = root.subsection("Checkpoints");
   root.finish();
 
   if (!given_mesh)
     geometry.read(*geometry_section);
   model.read_fluid(fluid);
-  model.read_discretization(discretization);
+  time.read(time_section, output);
+  model.read_discretization(discretization, time.is_unsteady());
   model.read_boundaries(boundaries,
                         given_mesh ? given_mesh->boundary_names : geometry.boundary_names());
   solver.read(solver_section, continuation);
@@ -88,6 +92,68 @@ FlowCase<dim>::FlowCase(Section &root, const std::optional<GivenMesh<dim>> &give
                                                            "What else to compute for the summary.");
   output.finish();
   adaptivity.read(adaptivity_section, {dim, model.boundary_names(), probes.size()});
+  sweep.read(sweep_section);
+  checkpoints.read(checkpoint_section);
+  find_periods();
+  if (time.is_unsteady())
+    check_time_stepping();
+}
+
+template <int dim>
+void FlowCase<dim>::find_periods()
+{
+  const std::vector<std::pair<unsigned int, unsigned int>> pairs = model.periodic_pairs();
+  Triangulation<dim> coarse;
+  std::vector<types::boundary_id> ids(model.boundaries.size());
+  std::iota(ids.begin(), ids.end(), 0);
+  std::set<types::boundary_id> joined;
+  if (given_mesh)
+  {
+    ids = boundary_ids_of(given_mesh->triangulation);
+    for (const auto &[own, other] : given_mesh->triangulation.get_periodic_face_map())
+      joined.insert(own.first->face(own.second)->boundary_id());
+    for (unsigned int i = 0; i < ids.size(); ++i)
+      if (model.boundaries[i].condition->is_periodic() != (joined.count(ids[i]) > 0))
+        throw InputError("Boundaries/" + model.boundaries[i].name + "/Type",
+                         "must be periodic if, and only if, add_periodicity() has joined this "
+                         "boundary of the triangulation.");
+  }
+  else if (!pairs.empty())
+    geometry.build_coarse(coarse);
+
+  std::vector<Tensor<1, dim>> periods;
+  for (const auto &[first, second] : pairs)
+  {
+    const BoundaryPair pair(ids[first], ids[second]);
+    const auto period = given_mesh ? period_between<dim>(given_mesh->triangulation, pair)
+                                   : period_between(coarse, pair);
+    if (!period)
+      throw InputError(
+          "Boundaries/" + model.boundaries[first].name + "/Partner",
+          "the faces of '" + model.boundaries[second].name +
+              "' are no shifted copy of this boundary's. Choose a parallel one of the same shape.");
+    periods.push_back(*period);
+    geometry.periodic_pairs.emplace_back(first, second);
+  }
+  model.set_periods(periods);
+}
+
+template <int dim>
+void FlowCase<dim>::check_time_stepping()
+{
+  if (sweep.is_on())
+    throw InputError("Sweep/Key",
+                     "a sweep is over steady flows. Remove Time/End, or let the key depend on t.");
+  if (adaptivity.goal)
+    throw InputError("Adaptivity/Goal", "a goal's error is estimated for steady flows only. Remove "
+                                        "it, and Tolerance bounds that of the whole flow.");
+  if (adaptivity.strategy == Strategy::none)
+    return;
+  if (time.step == 0 && adaptivity.interval <= StepControl::n_levels)
+    throw InputError("Adaptivity/Steps", "the error in time is known only from the fourth step on "
+                                         "a mesh. Give 4 or more, or a fixed Time/Step.");
+  if (adaptivity.tolerance == 0)
+    adaptivity.tolerance = 1e-3;
 }
 
 template struct FlowCase<2>;

@@ -62,6 +62,10 @@ int guarded_main(int argc, char **argv,
   {
     return fail(3, error.what(), *failures);
   }
+  catch (const Interruption &error)
+  {
+    return fail(4, error.what(), *failures);
+  }
   catch (const std::bad_alloc &)
   {
     return fail(1, "out of memory. Use a coarser mesh, or more nodes.", *failures);

@@ -35,12 +35,10 @@ WallScales estimate_wall_scales(const FlowState<dim> &rest)
   const auto add_point = [&](const BoundaryPoint<dim> &point)
   {
     speed = std::max(speed, point.given_velocity.norm());
-    if (point.condition->held() == Held::all)
-    {
-      wall_area += point.weight;
+    wall_area += point.condition->held() == Held::all ? point.weight : 0;
+    if (!point.condition->is_open())
       return;
-    }
-    const Tensor<1, dim> traction = point.condition->traction(point.position, point.normal);
+    const Tensor<1, dim> traction = point.condition->traction(point.position, point.normal, 0);
     const double own_pressure = -traction * point.normal;
     open_area += point.weight;
     force += point.weight * (traction + own_pressure * point.normal).norm();
@@ -53,8 +51,7 @@ WallScales estimate_wall_scales(const FlowState<dim> &rest)
                 {
                   volume += flow.volume;
                   for (const FlowPoint<dim> &point : flow.interior)
-                    force +=
-                        point.weight * model.body_force.vector(in_space(point.position)).norm();
+                    force += point.weight * model.force(point.position, 0).norm();
                   std::for_each(flow.boundary.begin(), flow.boundary.end(), add_point);
                 });
 
@@ -204,7 +201,7 @@ void check_laws(const FlowState<dim> &rest, const std::filesystem::path &directo
 {
   const auto &boundaries = rest.model.boundaries;
   if (std::none_of(boundaries.begin(), boundaries.end(),
-                   [](const auto &boundary) { return boundary.condition->law() != nullptr; }))
+                   [](const auto &boundary) { return boundary.condition->is_wall(); }))
     throw InputError("Boundaries", "there is no wall, and so no law to check.");
 
   const WallScales scales = estimate_wall_scales(rest);
@@ -213,7 +210,8 @@ void check_laws(const FlowState<dim> &rest, const std::filesystem::path &directo
   std::optional<InputError> refusal;
   log.print("");
   for (unsigned int index = 0; index < boundaries.size(); ++index)
-    if (const WallLaw *law = boundaries[index].condition->law())
+    if (const WallLaw *law = boundaries[index].condition->law();
+        boundaries[index].condition->is_wall())
     {
       WallReport report(boundaries[index].name, *law, scales);
       const std::vector<Place> places = sample_wall(rest, index);

@@ -41,8 +41,13 @@ double estimate_bytes(const FlowCase<dim> &flow_case, const Size &size, const Li
                       const unsigned int ranks)
 {
   const double each_rank = 190e6 + 1000. * dim * size.coarse_cells + 100 * size.cell_matrix_entries;
+  // Inertia and rheologies add terms at the points, and make GMRES keep more vectors.
+  const double per_unknown =
+      220. * dim + 250 + (flow_case.model.density > 0 ? 400 : 0) +
+      (flow_case.time.is_unsteady() ? 300 : 0) +
+      (flow_case.model.is_newtonian() ? 0 : 500 + 16. * LinearSolver::basis_size);
   if (method == LinearMethod::matrix_free)
-    return ranks * each_rank + 1000. * dim * size.cells + (350. * dim + 800) * size.unknowns;
+    return ranks * each_rank + 1000. * dim * size.cells + per_unknown * size.unknowns;
   const double common =
       ranks * each_rank + 1000. * dim * size.cells + 400 * size.unknowns + 22 * size.matrix_entries;
   // Inertia adds a copy of the velocity block, and its incomplete factors.
@@ -69,8 +74,10 @@ ResourcePlan plan_system(const FlowCase<dim> &flow_case, const Size &size,
   const bool direct_competes = !flow_case.solver.linear_method && mumps_is_available() &&
                                size.unknowns <= (dim == 2 ? 1e6 : 3e4) &&
                                bytes_for(LinearMethod::direct) <= available;
+  // Short time steps need few iterations.
+  const double largest_direct = (dim == 2 ? 5e4 : 1e4) / (flow_case.time.is_unsteady() ? 20 : 1);
   const bool direct_is_best =
-      direct_competes && (!may_be_matrix_free || size.unknowns <= (dim == 2 ? 5e4 : 1e4));
+      direct_competes && (!may_be_matrix_free || size.unknowns <= largest_direct);
   LinearMethod method = flow_case.solver.linear_method.value_or(
       direct_is_best ? LinearMethod::direct : LinearMethod::iterative);
   if (method == LinearMethod::iterative && may_be_matrix_free)

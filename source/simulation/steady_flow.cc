@@ -1,5 +1,6 @@
 #include <slipflow/base/shared_libraries.h>
 #include <slipflow/base/text.h>
+#include <slipflow/output/run_output.h>
 #include <slipflow/simulation/steady_flow.h>
 #include <slipflow/simulation/steady_simulation.h>
 
@@ -21,7 +22,12 @@ struct SteadyFlow<dim>::Implementation
           if (read_dimension(root, std::to_string(dim)) != dim)
             throw InputError("Dimension", formatted("this program is for %d dimensions.", dim));
           flow_case.emplace(root, mesh);
+          if (flow_case->time.is_unsteady() || flow_case->sweep.is_on())
+            throw InputError(
+                flow_case->sweep.is_on() ? "Sweep/Key" : "Time/End",
+                "SteadyFlow solves one steady flow. Remove this key, or run the program slipflow.");
           simulation.emplace(*flow_case, communicator, log);
+          simulation->describe();
         });
   }
 
@@ -37,6 +43,8 @@ struct SteadyFlow<dim>::Implementation
   std::optional<SteadySimulation<dim>> simulation;
   std::optional<FlowState<dim>> state;
   Json summary;
+  std::vector<Json> cycles;
+  Vector<float> indicators;
 };
 
 template <int dim>
@@ -67,7 +75,12 @@ void SteadyFlow<dim>::solve(std::ostream *const terminal)
 {
   Implementation &self = *implementation;
   self.log.set_terminal(terminal);
-  const std::string failure = self.simulation->solve().failure;
+  self.cycles.clear();
+  Observer<dim> observer;
+  observer.add_row = [&](const Json &row) { self.cycles.push_back(row); };
+  observer.add_fields = [&](const FlowState<dim> & /*state*/, const Vector<float> &indicators,
+                            double /*time*/) { self.indicators = indicators; };
+  const std::string failure = self.simulation->solve(observer).failure;
   self.state.emplace(self.simulation->state());
   self.summary = self.simulation->summary();
   if (!failure.empty())
@@ -101,8 +114,12 @@ void SteadyFlow<dim>::write(const std::filesystem::path &directory) const
 {
   Implementation &self = *implementation;
   self.require_solve();
-  self.simulation->begin_output(directory, self.root);
-  self.simulation->write_results(directory);
+  RunOutput output(directory, self.state->spaces.communicator());
+  output.begin(self.root.resolved_text(), self.log);
+  output.add_fields(*self.state, self.indicators, 0);
+  for (const Json &row : self.cycles)
+    output.add_row(row);
+  output.finish(self.summary);
 }
 
 template class SteadyFlow<2>;

@@ -1,111 +1,78 @@
-#include <slipflow/base/memory.h>
+#include <slipflow/adaptivity/marking.h>
+#include <slipflow/base/collective.h>
 #include <slipflow/base/text.h>
 #include <slipflow/flow/data_checks.h>
-#include <slipflow/geometry/point_location.h>
-#include <slipflow/output/fields.h>
-#include <slipflow/output/files.h>
-#include <slipflow/output/walls.h>
+#include <slipflow/simulation/progress.h>
 #include <slipflow/simulation/steady_simulation.h>
 
 namespace slipflow::internal
 {
 template <int dim>
-SteadySimulation<dim>::SteadySimulation(const FlowCase<dim> &flow_case, MPI_Comm communicator,
-                                        Log &log)
-    : flow_case(flow_case), log(log), plan(plan_resources(flow_case, communicator)),
-      elements(flow_case.adaptivity.changes_degrees() ? 2 : flow_case.model.degree,
-               flow_case.model.degree),
-      flow(std::make_unique<MeshedFlow<dim>>())
+void SteadySimulation<dim>::start_from(SteadySimulation &other)
 {
-  if (!flow_case.given_mesh)
-  {
-    flow->own_mesh = std::make_unique<parallel::distributed::Triangulation<dim>>(communicator);
-    flow_case.geometry.build(*flow->own_mesh);
-    coarsest_level = flow->own_mesh->n_global_levels() - 1;
-  }
-  flow->spaces = std::make_unique<Spaces<dim>>(
-      flow_case.given_mesh ? flow_case.given_mesh->triangulation : *flow->own_mesh, elements,
-      [&](const CellId &) { return flow_case.model.degree; });
-  const Spaces<dim> &spaces = *flow->spaces;
-  flow->solution = spaces.make_vector();
-  result.operating_point.walls_held = true;
-  result.operating_point.viscosity = flow_case.model.rheology->viscosity;
-
-  if (spaces.has_folded_cells())
-    throw InputError(flow_case.given_mesh ? "" : "Geometry/Cells across",
-                     "the cells are too coarse for the shape, and some fold over. Take more.");
-  if (flow_case.adaptivity.strategy != Strategy::none &&
-      spaces.dof_handler.n_dofs() > flow_case.adaptivity.max_unknowns)
-    throw InputError(
-        "Adaptivity/Maximum unknowns",
-        formatted("the first mesh already has %.0f. Allow more, or start from a coarser one.",
-                  static_cast<double>(spaces.dof_handler.n_dofs())));
-  check_data(flow_case.model, spaces);
-  within_section("Output/Probes",
-                 [&] { locate_points(flow_case.probes, spaces.dof_handler, spaces.mappings); });
-  describe_problem();
+  // Without a tolerance, the cycles would refine the mesh further at each point.
+  if (other.cycle > 1 && flow_case.adaptivity.tolerance == 0)
+    return;
+  earlier.start = {WarmStart::other_case, other.result.operating_point};
+  this->replace_flow(std::move(other.flow));
 }
 
 template <int dim>
-void SteadySimulation<dim>::describe_problem() const
+void SteadySimulation<dim>::go_on_from(std::unique_ptr<MeshedFlow<dim>> stored_flow,
+                                       const Json &progress)
 {
-  const FlowModel<dim> &model = flow_case.model;
-  log.print(
-      formatted("Steady %s flow in %dD", model.density > 0 ? "Navier-Stokes" : "Stokes", dim));
-  if (!model.is_newtonian())
-    log.print("  rheology:       " + model.rheology->registered_name());
-  log.print(
-      "  cells:          " + std::to_string(flow->spaces->triangulation.n_global_active_cells()) +
-      " of degree " + std::to_string(model.degree));
-  log.print("  unknowns:       " + std::to_string(flow->spaces->n_unknowns(velocity_block)) +
-            " velocity, " + std::to_string(flow->spaces->n_unknowns(pressure_block)) +
-            " pressure, " + std::to_string(flow->spaces->n_stress_unknowns()) +
-            " stress (eliminated)");
-  log.print("  linear solver:  " + describe(plan.linear_method));
-  log.print(formatted("  memory:         about %.2g GB", plan.bytes / 1e9));
-  if (model.density == 0 && model.gravity.norm() > 0)
-    log.print("  note:           Gravity has no effect, since Density is 0.");
+  earlier.start = {progress.at("start").get<WarmStart::Kind>(), result.operating_point};
+  earlier.total = result.total;
+  cycle = progress.at("cycle");
+  if (static_cast<int>(stored_flow->own_mesh->n_global_levels()) <= coarsest_level)
+    earlier.coarser = std::move(stored_flow);
+  else
+    this->replace_flow(std::move(stored_flow));
+}
+
+template <int dim>
+const SolveResult &SteadySimulation<dim>::solve(const Observer<dim> &observer)
+{
+  stopped_by.clear();
+  estimate.reset();
+  cycle = earlier.start ? cycle : 1;
+  const auto offer =
+      [&](const MeshedFlow<dim> &reached, const WarmStart &from, const SolverWork &total)
+  {
+    Json progress = this->common_progress(from.point, total);
+    progress["start"] = from.kind;
+    progress["cycle"] = cycle;
+    observer.offer(reached, progress, false);
+  };
+  const bool is_resumed = earlier.start && earlier.start->kind != WarmStart::other_case;
+  result =
+      solve_coarse_to_fine<dim>(flow_case, plan, *flow, std::exchange(earlier, {}), offer, log);
+  if (!result.failure.empty())
+    result.failure += " The output holds " + result.kept_state + ".";
+
+  for (const unsigned int first = cycle; result.failure.empty() && stopped_by.empty();)
+  {
+    // A resumed run must get beyond its checkpoint before it may stop again.
+    if ((flow_case.adaptivity.estimates() || flow_case.sweep.is_on()) &&
+        !(is_resumed && cycle == first))
+      offer(*flow, {WarmStart::guess, result.operating_point}, result.total);
+    if (flow_case.adaptivity.estimates())
+      estimate_error();
+    if (!estimate)
+      break;
+    report_cycle(cycle == first);
+    observer.add_row(summary());
+    adapt();
+  }
+  observer.add_fields(state(), estimate ? estimate->indicators : Vector<float>(), 0);
+  return result;
 }
 
 template <int dim>
 Json SteadySimulation<dim>::summary() const
 {
-  MPI_Comm communicator = flow->spaces->communicator();
-  const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
-  Json summary;
-  summary["format"] = 1;
-  summary["converged"] = result.failure.empty();
-  if (!result.failure.empty())
-    summary["failure"] = result.failure;
-  summary["seconds"] = Utilities::MPI::max(elapsed.count(), communicator);
-  const double megabytes = peak_memory() / (1024 * 1024);
-  summary["peak_memory_mb"] = Utilities::MPI::sum(megabytes, communicator);
-  summary["ranks"] = Utilities::MPI::n_mpi_processes(communicator);
-  summary["largest_rank"] = {
-      {"peak_memory_mb", Utilities::MPI::max(megabytes, communicator)},
-      {"unknowns",
-       Utilities::MPI::max(flow->spaces->dof_handler.n_locally_owned_dofs(), communicator)}};
-  summary["cells"] = flow->spaces->triangulation.n_global_active_cells();
-  summary["max_speed"] = max_speed(state());
-  summary["unknowns"] = {{"velocity", flow->spaces->n_unknowns(velocity_block)},
-                         {"pressure", flow->spaces->n_unknowns(pressure_block)},
-                         {"stress", flow->spaces->n_stress_unknowns()}};
-  const auto [lowest, highest] = flow->spaces->degree_range();
-  summary["degrees"] = {{"min", lowest}, {"max", highest}};
-  summary["newton_steps"] = result.total.newton_steps;
-  summary["linear_iterations"] = result.total.linear_iterations;
-  summary["last_mesh"] = {{"newton_steps", result.last_mesh.newton_steps},
-                          {"linear_iterations", result.last_mesh.linear_iterations}};
-  summary["final"] = {{"regularization", result.operating_point.regularization},
-                      {"density", result.operating_point.density},
-                      {"time", 0.}};
-  summary["boundaries"] = measure_boundaries(state());
-  const FlowState<dim> current = state();
-  const Solution<dim> view(current);
-  summary["probes"] = measure_probes(view, flow_case.probes);
-  for (const auto &postprocessor : flow_case.postprocessors)
-    summary["postprocessors"][postprocessor->registered_name()] = postprocessor->evaluate(view);
-
+  Json summary = Simulation<dim>::summary();
+  summary["last_mesh"] = stored(result.last_mesh);
   const AdaptivitySettings &adaptivity = flow_case.adaptivity;
   if (estimate && adaptivity.goal)
     summary["goal"] = {{"value", estimate->goal_value},
@@ -129,42 +96,129 @@ Json SteadySimulation<dim>::summary() const
 }
 
 template <int dim>
-void SteadySimulation<dim>::begin_output(const std::filesystem::path &directory,
-                                         const Section &parameters)
+void SteadySimulation<dim>::estimate_error()
 {
-  prepare_directory(directory, flow->spaces->communicator());
-  remove_summary(directory, flow->spaces->communicator());
-  log.open(directory / "log.txt");
-  write_text(directory / "parameters.prm", parameters.resolved_text(),
-             flow->spaces->communicator());
+  const unsigned int enrichment = flow_case.adaptivity.enrichment(dim);
+  elements.extend_to(flow->spaces->degree_range().second + enrichment);
+  const std::unique_ptr<Spaces<dim>> richer = enriched(*flow->spaces, elements, enrichment);
+  const std::optional<Goal> &goal = flow_case.adaptivity.goal;
+  const auto fail = [&](const std::string &reason)
+  {
+    result.failure = formatted(
+        "in cycle %u, the error could not be estimated: %s The output holds that cycle's flow.",
+        cycle, reason.c_str());
+  };
+  try
+  {
+    check_data(flow_case.model, *richer);
+    estimate =
+        goal ? estimate_goal_error(state(), *richer, *goal, flow_case.probes, plan.dual_method)
+             : estimate_flow_error(state(), *richer);
+  }
+  catch (const InputError &error)
+  {
+    fail(error.parameter() + ": " + error.what());
+  }
+  catch (const ConvergenceError &error)
+  {
+    fail(error.what());
+  }
 }
 
 template <int dim>
-Json SteadySimulation<dim>::write_results(const std::filesystem::path &directory) const
+void SteadySimulation<dim>::report_cycle(const bool is_first) const
 {
-  write_fields(state(), estimate ? estimate->indicators : Vector<float>(), directory);
-  write_walls(state(), directory);
-  Json content = summary();
-  write_statistics(history.empty() ? std::vector<Json>(1, content) : history, directory,
-                   flow->spaces->communicator());
-  write_summary(content, directory, flow->spaces->communicator());
-  return content;
+  const bool has_goal = flow_case.adaptivity.goal.has_value();
+  if (is_first)
+    log.print(formatted("\n  %5s%10s%11s%9s%8s%8s%18s", "cycle", "cells", "unknowns", "degrees",
+                        "Newton", "GMRES", "estimated error") +
+              (has_goal ? formatted("%20s", "goal") : ""));
+  const SolverWork &work = cycle == 1 ? result.total : result.last_mesh;
+  const Spaces<dim> &spaces = *flow->spaces;
+  const auto [lowest, highest] = spaces.degree_range();
+  log.print(formatted("  %5u%10.0f%11.0f%9s%8u%8u%18.2e", cycle,
+                      static_cast<double>(spaces.triangulation.n_global_active_cells()),
+                      static_cast<double>(spaces.dof_handler.n_dofs()),
+                      formatted("%u-%u", lowest, highest).c_str(), work.newton_steps,
+                      work.linear_iterations, estimate->relative_error) +
+            (has_goal ? formatted("%20.11g", estimate->goal_value) : ""));
 }
 
 template <int dim>
-void SteadySimulation<dim>::write_cycles(const std::filesystem::path &directory) const
+bool SteadySimulation<dim>::reached_tolerance() const
 {
-  write_statistics(history, directory, flow->spaces->communicator());
+  const double tolerance = flow_case.adaptivity.tolerance;
+  return estimate && tolerance > 0 && estimate->relative_error <= tolerance;
 }
 
-template SteadySimulation<2>::SteadySimulation(const FlowCase<2> &, MPI_Comm, Log &);
-template Json SteadySimulation<2>::summary() const;
-template void SteadySimulation<2>::begin_output(const std::filesystem::path &, const Section &);
-template void SteadySimulation<2>::write_cycles(const std::filesystem::path &) const;
-template Json SteadySimulation<2>::write_results(const std::filesystem::path &) const;
-template SteadySimulation<3>::SteadySimulation(const FlowCase<3> &, MPI_Comm, Log &);
-template Json SteadySimulation<3>::summary() const;
-template void SteadySimulation<3>::begin_output(const std::filesystem::path &, const Section &);
-template void SteadySimulation<3>::write_cycles(const std::filesystem::path &) const;
-template Json SteadySimulation<3>::write_results(const std::filesystem::path &) const;
+template <int dim>
+void SteadySimulation<dim>::adapt()
+{
+  const AdaptivitySettings &settings = flow_case.adaptivity;
+  const auto stops = [&](const bool condition, const char *cause)
+  {
+    if (condition)
+      stopped_by = cause;
+    return condition;
+  };
+  if (stops(reached_tolerance(), "Tolerance") ||
+      stops(settings.strategy == Strategy::none, "Strategy") ||
+      stops(cycle >= settings.cycles, "Cycles"))
+    return;
+
+  const CellChanges changes = mark_cells(state(), estimate->indicators, settings, {coarsest_level});
+  const bool refines =
+      std::any_of(changes.begin(), changes.end(),
+                  [](const auto &entry) {
+                    return entry.second == CellChange::split || entry.second == CellChange::raise;
+                  });
+  if (stops(!on_any_rank(refines, flow->spaces->communicator()),
+            settings.strategy == Strategy::p && estimate->relative_error > 0 ? "Maximum degree"
+                                                                             : "nothing to refine"))
+    return;
+
+  std::unique_ptr<MeshedFlow<dim>> next = adapted_flow(*flow, state(), changes, elements);
+  const std::optional<ResourcePlan> next_plan = plan_resources(flow_case, *next->spaces);
+  if (stops(next->spaces->dof_handler.n_dofs() > settings.max_unknowns, "Maximum unknowns") ||
+      stops(!next_plan, "memory"))
+    return;
+  plan = *next_plan;
+  solve_on(std::move(next));
+}
+
+template <int dim>
+void SteadySimulation<dim>::solve_on(std::unique_ptr<MeshedFlow<dim>> next)
+{
+  const auto fail = [&](const std::string &reason)
+  {
+    result.failure = formatted("in cycle %u, %s The output holds the flow of cycle %u.", cycle + 1,
+                               reason.c_str(), cycle);
+  };
+  try
+  {
+    check_data(flow_case.model, *next->spaces);
+  }
+  catch (const InputError &error)
+  {
+    fail(error.parameter() + ": " + error.what());
+    return;
+  }
+
+  const SolveResult own = solve_steady(flow_case, plan, *next->spaces, next->solution, log,
+                                       WarmStart{WarmStart::guess, result.operating_point});
+  result.total = result.total + own.total;
+  if (!own.failure.empty())
+  {
+    fail(own.failure);
+    return;
+  }
+  result.operating_point = own.operating_point;
+  result.last_mesh = own.last_mesh;
+  flow = std::move(next);
+  estimate.reset();
+  ++cycle;
+}
+
+template class SteadySimulation<2>;
+template class SteadySimulation<3>;
 } // namespace slipflow::internal

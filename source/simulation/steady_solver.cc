@@ -1,6 +1,6 @@
 #include <slipflow/base/text.h>
-#include <slipflow/flow/boundary_terms.h>
 #include <slipflow/flow/mean_shear.h>
+#include <slipflow/flow/wall_stress.h>
 #include <slipflow/simulation/fluid_scales.h>
 #include <slipflow/simulation/steady_solver.h>
 #include <slipflow/solvers/continuation.h>
@@ -9,38 +9,6 @@ namespace slipflow::internal
 {
 namespace
 {
-struct WallStress
-{
-  /// Whether walls have a finite threshold above 0 anywhere.
-  bool has_thresholds;
-  /// The mean over those parts, or else over all walls.
-  double mean;
-};
-
-template <int dim>
-WallStress measure_wall_stress(const FlowState<dim> &state)
-{
-  // Without and with a threshold.
-  std::vector<double> areas(2);
-  std::vector<double> integrals(2);
-  for_each_boundary_point(
-      state,
-      [&](const BoundaryPoint<dim> &point)
-      {
-        if (std::isinf(point.threshold))
-          return;
-        const unsigned int kind = point.threshold > 0 ? 1 : 0;
-        areas[kind] += point.weight;
-        integrals[kind] +=
-            point.weight *
-            (tangential_projector(point.normal) * discrete_traction(point, state)).norm();
-      });
-  Utilities::MPI::sum(areas, state.spaces.communicator(), areas);
-  Utilities::MPI::sum(integrals, state.spaces.communicator(), integrals);
-  const unsigned int kind = areas[1] > 0 ? 1 : 0;
-  return {kind == 1, areas[kind] > 0 ? integrals[kind] / areas[kind] : 0};
-}
-
 std::string describe(const OperatingPoint &point)
 {
   if (point.walls_held)
@@ -53,66 +21,143 @@ class SteadySolver
 {
 public:
   SteadySolver(FlowSystem<dim> &system, const SolverSettings &settings, FlowVector &solution,
-               Log &log)
+               Log &log, StateListener listener = nullptr)
       : system(system), point(system.operating_point), settings(settings), solution(solution),
-        log(log), newton(system, log), model(system.state(solution).model)
+        log(log), newton(system, log), model(system.state(solution).model),
+        listener(std::move(listener))
   {
   }
 
-  SteadyResult run_from(const OperatingPoint &target)
+  SolveResult run(const std::optional<WarmStart> &from)
   {
-    const double first_viscosity = point.viscosity;
-    system.move_to(target);
-    system.normalize(solution);
-    NewtonControl control = control_for(false);
-    // With inertia, a flow that is far from the last mesh's may lie on another branch.
-    if (model.density > 0)
-      control.trust_radius = 0.5 * system.size(solution);
-    const NewtonResult result = newton.solve(solution, control);
-    if (result.status == NewtonResult::converged)
-      return outcome("");
-
-    log.print("  From the last mesh's flow, " + describe(result.status) + ". Starting from rest:");
-    reported_iterations = system.linear_iterations();
-    system.move_to({0, 0, 0, false, first_viscosity});
-    return run();
+    try
+    {
+      if (!from || !start_from(*from))
+      {
+        start();
+        continue_to_the_end();
+      }
+    }
+    catch (const ConvergenceError &error)
+    {
+      return {error.what(), kept_state, point, work(), work()};
+    }
+    return {"", "", point, work(), work()};
   }
 
-  SteadyResult run()
+  /// The held flow is linear. It gives the scales, a guess of where the walls slip, and a start
+  /// for laws that have no friction at rest. A smoothed result depends on those scales, so it then
+  /// needs the full accuracy.
+  OperatingPoint find_scales(const double least_rate = 0)
+  {
+    point.walls_held = true;
+    const double rate = match_newtonian_flow(
+        *model.rheology, [&](const double viscosity)
+        { return std::max(solve_held(viscosity), model.is_newtonian() ? 0 : least_rate); });
+    OperatingPoint next = point;
+    next.walls_held = false;
+    next.rate_scale = rate;
+    next.stress_scale = measure_wall_stress(system.state(solution)).mean;
+    return next;
+  }
+
+private:
+  SolverWork work() const { return {newton.total_steps(), system.linear_iterations()}; }
+
+  std::function<void()> offer(const WarmStart::Kind kind)
+  {
+    return [this, kind]
+    {
+      if (listener && !point.walls_held)
+        listener({kind, point}, work());
+    };
+  }
+
+  void print_header()
   {
     if (system.n_free_motions() > 0)
       log.print(formatted(
           "  No boundary resists %u rigid motion(s); the flow is given no momentum in them.",
           system.n_free_motions()));
     log.print(formatted("  %14s%12s%8s%8s", "regularization", "density", "Newton", "GMRES"));
-    solution = system.rest();
-    try
-    {
-      start();
-      // A regularized rheology makes the many steps in the density cheap.
-      const bool is_newtonian = point.rate_scale == 0;
-      if (is_newtonian && point.regularization > settings.final_regularization)
-        lower_regularization();
-      check_equilibrium();
-      if (model.density > 0)
-        raise_density();
-      if (!is_newtonian)
-        sharpen_rheology();
-      if (model.density > 0)
-        check_equilibrium();
-    }
-    catch (const ConvergenceError &error)
-    {
-      return outcome(error.what());
-    }
-    return outcome("");
+    reported_iterations = system.linear_iterations();
   }
 
-private:
-  SteadyResult outcome(const std::string &failure) const
+  /// The start's operating point, for the parameters as they are now.
+  WarmStart updated(WarmStart from)
   {
-    const SolverWork work{newton.total_steps(), system.linear_iterations()};
-    return {failure, kept_state, point, work, work};
+    const double last = settings.final_regularization;
+    if (from.kind == WarmStart::other_case && (!model.is_newtonian() || last > 0))
+    {
+      const FlowVector guess = solution;
+      print_header();
+      from.point = find_scales();
+      solution = guess;
+      has_state = false;
+    }
+    from.point.density = from.kind == WarmStart::on_the_way
+                             ? std::min(from.point.density, model.density)
+                             : model.density;
+    if (model.is_newtonian())
+    {
+      from.point.viscosity = model.rheology->viscosity;
+      from.point.rate_scale = 0;
+    }
+    else if (from.kind == WarmStart::other_case)
+    {
+      from.kind = WarmStart::on_the_way;
+      from.point.regularization = settings.initial_regularization;
+    }
+    if (from.kind == WarmStart::on_the_way)
+      from.point.regularization = std::max(from.point.regularization, last);
+    else if (model.is_newtonian() || last > 0)
+      from.point.regularization = last;
+    return from;
+  }
+
+  /// False if the flow must be solved from rest.
+  bool start_from(const WarmStart &given)
+  {
+    const WarmStart from = updated(given);
+    // A flow without shear has left no scales for the rheology.
+    if (model.is_newtonian() || from.point.rate_scale > 0)
+    {
+      system.move_to(from.point);
+      system.normalize(solution);
+      const bool goes_on = from.kind == WarmStart::on_the_way;
+      NewtonControl control = control_for(false);
+      control.after_step = offer(goes_on ? WarmStart::on_the_way : WarmStart::guess);
+      // With inertia, a flow that is far from the last one may lie on another branch.
+      if (point.density > 0)
+        control.trust_radius = 0.5 * system.size(solution);
+      const NewtonResult result = newton.solve(solution, control);
+      has_state = result.status == NewtonResult::converged;
+      if (has_state && given.kind == WarmStart::on_the_way)
+        print_header();
+      if (has_state)
+      {
+        goes_on ? continue_to_the_end() : check_equilibrium();
+        return true;
+      }
+      log.print("  From the last flow, " + describe(result.status) + ". Starting from rest:");
+    }
+    system.move_to({0, 0, 0, false, model.rheology->viscosity});
+    return false;
+  }
+
+  void continue_to_the_end()
+  {
+    // A regularized rheology makes the many steps in the density cheap.
+    const bool is_newtonian = point.rate_scale == 0;
+    if (is_newtonian && point.regularization > settings.final_regularization)
+      lower_regularization();
+    check_equilibrium();
+    if (point.density < model.density)
+      raise_density();
+    if (!is_newtonian)
+      sharpen_rheology();
+    if (model.density > 0)
+      check_equilibrium();
   }
 
   NewtonControl control_for(const bool rough) const
@@ -126,6 +171,8 @@ private:
   /// Reach Stokes flow with the case's laws, at the initial regularization if any needs one.
   void start()
   {
+    print_header();
+    solution = system.rest();
     const bool rough = model.density > 0;
     const double last = settings.final_regularization;
     point.regularization = last;
@@ -136,21 +183,16 @@ private:
         last == 0 && attempt(next, rough))
       return;
 
-    // The held flow is linear. It gives the scales, a guess of where the walls slip, and a start
-    // for laws that have no friction at rest. A smoothed result depends on those scales, so it then
-    // needs the full accuracy.
-    next.rate_scale = match_newtonian_flow(*model.rheology, [this](const double viscosity)
-                                           { return solve_held(viscosity); });
-    next.viscosity = point.viscosity;
-    const WallStress wall_stress = measure_wall_stress(system.state(solution));
-    next.stress_scale = wall_stress.mean;
-    if (wall_stress.has_thresholds || next.rate_scale > 0)
+    next = find_scales();
+    const bool has_kinks =
+        next.rate_scale > 0 || measure_wall_stress(system.state(solution)).has_thresholds;
+    if (has_kinks)
       next.regularization = settings.initial_regularization;
 
     // Tresca walls that all slip leave the Jacobian singular unless they are smoothed enough.
     if (attempt(next, rough || next.regularization > last))
       return;
-    if (next.regularization >= 1 || !(wall_stress.has_thresholds || next.rate_scale > 0))
+    if (next.regularization >= 1 || !has_kinks)
       stop("at " + describe(next), reason);
     next.regularization = 1;
     require(next, true);
@@ -196,6 +238,7 @@ private:
     {
       solution = trial;
       has_state = true;
+      offer(WarmStart::on_the_way)();
       return true;
     }
     point = previous;
@@ -257,15 +300,18 @@ private:
       point.regularization =
           t == 1 ? last : std::pow((1 - t) * std::sqrt(first) + t * std::sqrt(last), 2);
     };
-    follow({move_to, reporter(), false, control_for(model.density > 0)},
+    follow({move_to, reporter(), false, control_for(point.density < model.density),
+            offer(WarmStart::on_the_way)},
            formatted("on the way to regularization %g", last),
            " A larger Final regularization may converge.");
   }
 
   void raise_density()
   {
-    follow({[this](const double t) { point.density = t * model.density; }, reporter(), true,
-            control_for(point.regularization > settings.final_regularization)},
+    follow({[this, first = point.density](const double t)
+            { point.density = (1 - t) * first + t * model.density; },
+            reporter(), true, control_for(point.regularization > settings.final_regularization),
+            offer(WarmStart::on_the_way)},
            formatted("on the way to density %g", model.density),
            " The steady branch that starts at Stokes flow may end here, or need a finer mesh.");
   }
@@ -342,6 +388,7 @@ private:
   Log &log;
   Newton newton;
   const FlowModel<dim> &model;
+  StateListener listener;
   bool has_state = false;
   /// Why the last attempt() failed.
   std::string reason;
@@ -350,31 +397,37 @@ private:
 };
 } // namespace
 
-SteadyResult SteadyResult::after(const SteadyResult &earlier) const
-{
-  SteadyResult result = *this;
-  result.total.newton_steps += earlier.total.newton_steps;
-  result.total.linear_iterations += earlier.total.linear_iterations;
-  return result;
-}
-
 template <int dim>
-SteadyResult solve_steady(const FlowCase<dim> &flow_case, const ResourcePlan &plan,
-                          const Spaces<dim> &spaces, FlowVector &solution, Log &log,
-                          const std::optional<OperatingPoint> &from)
+SolveResult solve_steady(const FlowCase<dim> &flow_case, const ResourcePlan &plan,
+                         const Spaces<dim> &spaces, FlowVector &solution, Log &log,
+                         const std::optional<WarmStart> &from, const StateListener &listener)
 {
   FlowSystem<dim> system(flow_case.model, spaces, plan.linear_method);
   if (plan.may_turn_direct)
     system.allow_turning_direct();
-  SteadySolver<dim> solver(system, flow_case.solver, solution, log);
-  SteadyResult result = from ? solver.run_from(*from) : solver.run();
+  SolveResult result =
+      SteadySolver<dim>(system, flow_case.solver, solution, log, listener).run(from);
   if (system.linear_method() != plan.linear_method)
     log.print("  GMRES was slow on this mesh, so the direct solver took over.");
   return result;
 }
 
-template SteadyResult solve_steady(const FlowCase<2> &, const ResourcePlan &, const Spaces<2> &,
-                                   FlowVector &, Log &, const std::optional<OperatingPoint> &);
-template SteadyResult solve_steady(const FlowCase<3> &, const ResourcePlan &, const Spaces<3> &,
-                                   FlowVector &, Log &, const std::optional<OperatingPoint> &);
+template <int dim>
+OperatingPoint find_flow_scales(FlowSystem<dim> &system, const SolverSettings &settings,
+                                FlowVector &solution, const double least_rate)
+{
+  Log silent(system.state(solution).spaces.communicator(), nullptr);
+  return SteadySolver<dim>(system, settings, solution, silent).find_scales(least_rate);
+}
+
+template SolveResult solve_steady(const FlowCase<2> &, const ResourcePlan &, const Spaces<2> &,
+                                  FlowVector &, Log &, const std::optional<WarmStart> &,
+                                  const StateListener &);
+template SolveResult solve_steady(const FlowCase<3> &, const ResourcePlan &, const Spaces<3> &,
+                                  FlowVector &, Log &, const std::optional<WarmStart> &,
+                                  const StateListener &);
+template OperatingPoint find_flow_scales(FlowSystem<2> &, const SolverSettings &, FlowVector &,
+                                         double);
+template OperatingPoint find_flow_scales(FlowSystem<3> &, const SolverSettings &, FlowVector &,
+                                         double);
 } // namespace slipflow::internal

@@ -63,7 +63,8 @@ private:
   }
 
   /// S⁻¹ ≈ 2 M⁻¹ + A⁻¹ (K M⁻¹ + α) for the pressure's mass matrix M, Laplacian A and transport K.
-  /// The term with the wall drag α takes care of the slow pressure modes along a long pipe.
+  /// The term with the drag α takes care of the slow pressure modes along a long pipe, or in a
+  /// short time step.
   void apply_inverse_schur(FieldVector &result, const FieldVector &residual) const
   {
     const FieldMatrix &transport = terms.transport;
@@ -73,11 +74,11 @@ private:
       transport.Tvmult(transported, result);
       transported.add(2, residual);
       solve_mass(transported);
-      result.sadd(terms.wall_drag, mass_solution);
+      result.sadd(terms.drag, mass_solution);
       return;
     }
     solve_mass(residual);
-    transported.equ(terms.wall_drag, residual);
+    transported.equ(terms.drag, residual);
     if (system.has_inertia)
       transport.vmult_add(transported, mass_solution);
     laplace_multigrid.vmult(result, transported);

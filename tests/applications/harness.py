@@ -8,20 +8,34 @@ import subprocess
 import tempfile
 import unittest
 from pathlib import Path
+from xml.etree import ElementTree
 
 ROOT = Path(__file__).resolve().parents[2]
 CASES = ROOT / "prm"
 
 
 class Run:
-    def __init__(self, program, arguments, ranks, output):
+    """It has ended, unless `waits` is false."""
+
+    def __init__(self, program, arguments, ranks, output, waits=True):
         self.output = output
-        process = subprocess.run(
-            [os.environ["MPIEXEC"], "-n", str(ranks), program, "--output", output,
-             *arguments], stdin=subprocess.DEVNULL, capture_output=True, text=True, check=False)
-        self.status, self.stdout, self.stderr = process.returncode, process.stdout, process.stderr
+        self.process = subprocess.Popen(
+            [os.environ["MPIEXEC"], "-n", str(ranks), program, "--output", output, *arguments],
+            stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+        if waits:
+            self.wait()
+
+    def wait(self):
+        self.stdout, self.stderr = self.process.communicate()
+        self.status = self.process.returncode
         # The launcher adds lines of its own.
         self.messages = [line for line in self.stderr.splitlines() if line.startswith("slipflow:")]
+        return self
+
+    def rank_processes(self):
+        """The launcher's children."""
+        return [int(word) for task in Path(f"/proc/{self.process.pid}/task").iterdir()
+                for word in (task / "children").read_text().split()]
 
     @property
     def summary(self):
@@ -29,6 +43,14 @@ class Run:
 
     def flux(self, boundary):
         return self.summary["boundaries"][boundary]["flux"]
+
+    def column(self, name):
+        return [float(row[name]) for row in self.table("statistics.csv")]
+
+    def series(self, name):
+        """The times and files of a .pvd."""
+        return [(float(entry.get("timestep")), entry.get("file"))
+                for entry in ElementTree.parse(self.output / name).iter("DataSet")]
 
     def table(self, name):
         with (self.output / name).open(newline="") as stream:
@@ -69,9 +91,10 @@ class ProgramTest(unittest.TestCase):
         (self.folder / "case.prm").write_text(text)
         return self.folder / "case.prm"
 
-    def launch(self, *arguments, settings=(), ranks=2, output=None):
+    def launch(self, *arguments, settings=(), ranks=2, output=None, waits=True):
         options = [word for setting in settings for word in ("--set", setting)]
-        return Run(self.program, [*arguments, *options], ranks, output or self.folder / "output")
+        return Run(self.program, [*arguments, *options], ranks, output or self.folder / "output",
+                   waits)
 
     def solve(self, case, *settings, **options):
         run = self.launch(CASES / case, settings=settings, **options)

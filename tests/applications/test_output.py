@@ -125,6 +125,16 @@ class Picture(ProgramTest):
             "Geometry/Cells across=2", "Fluid/Viscosity=1", "Boundaries/inner wall/Type=velocity",
             "Boundaries/inner wall/Velocity=x; y", "Boundaries/outer wall/Type=outflow"))
 
+    def test_time_series(self):
+        run = self.solve("channel.prm", "Fluid/Density=1", "Time/End=0.2", "Time/Step=0.05",
+                         "Output/Interval=0.1", "Geometry/Cells across=2")
+        self.assert_drawn(run)
+        np.testing.assert_allclose(read_results(run.output).series["final/time"],
+                                   [0.05, 0.1, 0.15, 0.2])
+
+    def test_sweep(self):
+        self.assert_drawn(self.solve("flow_curve.prm", "Sweep/Values=3, 5"))
+
     def test_directory_without_results(self):
         plot = self.plot(self.folder)
         self.assertEqual(plot.returncode, 2)

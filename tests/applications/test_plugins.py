@@ -1,5 +1,6 @@
 """Shared libraries: one plugin of each kind, and files that must not be loaded."""
 
+import math
 import os
 import re
 import shutil
@@ -30,6 +31,13 @@ class Kinds(PluginTest):
         self.assert_close(run.flux("right"), 1 / 4 + 1 / 12, 1e-8)
         again = self.solve(run.output / "parameters.prm", output=self.folder / "again")
         self.assertEqual(again.flux("right"), run.flux("right"))
+
+    def test_wall_law_with_a_state(self):
+        # Without inertia each wall bears the stress 1/2, and the friction is 2 - exp(-t).
+        case = self.channel_with("wearing")
+        run = self.solve(case, "Time/End=1", "Time/Step=0.01", "Geometry/Cells across=2")
+        self.assert_close(run.flux("right"), 0.5 / (2 - math.exp(-1)) + 1 / 12, 1e-4)
+        self.assert_close(self.solve(case).flux("right"), 0.5 / 2 + 1 / 12, 1e-8)
 
     def test_rheology(self):
         # At the distance y from the middle, the stress is y and the rate y + 4 y^3.

@@ -26,6 +26,37 @@ class Quadratic : public slipflow::WallLaw
   double friction = 1;
 };
 
+/// Navier's law with the friction 1 + w, where the wear w follows dw/dt = 1 − w from 0.
+class Wearing : public slipflow::ImplicitWallLaw<Wearing>
+{
+public:
+  template <typename Number>
+  Number relation(const Number &slip, const Number &stress, const Number & /*normal_stress*/,
+                  const slipflow::WallPoint &point) const
+  {
+    return stress - (1 + wear(point)) * slip;
+  }
+
+private:
+  static double wear(const slipflow::WallPoint &point)
+  {
+    return (1 + point.memory.rate_offset(0)) / (1 + point.memory.rate_factor);
+  }
+
+  std::vector<double> initial_state(const dealii::Tensor<1, 3> & /*slip*/,
+                                    const slipflow::WallPoint & /*point*/) const override
+  {
+    return {0};
+  }
+
+  std::vector<double> next_state(const dealii::Tensor<1, 3> & /*slip*/,
+                                 const dealii::Tensor<1, 3> & /*stress*/,
+                                 const slipflow::WallPoint &point) const override
+  {
+    return {wear(point)};
+  }
+};
+
 /// Sticks, but fails at the right end of prm/channel.prm once the fluid moves.
 class Faulty : public slipflow::WallLaw
 {
@@ -148,6 +179,7 @@ class Moment : public slipflow::Postprocessor<dim>
 };
 } // namespace user
 
+SLIPFLOW_REGISTER_WALL_LAW(user::Wearing, "wearing", "Friction that grows with time.");
 SLIPFLOW_REGISTER_WALL_LAW(user::Quadratic, "quadratic", "stress = Friction * slip^2.");
 SLIPFLOW_REGISTER_WALL_LAW(user::Faulty, "faulty", "Fails on one rank only.");
 SLIPFLOW_REGISTER_RHEOLOGY(user::Ellis, "Ellis", "A fluid that thins with the stress.");

@@ -2,7 +2,9 @@
 
 #include <slipflow/base/parameter_file.h>
 #include <slipflow/base/text.h>
+#include <slipflow/output/solution.h>
 #include <slipflow/simulation/steady_simulation.h>
+#include <slipflow/simulation/unsteady_simulation.h>
 
 #include <gtest/gtest.h>
 
@@ -52,6 +54,12 @@ inline Keys threshold_wall(const std::string &name, const double threshold,
 {
   return wall(name, "threshold",
               Keys{key("Threshold", threshold), key("Slip coefficient", slip_coefficient)} + keys);
+}
+
+inline Keys periodic(const std::string &first, const std::string &second)
+{
+  return boundary(first, "periodic", {"Partner=" + second}) +
+         boundary(second, "periodic", {"Partner=" + first});
 }
 
 inline Keys shape(const std::string &name, const unsigned int cells_across, const Keys &keys = {})
@@ -122,22 +130,24 @@ FlowCase<dim> case_of(const Keys &keys)
   return FlowCase<dim>(root);
 }
 
+/// A number of a summary, such as "boundaries/outlet/flux".
+inline double number_in(const Json &summary, const std::string &path)
+{
+  return summary.at(Json::json_pointer("/" + path));
+}
+
 /// A case after its solve.
 template <int dim>
 struct Attempt
 {
   explicit Attempt(const Keys &keys)
       : flow_case(case_of<dim>(keys)), log(MPI_COMM_WORLD, nullptr),
-        simulation(flow_case, MPI_COMM_WORLD, log), failure(simulation.solve().failure),
+        simulation(flow_case, MPI_COMM_WORLD, log), failure(simulation.solve({}).failure),
         summary(simulation.summary())
   {
   }
 
-  /// A number of the summary, such as "boundaries/outlet/flux".
-  double operator[](const std::string &path) const
-  {
-    return summary.at(Json::json_pointer("/" + path));
-  }
+  double operator[](const std::string &path) const { return number_in(summary, path); }
 
   FlowCase<dim> flow_case;
   Log log;
@@ -153,13 +163,26 @@ struct Solved : Attempt<dim>
   explicit Solved(const Keys &keys) : Attempt<dim>(keys) { EXPECT_EQ(this->failure, ""); }
 };
 
+/// An unsteady case that must reach its end, with the summary of each step.
+template <int dim>
+std::vector<Json> steps_of(const Keys &keys)
+{
+  const FlowCase<dim> flow_case = case_of<dim>(keys);
+  Log log(MPI_COMM_WORLD, nullptr);
+  std::vector<Json> rows;
+  Observer<dim> observer;
+  observer.add_row = [&](const Json &summary) { rows.push_back(summary); };
+  EXPECT_EQ(UnsteadySimulation<dim>(flow_case, MPI_COMM_WORLD, log).solve(observer).failure, "");
+  return rows.empty() ? std::vector<Json>(1) : rows;
+}
+
 /// Solve from rest, which must converge, on a mesh of the test's own.
 template <int dim>
 OperatingPoint solve_on(const FlowCase<dim> &flow_case, const Spaces<dim> &spaces,
                         const LinearMethod method, FlowVector &solution)
 {
   Log log(MPI_COMM_WORLD, nullptr);
-  const SteadyResult result =
+  const SolveResult result =
       solve_steady(flow_case, {method, false, method, 0}, spaces, solution, log);
   EXPECT_EQ(result.failure, "");
   return result.operating_point;

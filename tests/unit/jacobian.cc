@@ -41,6 +41,7 @@ void expect_exact_jacobian(const FlowModel<dim> &model, const Spaces<dim> &space
   {
     system.operating_point = {
         density, regularization, 10, false, 0.7, model.is_newtonian() ? 0. : 3.};
+    system.operating_point.mass = regularization * density * 5;
     FlowVector solution = random_vector(spaces.make_vector(), generator);
     spaces.constraints.distribute(solution);
     EXPECT_NEAR(share_of_slipping_points(system.state(solution)), 0.5, 0.45);
@@ -107,6 +108,19 @@ TEST(Jacobian, OnARoundWallWithASmallPenalty)
   expect_exact_jacobian<3>(knee(3) + Keys{"Discretization/Nitsche penalty=0.5"} +
                            pressure_on("inlet", 1) + pressure_on("outlet", 0) +
                            threshold_wall("wall", 4, 3));
+}
+
+TEST(Jacobian, WithStabilizationAndPeriodicity)
+{
+  const Keys stabilized{"Discretization/Stabilization=true"};
+  for (const double degree : {2., 3.})
+    expect_exact_jacobian<2>(
+        knee_flow(1) + stabilized + Keys{key("Discretization/Degree", degree)} +
+        threshold_wall("inner wall", 8, 1) + threshold_wall("outer wall", 6, 2));
+  expect_exact_jacobian<3>(box("0, 0, 0", "2, 2.4, 2.8", 2) + stabilized +
+                           periodic("left", "right") + threshold_wall("bottom", 10, 1) +
+                           threshold_wall("top", 8, 0.1) + boundary("back", "symmetry") +
+                           boundary("front", "outflow"));
 }
 
 TEST(Jacobian, OfRheologiesAndImplicitWalls)

@@ -21,7 +21,9 @@ void for_each_cycle(const FlowCase<2> &flow_case,
 {
   Log log(MPI_COMM_WORLD, nullptr);
   SteadySimulation<2> simulation(flow_case, MPI_COMM_WORLD, log);
-  EXPECT_EQ(simulation.solve([&] { visit(simulation.state(), simulation.summary()); }).failure, "");
+  Observer<2> observer;
+  observer.add_row = [&](const Json &summary) { visit(simulation.state(), summary); };
+  EXPECT_EQ(simulation.solve(observer).failure, "");
 }
 
 /// The estimate over the true error, for the last cycles.

@@ -44,6 +44,15 @@ public:
     flow = changed_flow(*flow, changes, elements);
   }
 
+  void merge_all()
+  {
+    CellChanges changes;
+    for (const auto &cell : flow->spaces->dof_handler.active_cell_iterators())
+      if (cell->is_locally_owned() && cell->level() > 0)
+        changes[cell->id()] = CellChange::merge;
+    flow = changed_flow(*flow, changes, elements);
+  }
+
   void solve_from_rest(const LinearMethod method)
   {
     point = solve_on(flow_case, *flow->spaces, method, flow->solution);
@@ -103,14 +112,45 @@ Keys still_pipe()
          pressure_on("outlet", 0) + wall("wall", "no slip");
 }
 
-/// The largest jump of a random function of the spaces, at one point of each face.
-double largest_gap(const Spaces<3> &spaces)
+FlowVector random_function(const Spaces<3> &spaces)
 {
   FlowVector function = spaces.make_vector();
   for (const types::global_dof_index index : function.locally_owned_elements())
     function(index) = std::sin(1e3 * index);
   spaces.constraints.distribute(function);
-  const FlowVector ghosted = spaces.with_ghost_cells(function);
+  return function;
+}
+
+/// The largest difference of a random function between points of the periodic boundaries and their
+/// images.
+double largest_seam_gap(const RandomMesh &mesh)
+{
+  const FlowModel<3> &model = mesh.flow_case.model;
+  const FlowVector function = random_function(*mesh.flow->spaces);
+  std::vector<Point<3>> points;
+  for (unsigned int d = 0; d < model.periods.size(); ++d)
+    for (unsigned int i = 0; i < 40; ++i)
+    {
+      // The periods are along x, y and z in turn. In the pipe, the points lie in the straight core.
+      const double size = model.periods.size() == 1 ? 0.2 : 1;
+      Point<3> point(1.5 * std::fmod(0.1 + i * 0.618, 1.), size * std::fmod(0.1 + i * 0.414, 1.),
+                     size * std::fmod(0.1 + i * 0.732, 1.));
+      point[d] = 0;
+      points.insert(points.end(), {point, point + model.periods[d]});
+    }
+  const FlowState<3> state{model, *mesh.flow->spaces, function, {}};
+  const std::vector<FlowValues<3>> values = Solution<3>(state).at(points);
+  double gap = 0;
+  for (std::size_t i = 0; i < values.size(); i += 2)
+    gap = std::max({gap, (values[i].velocity - values[i + 1].velocity).norm(),
+                    std::abs(values[i].pressure - values[i + 1].pressure)});
+  return gap;
+}
+
+/// The largest jump of a random function of the spaces, at one point of each face.
+double largest_gap(const Spaces<3> &spaces)
+{
+  const FlowVector ghosted = spaces.with_ghost_cells(random_function(spaces));
 
   const auto value = [&](const CellIterator<3> &cell, const Point<3> &unit_point)
   {
@@ -214,6 +254,91 @@ TEST(RandomHpMeshes, AreContinuousAndShareTheWork)
     EXPECT_LE(shares.max - shares.avg,
               8 * std::pow(mesh.elements.elements[3].n_dofs_per_cell(), 2));
   }
+}
+
+TEST(PeriodicMeshes, AreContinuousAtTheSeams)
+{
+  const Keys cube = box("0, 0, 0", "1.5, 1, 1", 2) + periodic("left", "right") +
+                    periodic("back", "front") + periodic("bottom", "top");
+  const Keys pipe = shape("pipe", 2, {"Radius=1", "Length=1"}) + periodic("inlet", "outlet") +
+                    wall("wall", "no slip");
+  for (unsigned int seed = 0; seed < 80; seed += 10)
+  {
+    SCOPED_TRACE("seed " + std::to_string(seed));
+    // The first two keep one degree.
+    RandomMesh mesh(seed % 20 == 0 ? cube : pipe, seed < 20 ? 2 : 4);
+    for (unsigned int round = 0; round < 2; ++round)
+      mesh.change(seed + round, 0.2 / (1 + 3 * round));
+    const Spaces<3> &spaces = *mesh.flow->spaces;
+    unsigned int hanging_faces = 0;
+    for (const auto &[own, other] : spaces.triangulation.get_periodic_face_map())
+      hanging_faces += own.first->level() != other.first.first->level() ? 1 : 0;
+    EXPECT_TRUE(Utilities::MPI::sum(hanging_faces, MPI_COMM_WORLD) > 0 || seed % 20 != 0);
+    EXPECT_LE(largest_gap(spaces), 1e-10);
+    EXPECT_LE(largest_seam_gap(mesh), 1e-9);
+  }
+}
+
+TEST(PeriodicMeshes, ReproduceAFlowUnderGravity)
+{
+  // Half a channel: the wall has the stress 1, and slips at 0.3.
+  RandomMesh mesh(box("0, 0, 0", "1.5, 1, 1", 2) + periodic("left", "right") +
+                      periodic("back", "front") + threshold_wall("bottom", 0.4, 0.5) +
+                      boundary("top", "symmetry") +
+                      Keys{"Fluid/Density=2", "Gravity=0.3; -1; 0.4", "Solver/Tolerance=1e-13"},
+                  3);
+  mesh.change(5, 0.2);
+  for (const LinearMethod method :
+       {LinearMethod::direct, LinearMethod::matrix_free, LinearMethod::iterative})
+  {
+    mesh.solve_from_rest(method);
+    EXPECT_LE(mesh.largest_error(
+                  [](const Point<3> &at) {
+                    return std::pair((0.3 + at[1] - at[1] * at[1] / 2) * Point<3>(0.6, 0, 0.8),
+                                     1 - 2 * at[1]);
+                  }),
+              1e-9)
+        << describe(method);
+  }
+}
+
+TEST(PeriodicMeshes, CarryTheWallsState)
+{
+  // The state is the position.
+  const auto positions_on = [](const RandomMesh &mesh)
+  {
+    WallStates states;
+    for_each_cell(FlowState<3>{mesh.flow_case.model, *mesh.flow->spaces, mesh.flow->solution, {}},
+                  Cells::at_boundary,
+                  [&](const CellFlow<3> &flow)
+                  {
+                    for (const BoundaryPoint<3> &point : flow.boundary)
+                    {
+                      FaceStates &own = states[{flow.cell->id(), point.face}];
+                      own.degree = flow.degree();
+                      own.values.insert(own.values.end(),
+                                        {point.position[0], point.position[1], point.position[2]});
+                    }
+                  });
+    return states;
+  };
+  RandomMesh mesh(quadratic_flow(), 3);
+  for (const bool merges : {false, true})
+  {
+    mesh.flow->wall_states = {positions_on(mesh)};
+    if (merges)
+      mesh.merge_all();
+    else
+      mesh.change(7, 0.3);
+    const WallStates exact = positions_on(mesh);
+    ASSERT_EQ(mesh.flow->wall_states[0].size(), exact.size());
+    for (const auto &[place, states] : exact)
+      for (std::size_t i = 0; i < states.values.size(); ++i)
+        // Beyond the old face's outermost points, at 11.3 % of its width, the value stays theirs.
+        ASSERT_NEAR(mesh.flow->wall_states[0].at(place).values.at(i), states.values[i],
+                    0.057 * 0.5);
+  }
+  EXPECT_EQ(mesh.flow->own_mesh->n_global_levels(), 1U);
 }
 
 TEST(HighDegrees, FiveAndSixInSpace)

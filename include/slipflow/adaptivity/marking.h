@@ -2,15 +2,24 @@
 
 #include <slipflow/adaptivity/mesh_change.h>
 #include <slipflow/adaptivity/settings.h>
+#include <slipflow/flow/cell_flow.h>
 
 namespace slipflow::internal
 {
+struct MarkingLimits
+{
+  int coarsest_level = 0;
+  int finest_level = std::numeric_limits<int>::max();
+  bool refines = true;
+  /// An indicator below this is negligible, whatever the others are.
+  double negligible = 0;
+};
+
 /// Decide what becomes of this rank's cells. The few that hold most of the error are refined, and
-/// those are coarsened whose error would still be negligible then. No cell goes below
-/// `coarsest_level`. Collective.
+/// those are coarsened whose error would still be negligible then. Collective.
 template <int dim>
 CellChanges mark_cells(const FlowState<dim> &state, const Vector<float> &indicators,
-                       const AdaptivitySettings &settings, unsigned int coarsest_level);
+                       const AdaptivitySettings &settings, const MarkingLimits &limits);
 
 /// As changed_flow(). In the plane, it splits the cells between stick and slip a second time.
 /// `state` is that of `flow`.

@@ -39,5 +39,7 @@ struct AdaptivitySettings
   unsigned int cycles = 30;
   double max_unknowns = 2e6;
   unsigned int max_degree = 6;
+  /// In time steps.
+  unsigned int interval = 10;
 };
 } // namespace slipflow::internal

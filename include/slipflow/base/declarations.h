@@ -36,6 +36,10 @@ void add_choice(dealii::ParameterHandler &prm, const std::string &key, unsigned 
                 const std::vector<std::string> &choices, const std::string &default_choice,
                 const std::string &documentation);
 
+/// Declare a key whose value is a number above 0, or nothing. That leaves `number` as it is.
+void add_optional(dealii::ParameterHandler &prm, const std::string &key, double &number,
+                  const std::string &documentation);
+
 /// Declare a required key whose value is a point, "x, y".
 template <int dim>
 void add_point(dealii::ParameterHandler &prm, const std::string &key, dealii::Point<dim> &point,

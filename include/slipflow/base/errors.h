@@ -43,6 +43,13 @@ public:
 
 namespace internal
 {
+/// A run that stops early with a checkpoint. A program ends with status 4.
+class Interruption : public std::runtime_error
+{
+public:
+  using std::runtime_error::runtime_error;
+};
+
 inline std::string join_path(const std::string &section, const std::string &name)
 {
   return section.empty() || name.empty() ? section + name : section + "/" + name;

@@ -23,8 +23,8 @@ public:
   /// Write a line to the file alone.
   void record(const std::string &line);
 
-  /// Start a file, with all lines so far.
-  void open(const std::filesystem::path &path);
+  /// Start a file, or go on with one, with all lines so far.
+  void open(const std::filesystem::path &path, bool appends);
 
 private:
   bool active;

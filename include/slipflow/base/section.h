@@ -7,6 +7,7 @@
 #include <filesystem>
 #include <functional>
 #include <list>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -84,6 +85,9 @@ public:
 
   /// All declared keys with their values and documentation, as a parameter file.
   std::string resolved_text(const std::string &indent = "") const;
+
+  /// All declared keys with their values, by their paths from this section.
+  std::map<std::string, std::string> resolved_values() const;
 
   /// Call `visit` with the path of this section and its declarations, then for its subsections.
   void for_each_section(const std::function<void(const std::string &,

@@ -25,17 +25,29 @@ public:
   virtual Held held() const = 0;
 
   /// The value of the held components.
-  virtual Tensor<1, dim> velocity(const Point<dim> & /*position*/) const { return {}; }
-
-  /// Tn in the other components.
-  virtual Tensor<1, dim> traction(const Point<dim> & /*position*/,
-                                  const Tensor<1, dim> & /*normal*/) const
+  virtual Tensor<1, dim> velocity(const Point<dim> & /*position*/, double /*time*/) const
   {
     return {};
   }
 
-  /// Not null exactly for a wall.
+  /// Tn in the other components.
+  virtual Tensor<1, dim> traction(const Point<dim> & /*position*/,
+                                  const Tensor<1, dim> & /*normal*/, double /*time*/) const
+  {
+    return {};
+  }
+
+  /// Not null where the fluid may slip.
   virtual const WallLaw *law() const { return nullptr; }
+
+  virtual bool is_wall() const { return false; }
+
+  /// The name of the boundary through which the flow comes back, if it is periodic.
+  virtual const std::string *partner() const { return nullptr; }
+  bool is_periodic() const { return partner() != nullptr; }
+
+  /// Whether the normal traction is given, so that fluid may leave the domain.
+  bool is_open() const { return held() != Held::all && !is_periodic(); }
 
   /// Whether the traction is that of a developed flow: μ ∂v/∂n − pn = 0.
   virtual bool is_outflow() const { return false; }

@@ -16,13 +16,13 @@ double total_penalty(const BoundaryPoint<dim> &point, const double density)
   return point.wall_point.penalty + density * std::max(-point.given_velocity * point.normal, 0.);
 }
 
-/// The derivative of an outflow's traction by the velocity that has this shape and gradient.
+/// The derivative of the direct traction by the velocity that has this shape and gradient.
 template <int dim>
-Tensor<2, dim> outflow_derivative(const BoundaryPoint<dim> &point, double shape,
-                                  const Tensor<1, dim> &gradient, double density);
+Tensor<2, dim> direct_traction_derivative(const BoundaryPoint<dim> &point, double shape,
+                                          const Tensor<1, dim> &gradient, double density);
 
 /// The traction that balances the discrete momentum: Tn − r b in the held components, and the
-/// given traction in the others. It converges faster than Tn itself.
+/// given traction in the others. It converges faster than Tn, which it is on a periodic boundary.
 template <int dim>
 Tensor<1, dim> discrete_traction(const BoundaryPoint<dim> &point, const FlowState<dim> &state);
 

@@ -4,13 +4,24 @@
 
 // The integrals over a cell:
 //
-//   momentum     ∫ τ:∇w + (ρ (∇v) v + ∇p − f)·w
+//   momentum     ∫ τ:∇w + (ρ ∂v/∂t + ρ (∇v) v + ∇p − f)·w
 //   continuity   ∫ ∇q·v
 //
 // The pressure terms are integrated by parts, unlike in the usual form. Then a constant pressure
 // causes no flow, and mass is conserved, even where quadrature on curved cells is inexact.
 namespace slipflow::internal
 {
+/// The factor of w.
+template <int dim>
+Tensor<1, dim> unbalanced_force(const CellFlow<dim> &flow, const FlowPoint<dim> &point)
+{
+  const OperatingPoint &at = flow.operating_point;
+  return at.mass * point.velocity - point.past_momentum +
+         at.density * (point.velocity_gradient * point.velocity) + point.excess_pressure_gradient -
+         flow.model.force(point.position, at.time);
+}
+
+/// With any stabilization.
 template <int dim>
 void add_bulk_residual(const CellFlow<dim> &flow, Vector<double> &residual);
 

@@ -2,7 +2,7 @@
 
 #include <slipflow/flow/cell_fields.h>
 #include <slipflow/flow/model.h>
-#include <slipflow/flow/spaces.h>
+#include <slipflow/flow/past.h>
 
 #include <deal.II/lac/full_matrix.h>
 #include <deal.II/lac/vector.h>
@@ -18,6 +18,8 @@ struct FlowState
   /// Its ghost entries need not be current.
   const FlowVector &solution;
   OperatingPoint operating_point;
+  /// Null unless the flow is the end of a time step.
+  const Past *past = nullptr;
 };
 
 /// Velocity, pressure and the recovered stress on one cell at a time.
@@ -60,6 +62,7 @@ public:
     return bases().template on_face<dim>(face, bases().gauss);
   }
 
+  bool is_stabilized() const { return model.is_stabilized && operating_point.density > 0; }
   unsigned int degree() const { return bases().gauss.weights.size() - 1; }
   unsigned int points_per_face() const { return interior.size() / (degree() + 1); }
   unsigned int n_velocity_unknowns() const { return dim * interior.size(); }
@@ -82,6 +85,8 @@ public:
 
 private:
   void read_fields();
+  void read_velocity(const FieldVector &velocity, std::vector<Tensor<1, dim>> &nodal) const;
+  void read_past();
   template <typename Visitor>
   void for_each_point(const Visitor &visit);
   void evaluate_face(unsigned int face, BoundaryPoint<dim> *points);
@@ -89,10 +94,12 @@ private:
   void recover_stress();
 
   const Spaces<dim> &spaces;
+  const Past *past;
   ViscousLaw fluid;
   FlowVector ghosted;
   const GaussBases *cell_bases = nullptr;
   mutable CellFields<dim> fields;
+  TensorProduct<dim, Tensor<1, dim>> past_field;
 };
 
 enum class Cells

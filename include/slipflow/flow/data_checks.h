@@ -6,7 +6,9 @@
 namespace slipflow::internal
 {
 /// Throw an InputError on all ranks if a formula leaves its range at some quadrature point, or
-/// if the given velocities fill or drain a closed domain.
+/// if the given velocities fill or drain a closed domain. Speeds far below `typical_speed` count as
+/// round-off.
 template <int dim>
-void check_data(const FlowModel<dim> &model, const Spaces<dim> &spaces);
+void check_data(const FlowModel<dim> &model, const Spaces<dim> &spaces, double time = 0,
+                double typical_speed = 0);
 } // namespace slipflow::internal

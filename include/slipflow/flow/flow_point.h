@@ -28,6 +28,8 @@ struct FlowPoint
   Tensor<1, dim> velocity;
   /// Row i is the gradient of component i.
   Tensor<2, dim> velocity_gradient;
+  /// In a time step, ρ ∂v/∂t = mass · v less this. At the quadrature points of the cell only.
+  Tensor<1, dim> past_momentum;
   /// The unknown: the pressure less its hydrostatic part.
   double excess_pressure = 0;
   Tensor<1, dim> excess_pressure_gradient;
@@ -67,6 +69,8 @@ struct BoundaryPoint : FlowPoint<dim>
   Tensor<1, dim> given_velocity;
   /// Π, the projector on the components that the boundary holds.
   Tensor<2, dim> held;
+  /// Whether the stabilization acts on the normal velocity here.
+  bool is_stabilized = false;
   /// The stress shape functions that are not zero here, as (index, value).
   std::vector<std::pair<unsigned int, double>> stress_shapes;
 
@@ -86,8 +90,14 @@ struct BoundaryPoint : FlowPoint<dim>
   /// A stress that equals the threshold to round-off counts as sticking.
   bool is_slipping() const
   {
+    // A law with a memory may slip at any stress.
+    if (wall_point.memory.last_values != nullptr && threshold > 0 && wall_point.smoothing == 0)
+      return slip.norm() > 0;
     return law != nullptr && trial_stress.norm() >= threshold * (1 + 1e-8);
   }
+
+  /// Whether a part of the traction depends on the velocity directly, and not through τ or b.
+  bool has_direct_traction() const { return is_stabilized || condition->is_outflow(); }
 
   /// The normal velocity of the discrete mass balance.
   double normal_velocity() const { return (this->velocity - residual) * normal; }

@@ -5,12 +5,15 @@
 
 namespace slipflow::internal
 {
-/// The steady flow equations in velocity and pressure, with the stress eliminated.
+/// The equations of a steady flow or of one time step, in velocity and pressure, with the stress
+/// eliminated.
 template <int dim>
 class FlowSystem : public NonlinearSystem
 {
 public:
-  FlowSystem(const FlowModel<dim> &model, const Spaces<dim> &spaces, LinearMethod method);
+  /// With `has_mass`, all operating points must have a mass, which resists any rigid motion.
+  FlowSystem(const FlowModel<dim> &model, const Spaces<dim> &spaces, LinearMethod method,
+             bool has_mass = false);
 
   double evaluate(FlowVector &residual, const FlowVector &solution) override;
   /// Tolerances are relative to the residual of the fluid at rest.
@@ -25,7 +28,7 @@ public:
 
   FlowState<dim> state(const FlowVector &solution) const
   {
-    return {model, spaces, solution, operating_point};
+    return {model, spaces, solution, operating_point, past};
   }
 
   /// No velocity, and the pressure that suits the open boundaries best, or else has mean zero.
@@ -49,6 +52,13 @@ public:
   /// Go to an operating point that was reached on another mesh.
   void move_to(const OperatingPoint &point);
 
+  /// Go to an operating point at another time. `new_past` may be null, and must stay until the next
+  /// call. Tolerances never ask for round-off of a flow with the `typical_speed`.
+  void move_in_time(const OperatingPoint &point, const Past *new_past, double typical_speed = 0);
+
+  /// The norm of the residual at rest.
+  double load() const { return load_norm; }
+
   /// Give a solution from another mesh the pressure level and the momentum that are left open.
   void normalize(FlowVector &solution) const;
 
@@ -63,7 +73,10 @@ public:
   std::string fault;
 
 private:
+  /// With the Newtonian fluid and walls that stick, so that no law can fail.
+  FlowState<dim> held_at_rest() const;
   double resting_pressure() const;
+  void measure_loads();
   void add_null_mode(FlowVector mode);
   bool turn_direct();
 
@@ -72,6 +85,7 @@ private:
 
   const FlowModel<dim> &model;
   const Spaces<dim> &spaces;
+  const Past *past = nullptr;
   SaddlePointSystem linear_system;
   std::unique_ptr<Jacobian<dim>> jacobian;
   LinearSolver linear_solver;
@@ -79,7 +93,7 @@ private:
   /// The solution of the last linearization, as long as the solver may still turn direct.
   std::optional<FlowVector> linearized_at;
   /// The Jacobian's diagonal in the velocity block, over the square of the scales, where that is
-  /// large. Empty for a Newtonian fluid.
+  /// large. Empty for a steady Newtonian flow.
   FieldVector stiffness;
   std::vector<FieldVector> free_motions;
   FlowVector at_rest;

@@ -7,18 +7,10 @@
 
 namespace slipflow::internal
 {
-/// The constraints that make velocity and pressure continuous on the edges and faces of this rank's
-/// cells, where sizes or degrees differ. The trace on each has the least degree of the cells
-/// around. Collective.
-///
-/// DoFTools::make_hanging_node_constraints goes face by face and keeps the first constraint that it
-/// finds. In 3D, that leaves gaps at edges where several degrees meet.
+/// The closed constraints that make the fields continuous where sizes or degrees differ, and
+/// periodic. The trace on each edge and face has the least degree of the cells around. The fields
+/// are the velocity, and the pressure if there is one. Collective.
 template <int dim>
-void make_hp_constraints(const DoFHandler<dim> &dof_handler,
-                         AffineConstraints<double> &constraints);
-
-/// Learn the constraints of the ghost cells from their owners. The local lines grow by the unknowns
-/// farther away to which those refer. Collective.
-template <int dim>
-void share_constraints(const DoFHandler<dim> &dof_handler, AffineConstraints<double> &constraints);
+void make_continuity_constraints(const DoFHandler<dim> &dof_handler, bool has_one_degree,
+                                 AffineConstraints<double> &constraints);
 } // namespace slipflow::internal

@@ -17,7 +17,7 @@ struct FlowModel
   /// Read the key Gravity.
   void read_gravity(Section &root);
   void read_fluid(Section &section);
-  void read_discretization(Section &section);
+  void read_discretization(Section &section, bool is_unsteady);
   /// `names` are those of the mesh, in the order of their ids.
   void read_boundaries(Section &section, const std::vector<std::string> &names);
 
@@ -25,8 +25,22 @@ struct FlowModel
   /// on any mesh.
   double hydrostatic_pressure(const Point<dim> &position) const
   {
-    return density * gravity * position;
+    return density * (gravity - driving_gravity) * position;
   }
+
+  /// Per volume, without what the hydrostatic pressure balances.
+  Tensor<1, dim> force(const Point<dim> &position, const double time) const
+  {
+    return in_dimension<dim>(body_force.vector(in_space(position), time)) +
+           density * driving_gravity;
+  }
+
+  /// The indices of the periodic boundaries, each pair once. Throws an InputError if they do not
+  /// name each other.
+  std::vector<std::pair<unsigned int, unsigned int>> periodic_pairs() const;
+
+  /// The shifts under which the flow repeats.
+  void set_periods(const std::vector<Tensor<1, dim>> &shifts);
 
   /// Whether no boundary lets the flow choose its flux, which leaves the pressure's level open.
   bool is_closed() const;
@@ -38,10 +52,15 @@ struct FlowModel
   std::unique_ptr<Rheology> rheology;
   double density = 0;
   Tensor<1, dim> gravity;
+  /// Its part along the periods, which no periodic pressure can balance.
+  Tensor<1, dim> driving_gravity;
+  std::vector<Tensor<1, dim>> periods;
   Formula body_force{dim};
+  Formula initial_velocity{dim};
 
   unsigned int degree = 2;
   double nitsche_penalty = 10;
+  bool is_stabilized = false;
 
   struct Boundary
   {
@@ -55,7 +74,7 @@ struct FlowModel
 /// The values that continuation varies on its way to the model.
 struct OperatingPoint
 {
-  /// The density of the inertia terms. Weight always has the model's density.
+  /// The density of the convection term. Weight always has the model's density.
   double density = 0;
   /// ε
   double regularization = 0;
@@ -67,6 +86,13 @@ struct OperatingPoint
   double viscosity = 1;
   /// A shear rate typical of the flow. While it is 0, the fluid is that Newtonian one.
   double rate_scale = 0;
+  double time = 0;
+  /// The factor of v in ρ ∂v/∂t, in a time step.
+  double mass = 0;
+  /// Whether ε smooths the rheology alone.
+  bool walls_sharp = false;
+
+  bool has_inertia() const { return density > 0 || mass > 0; }
 
   ViscousLaw viscous_law(const Rheology &rheology) const
   {

@@ -104,8 +104,6 @@ private:
   void count_cells();
   void number_unknowns();
   void read_indices();
-  /// Returns the unknowns that this rank's cells and constraints refer to.
-  IndexSet make_constraints();
 
   std::vector<types::boundary_id> boundary_ids;
   std::map<unsigned int, double> counts;

@@ -19,6 +19,16 @@ template <int dim>
 bool eliminate_stress(const ViscousLaw &fluid, std::vector<FlowPoint<dim>> &interior,
                       std::vector<BoundaryPoint<dim>> &boundary);
 
+/// Take L b, for the wall residual b at one point, from the strains at the cell's points.
+template <int dim>
+void subtract_lifting(const std::vector<FlowPoint<dim>> &interior, const BoundaryPoint<dim> &point,
+                      const Tensor<1, dim> &residual, std::vector<SymmetricTensor<2, dim>> &strains)
+{
+  const SymmetricTensor<2, dim> jump = symmetrize(outer_product(residual, point.normal));
+  for (const auto &[node, shape] : point.stress_shapes)
+    strains[node] -= shape * point.weight / interior[node].weight * jump;
+}
+
 /// The block of G by which the residual at `source` acts on τn at `target`.
 template <int dim>
 Tensor<2, dim> coupling_block(const std::vector<FlowPoint<dim>> &interior,

@@ -2,6 +2,7 @@
 
 #include <slipflow/base/section.h>
 #include <slipflow/base/tensors.h>
+#include <slipflow/geometry/periodicity.h>
 #include <slipflow/geometry/shape.h>
 
 #include <deal.II/grid/tria.h>
@@ -30,6 +31,12 @@ public:
   /// Fill an empty triangulation, with boundary ids and the shape's curvature. `levels_less` of its
   /// refinements are left out.
   void build(Triangulation<dim> &triangulation, unsigned int levels_less = 0) const;
+
+  /// With no refinement at all.
+  void build_coarse(Triangulation<dim> &triangulation) const { build(triangulation, refinements); }
+
+  /// The boundaries that build() joins.
+  std::vector<BoundaryPair> periodic_pairs;
 
 private:
   std::shared_ptr<const Shape<dim>> shape;

@@ -54,10 +54,21 @@ struct CellBatch
   {
     /// ρ v
     Vector momentum;
-    /// ρ ∇v
+    /// ρ ∇v + mass · I
     Matrix momentum_gradient;
     /// The viscosity for which the Péclet number across the cell is 1.
     Lanes upwind_viscosity;
+  };
+
+  /// The members are those of the flow's Stabilizer.
+  struct Stabilizer
+  {
+    Vector streamline;
+    Matrix streamline_derivative;
+    Vector imbalance;
+    Lanes expansion;
+    Lanes bulk_viscosity;
+    Vector compression_derivative;
   };
 
   struct FacePoint
@@ -78,8 +89,8 @@ struct CellBatch
     unsigned int end;
   };
 
-  /// An outflow's traction, by the velocity and by its derivative in each unit direction.
-  struct Outflow
+  /// The direct traction, by the velocity and by its derivative in each unit direction.
+  struct DirectTraction
   {
     Matrix by_value;
     std::array<Matrix, dim> by_slope;
@@ -90,9 +101,11 @@ struct CellBatch
   std::vector<Tangent> tangents;
   /// Empty for Stokes flow.
   std::vector<Inertia> inertia;
+  /// Empty without stabilization. The velocity block alone leaves it out.
+  std::vector<Stabilizer> stabilizers;
   std::vector<FacePoint> face_points;
   /// For each face point, or empty.
-  std::vector<Outflow> outflows;
+  std::vector<DirectTraction> direct_tractions;
   /// The blocks of (I + S G)⁻¹, by row and column among the face points.
   std::map<std::pair<unsigned int, unsigned int>, Matrix> local_inverse;
   /// That of a Newtonian fluid.

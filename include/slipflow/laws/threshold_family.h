@@ -12,7 +12,7 @@ constexpr double infinity = std::numeric_limits<double>::infinity();
 class ThresholdFamily : public WallLaw
 {
 public:
-  Slip slip(const dealii::Tensor<1, 3> &trial_stress, const WallPoint &point) const final;
+  Slip slip(const dealii::Tensor<1, 3> &trial_stress, const WallPoint &point) const override;
   double threshold(const WallPoint &point) const final;
   bool is_frictionless(const WallPoint &point) const override;
 
@@ -26,5 +26,10 @@ protected:
   };
 
   virtual Coefficients coefficients(const WallPoint &point) const = 0;
+};
+
+class FreeSlip : public ThresholdFamily
+{
+  Coefficients coefficients(const WallPoint & /*point*/) const override { return {0, infinity}; }
 };
 } // namespace slipflow::internal

@@ -6,8 +6,30 @@
 #include <deal.II/base/point.h>
 #include <deal.II/base/tensor.h>
 
+#include <vector>
+
 namespace slipflow
 {
+/// The past of a law's state variables at one point, in a time step. In a steady flow all is zero.
+struct WallMemory
+{
+  /// State variable i at the start of the step.
+  double last(const unsigned int i) const { return last_values != nullptr ? last_values[i] : 0; }
+
+  /// Its rate of change at the end of the step, if it has `value` there.
+  template <typename Number>
+  Number rate(const unsigned int i, const Number &value) const
+  {
+    return rate_factor * value - rate_offset(i);
+  }
+
+  double rate_offset(const unsigned int i) const { return offsets != nullptr ? offsets[i] : 0; }
+
+  double rate_factor = 0;
+  const double *last_values = nullptr;
+  const double *offsets = nullptr;
+};
+
 /// Where and how a wall law is asked. In the plane, third components are zero.
 struct WallPoint
 {
@@ -25,6 +47,7 @@ struct WallPoint
   double stress_scale = 0;
   /// 2 in the plane.
   unsigned int dimension = 3;
+  WallMemory memory = {};
 };
 
 /// A wall law's answer.
@@ -56,6 +79,22 @@ public:
   /// For a law whose stress falls while the slip grows: the largest −d stress / d slip. The penalty
   /// is kept at twice this or more, so that slip() has one answer.
   virtual double steepest_descent(const WallPoint & /*point*/) const { return 0; }
+
+  /// The state variables of a law with a memory, at the time 0. Their number must be the same
+  /// everywhere.
+  virtual std::vector<double> initial_state(const dealii::Tensor<1, 3> & /*slip*/,
+                                            const WallPoint & /*point*/) const
+  {
+    return {};
+  }
+
+  /// Those at the end of a time step, for the slip and the wall stress that were found.
+  virtual std::vector<double> next_state(const dealii::Tensor<1, 3> & /*slip*/,
+                                         const dealii::Tensor<1, 3> & /*stress*/,
+                                         const WallPoint & /*point*/) const
+  {
+    return {};
+  }
 };
 } // namespace slipflow
 

@@ -6,11 +6,11 @@
 
 namespace slipflow::internal
 {
-/// Write solution.pvd and its file: velocity, pressure, Cauchy stress, and each cell's degree and
+/// Write a VTU file of velocity, pressure, Cauchy stress, and each cell's degree and
 /// rank. Also its error indicator, unless `indicators` is empty on all ranks. Collective.
 template <int dim>
 void write_fields(const FlowState<dim> &state, const Vector<float> &indicators,
-                  const std::filesystem::path &directory);
+                  const std::filesystem::path &file);
 
 /// The largest speed at the points that write_fields() writes. Collective.
 template <int dim>

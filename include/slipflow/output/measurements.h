@@ -11,6 +11,10 @@ namespace slipflow::internal
 template <int dim>
 Json measure_boundaries(const FlowState<dim> &state);
 
+/// ∫ ρ |v|² / 2
+template <int dim>
+double kinetic_energy(const FlowState<dim> &state);
+
 /// A list of point, velocity, pressure and stress. Where cells meet, the stress is their mean.
 template <int dim>
 Json measure_probes(const Solution<dim> &solution, const std::vector<Point<dim>> &probes);

@@ -25,7 +25,7 @@ void append(std::vector<double> &values, const Tensor<rank, dim> &tensor)
 
 /// Collects patches of points with data, and writes those of all ranks to one file for ParaView.
 template <int dim, int spacedim>
-class VtuWriter : private DataOutInterface<dim, spacedim>
+class VtuWriter
 {
 public:
   struct Field
@@ -41,20 +41,12 @@ public:
   /// them, `values` has the components of all fields, then the position.
   void add_patch(unsigned int subdivisions, const std::vector<double> &values);
 
-  /// Write NAME-00000.vtu, and NAME.pvd which lists it. Collective.
-  void write(const std::filesystem::path &directory, const std::string &name,
-             MPI_Comm communicator) const;
+  /// Collective.
+  void write(const std::filesystem::path &file, MPI_Comm communicator) const;
 
 private:
   using Range = std::tuple<unsigned int, unsigned int, std::string,
                            DataComponentInterpretation::DataComponentInterpretation>;
-
-  const std::vector<DataOutBase::Patch<dim, spacedim>> &get_patches() const override
-  {
-    return patches;
-  }
-  std::vector<std::string> get_dataset_names() const override { return component_names; }
-  std::vector<Range> get_nonscalar_data_ranges() const override { return ranges; }
 
   std::vector<DataOutBase::Patch<dim, spacedim>> patches;
   std::vector<std::string> component_names;

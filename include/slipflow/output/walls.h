@@ -6,8 +6,9 @@
 
 namespace slipflow::internal
 {
-/// Write wall.csv, wall.pvd and its file: the state of each quadrature point of the walls.
+/// Write the state of each quadrature point of the walls, as a VTU file and as a table.
 /// Collective.
 template <int dim>
-void write_walls(const FlowState<dim> &state, const std::filesystem::path &directory);
+void write_walls(const FlowState<dim> &state, const std::filesystem::path &file,
+                 const std::filesystem::path &table);
 } // namespace slipflow::internal

@@ -15,6 +15,8 @@ struct CommandLine
   std::optional<std::string> output_directory;
   /// "Fluid/Density=100"
   std::vector<std::string> assignments;
+  bool resume = false;
+  bool overwrite = false;
   bool validate = false;
   bool check_law = false;
   bool print_parameters = false;

@@ -3,9 +3,12 @@
 #include <slipflow/adaptivity/settings.h>
 #include <slipflow/flow/model.h>
 #include <slipflow/geometry/geometry.h>
+#include <slipflow/output/checkpoints.h>
 #include <slipflow/output/postprocessor.h>
 #include <slipflow/simulation/given_mesh.h>
+#include <slipflow/simulation/sweep.h>
 #include <slipflow/solvers/linear_solver.h>
+#include <slipflow/solvers/step_control.h>
 
 #include <filesystem>
 #include <optional>
@@ -41,8 +44,15 @@ struct FlowCase
   FlowModel<dim> model;
   SolverSettings solver;
   AdaptivitySettings adaptivity;
+  TimeSettings time;
+  Sweep sweep;
+  CheckpointSettings checkpoints;
   std::vector<Point<dim>> probes;
   std::vector<std::unique_ptr<Postprocessor<dim>>> postprocessors;
   std::filesystem::path output_directory;
+
+private:
+  void find_periods();
+  void check_time_stepping();
 };
 } // namespace slipflow::internal

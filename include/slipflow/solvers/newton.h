@@ -3,6 +3,7 @@
 #include <slipflow/base/log.h>
 #include <slipflow/solvers/nonlinear_system.h>
 
+#include <functional>
 #include <limits>
 #include <string>
 
@@ -18,6 +19,8 @@ struct NewtonControl
   double trust_radius = std::numeric_limits<double>::infinity();
   /// For a start near the solution: take whole steps, and give up unless they shrink.
   bool must_contract = false;
+  /// If there is one, it is called whenever the solution has a new iterate.
+  std::function<void()> after_step = nullptr;
 };
 
 struct NewtonResult

@@ -14,7 +14,8 @@ struct SchurTerms
   FieldMatrix mass;
   FieldMatrix laplacian;
   FieldMatrix transport;
-  double wall_drag = 0;
+  /// Force per volume and mean velocity: that of the walls, and the inertia in a time step.
+  double drag = 0;
 };
 
 /// The velocities of a lower degree, on which algebraic multigrid starts.

@@ -1,0 +1,40 @@
+"""The panels of a run in time or of a sweep: fluxes, forces and slip against its variable."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from .results import Results
+
+
+def draw_series(fluxes: Axes, forces: Axes, slip: Axes, results: Results) -> None:
+    series = results.series
+    is_sweep = "sweep" in results.summary
+    values = series.get("sweep/value", np.array([np.nan]))
+    if not is_sweep:
+        label, values = "time", series["final/time"]
+    elif np.isfinite(values).all():
+        label = "value"
+    else:
+        label, values = "point", series["sweep/point"]
+    style = ".-" if is_sweep else "-"
+
+    names = list(results.summary["boundaries"])
+    largest_flux = max(np.abs(series[f"boundaries/{name}/flux"]).max() for name in names)
+    for name in names:
+        flux = series[f"boundaries/{name}/flux"]
+        if np.abs(flux).max() > 1e-6 * largest_flux:
+            fluxes.plot(values, flux, style, label=name)
+        if f"boundaries/{name}/max_slip_speed" not in series:
+            continue
+        slip.plot(values, series[f"boundaries/{name}/max_slip_speed"], style, label=name)
+        colour = slip.lines[-1].get_color()
+        for index, (axis, dashes) in enumerate(zip("xyz", ("-", "--", ":"))):
+            if (force := series.get(f"boundaries/{name}/force/{index}")) is not None:
+                forces.plot(values, force, dashes, color=colour, label=f"{name}, {axis}")
+
+    for axes, title in ((fluxes, "Outward flux"), (forces, "Force on the walls"),
+                        (slip, "Largest slip speed")):
+        axes.set(title=title, xlabel=label)
+        axes.grid(alpha=0.3)
+        if axes.lines:
+            axes.legend()

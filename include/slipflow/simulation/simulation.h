@@ -1,0 +1,81 @@
+#pragma once
+
+#include <slipflow/adaptivity/mesh_change.h>
+#include <slipflow/output/packed_flow.h>
+#include <slipflow/simulation/steady_solver.h>
+
+#include <chrono>
+
+namespace slipflow::internal
+{
+/// Who is told of a run as it goes. All calls are collective.
+template <int dim>
+struct Observer
+{
+  /// The summary of a cycle or a time step.
+  std::function<void(const Json &)> add_row = [](const Json & /*summary*/) {};
+  /// A flow for the output, with its error indicators if it has any, and its time.
+  std::function<void(const FlowState<dim> &, const Vector<float> &, double)> add_fields =
+      [](const auto &.../*ignored*/) {};
+  /// A flow and the progress, from which resume() could go on; and whether the run ends with them.
+  std::function<void(const MeshedFlow<dim> &, const Json &, bool)> offer =
+      [](const auto &.../*ignored*/) {};
+};
+
+/// A flow from its case to its results: what steady and unsteady ones share. All functions are
+/// collective.
+template <int dim>
+class Simulation
+{
+public:
+  /// Build the mesh and the spaces. Throws an InputError for whatever needs them to be noticed.
+  Simulation(const FlowCase<dim> &flow_case, MPI_Comm communicator, Log &log);
+  virtual ~Simulation() = default;
+
+  void describe() const;
+
+  /// Let solve() go on from what an Observer was offered, with the flow packed.
+  void resume(const Json &description, std::string_view index, std::string_view values,
+              const Json &progress);
+
+  virtual const SolveResult &solve(const Observer<dim> &observer) = 0;
+
+  /// The last state that converged; before solve(), the fluid at rest.
+  FlowState<dim> state() const
+  {
+    return {flow_case.model, *flow->spaces, flow->solution, result.operating_point,
+            past ? &*past : nullptr};
+  }
+
+  /// The content of summary.json.
+  virtual Json summary() const;
+
+protected:
+  /// What resume() needs in any case.
+  Json common_progress(const OperatingPoint &point, const SolverWork &total) const;
+
+  /// Take another flow for the case's own. Throws an InputError if its mesh does not fit into
+  /// memory.
+  void replace_flow(std::unique_ptr<MeshedFlow<dim>> other);
+
+  const FlowCase<dim> &flow_case;
+  Log &log;
+  ResourcePlan plan;
+  Elements<dim> elements;
+  std::unique_ptr<MeshedFlow<dim>> flow;
+  /// That of the step which led to the flow.
+  std::optional<Past> past;
+  /// That of the first mesh.
+  int coarsest_level = 0;
+  SolveResult result{"not solved yet"};
+
+private:
+  /// The result has the operating point and the work already.
+  virtual void go_on_from(std::unique_ptr<MeshedFlow<dim>> stored_flow, const Json &progress) = 0;
+
+  double seconds() const;
+
+  std::chrono::steady_clock::time_point start = std::chrono::steady_clock::now();
+  double earlier_seconds = 0;
+};
+} // namespace slipflow::internal

@@ -1,0 +1,253 @@
+#include <slipflow/base/collective.h>
+#include <slipflow/base/errors.h>
+#include <slipflow/output/packed_flow.h>
+
+#include <boost/iterator/counting_iterator.hpp>
+
+namespace slipflow::internal
+{
+namespace
+{
+struct CellEntry
+{
+  /// That of its coarse cell on the curve.
+  std::uint64_t tree = 0;
+  /// Its child numbers as digits of dim bits, from bit 60 down.
+  std::uint64_t path = 0;
+  /// In bytes, among the values.
+  std::uint64_t offset = 0;
+  std::uint32_t level = 0;
+  std::uint32_t degree = 0;
+
+  bool operator<(const CellEntry &other) const
+  {
+    return std::pair(tree, path) < std::pair(other.tree, other.path);
+  }
+};
+
+template <int dim>
+CellEntry entry_for(const CellId &id)
+{
+  CellEntry entry{id.get_coarse_cell_id()};
+  for (const std::uint64_t child : id.get_child_indices())
+    entry.path += child << (60 - dim * ++entry.level);
+  return entry;
+}
+
+template <typename Value>
+void put(std::string &bytes, const Value &value)
+{
+  bytes.append(reinterpret_cast<const char *>(&value), sizeof(Value));
+}
+
+/// Take a value from the front.
+template <typename Value>
+Value take(std::string_view &bytes)
+{
+  Value value{};
+  AssertThrow(bytes.size() >= sizeof(Value), ExcMessage("The checkpoint does not fit its mesh."));
+  std::memcpy(&value, bytes.data(), sizeof(Value));
+  bytes.remove_prefix(sizeof(Value));
+  return value;
+}
+
+/// For each coarse cell, in the order in which they were made.
+template <int dim>
+std::vector<std::uint64_t> tree_numbers(const Triangulation<dim> &mesh)
+{
+  std::vector<std::uint64_t> trees;
+  for (const auto &cell : mesh.cell_iterators_on_level(0))
+    trees.push_back(cell->id().get_coarse_cell_id());
+  return trees;
+}
+
+/// A weighted sum of the coarse cells' corners, and the same of their distances from the origin.
+template <int dim>
+std::pair<double, double> fingerprint(const Triangulation<dim> &mesh)
+{
+  double sum = 0;
+  double size = 0;
+  unsigned int count = 0;
+  for (const auto &cell : mesh.cell_iterators_on_level(0))
+    for (const unsigned int corner : cell->vertex_indices())
+      for (unsigned int d = 0; d < dim; ++d)
+      {
+        const double weight = 1 + ++count % 97;
+        sum += weight * cell->vertex(corner)[d];
+        size += weight * cell->vertex(corner).norm();
+      }
+  return {sum, size};
+}
+
+template <int dim>
+class CellIndex
+{
+public:
+  /// deal.II may order the trees of the same mesh in another way than the one that wrote it.
+  CellIndex(const std::string_view bytes, const std::vector<std::uint64_t> &stored_trees,
+            const std::vector<std::uint64_t> &own_trees)
+      : bytes(bytes), trees(own_trees.size())
+  {
+    for (std::size_t cell = 0; cell < trees.size(); ++cell)
+      trees[own_trees[cell]] = stored_trees[cell];
+  }
+
+  /// That of the cell, or of its first descendant.
+  CellEntry find(const CellId &id) const
+  {
+    CellEntry wanted = entry_for<dim>(id);
+    wanted.tree = trees[wanted.tree];
+    using Counter = boost::counting_iterator<std::size_t>;
+    return at(*std::partition_point(Counter(0), Counter(bytes.size() / sizeof(CellEntry)),
+                                    [&](const std::size_t place) { return at(place) < wanted; }));
+  }
+
+private:
+  CellEntry at(const std::size_t place) const
+  {
+    std::string_view rest = bytes.substr(place * sizeof(CellEntry));
+    return take<CellEntry>(rest);
+  }
+
+  std::string_view bytes;
+  std::vector<std::uint64_t> trees;
+};
+
+template <int dim>
+void refine_as_stored(parallel::distributed::Triangulation<dim> &mesh, const CellIndex<dim> &index)
+{
+  for (;;)
+  {
+    bool refines = false;
+    for (const auto &cell : mesh.active_cell_iterators())
+      if (cell->is_locally_owned() &&
+          static_cast<int>(index.find(cell->id()).level) > cell->level())
+      {
+        cell->set_refine_flag();
+        refines = true;
+      }
+    if (!on_any_rank(refines, mesh.get_communicator()))
+      return;
+    mesh.execute_coarsening_and_refinement();
+  }
+}
+
+template <int dim>
+void put_wall_states(std::string &bytes, const CellIterator<dim> &cell, const WallStates &states)
+{
+  for (const unsigned int face : cell->face_indices())
+    if (cell->at_boundary(face))
+    {
+      const auto own = states.find({cell->id(), face});
+      const std::vector<double> values =
+          own != states.end() ? own->second.values : std::vector<double>();
+      put<std::uint64_t>(bytes, values.size());
+      for (const double value : values)
+        put(bytes, value);
+    }
+}
+
+template <int dim>
+void take_wall_states(std::string_view &bytes, const CellIterator<dim> &cell, WallStates &states)
+{
+  for (const unsigned int face : cell->face_indices())
+    if (cell->at_boundary(face))
+    {
+      FaceStates own{cell->get_fe().degree, std::vector<double>(take<std::uint64_t>(bytes))};
+      for (double &value : own.values)
+        value = take<double>(bytes);
+      if (!own.values.empty())
+        states[{cell->id(), face}] = own;
+    }
+}
+} // namespace
+
+template <int dim>
+PackedFlow pack_flow(const MeshedFlow<dim> &flow)
+{
+  const Spaces<dim> &spaces = *flow.spaces;
+  std::vector<FlowVector> levels;
+  for (const FlowVector *level : flow.levels())
+    levels.push_back(*level);
+  for (const FlowVector &level : levels)
+    level.update_ghost_values();
+
+  PackedFlow packed;
+  packed.description = {{"levels", levels.size()},
+                        {"wall_levels", flow.wall_states.size()},
+                        {"highest_degree", spaces.degree_range().second},
+                        {"trees", tree_numbers(spaces.triangulation)},
+                        {"fingerprint", fingerprint(spaces.triangulation).first}};
+  std::vector<CellEntry> entries;
+  for (const auto &cell : spaces.dof_handler.active_cell_iterators())
+    if (cell->is_locally_owned())
+    {
+      CellEntry &entry = entries.emplace_back(entry_for<dim>(cell->id()));
+      entry.offset = packed.values.size();
+      entry.degree = cell->get_fe().degree;
+      for (const FlowVector &level : levels)
+        for (const types::global_dof_index unknown : spaces.indices(cell))
+          put(packed.values, level(unknown));
+      for (const WallStates &states : flow.wall_states)
+        put_wall_states<dim>(packed.values, cell, states);
+    }
+
+  const std::uint64_t size = packed.values.size();
+  std::uint64_t end = 0;
+  MPI_Scan(&size, &end, 1, MPI_UINT64_T, MPI_SUM, spaces.communicator());
+  std::sort(entries.begin(), entries.end());
+  for (CellEntry &entry : entries)
+  {
+    entry.offset += end - size;
+    put(packed.index, entry);
+  }
+  return packed;
+}
+
+template <int dim>
+std::unique_ptr<MeshedFlow<dim>>
+unpack_flow(const Json &description, const std::string_view index, const std::string_view values,
+            std::unique_ptr<parallel::distributed::Triangulation<dim>> mesh,
+            Elements<dim> &elements)
+{
+  const auto [sum, size] = fingerprint(*mesh);
+  if (description.at("trees").size() != mesh->n_cells(0) ||
+      !(std::abs(description.at("fingerprint").get<double>() - sum) <= 1e-10 * size))
+    throw InputError("Geometry/Shape", "the checkpoint is of another coarse mesh.");
+  const CellIndex<dim> cells(index, description.at("trees"), tree_numbers(*mesh));
+  refine_as_stored(*mesh, cells);
+
+  auto flow = std::make_unique<MeshedFlow<dim>>();
+  flow->own_mesh = std::move(mesh);
+  elements.extend_to(description.at("highest_degree"));
+  flow->spaces = std::make_unique<Spaces<dim>>(
+      *flow->own_mesh, elements, [&](const CellId &id) { return cells.find(id).degree; });
+  const Spaces<dim> &spaces = *flow->spaces;
+  std::vector<FlowVector> levels(description.at("levels").get<unsigned int>(),
+                                 spaces.make_vector());
+  flow->wall_states.resize(description.at("wall_levels").get<unsigned int>());
+  for (const auto &cell : spaces.dof_handler.active_cell_iterators())
+    if (cell->is_locally_owned())
+    {
+      std::string_view bytes = values.substr(cells.find(cell->id()).offset);
+      for (FlowVector &level : levels)
+        for (const types::global_dof_index unknown : spaces.indices(cell))
+          level(unknown) = take<double>(bytes);
+      for (WallStates &states : flow->wall_states)
+        take_wall_states<dim>(bytes, cell, states);
+    }
+  for (FlowVector &level : levels)
+    level.zero_out_ghost_values();
+  flow->set_levels(levels);
+  return flow;
+}
+
+template PackedFlow pack_flow(const MeshedFlow<2> &);
+template PackedFlow pack_flow(const MeshedFlow<3> &);
+template std::unique_ptr<MeshedFlow<2>>
+unpack_flow(const Json &, std::string_view, std::string_view,
+            std::unique_ptr<parallel::distributed::Triangulation<2>>, Elements<2> &);
+template std::unique_ptr<MeshedFlow<3>>
+unpack_flow(const Json &, std::string_view, std::string_view,
+            std::unique_ptr<parallel::distributed::Triangulation<3>>, Elements<3> &);
+} // namespace slipflow::internal

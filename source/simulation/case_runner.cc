@@ -1,0 +1,232 @@
+#include <slipflow/base/collective.h>
+#include <slipflow/base/text.h>
+#include <slipflow/output/run_output.h>
+#include <slipflow/simulation/case_runner.h>
+#include <slipflow/simulation/law_check.h>
+#include <slipflow/simulation/resumption.h>
+#include <slipflow/simulation/steady_simulation.h>
+#include <slipflow/simulation/unsteady_simulation.h>
+
+#include <iostream>
+
+namespace slipflow::internal
+{
+namespace
+{
+/// The case for one point of a sweep, or the only one.
+template <int dim>
+struct PointCase
+{
+  PointCase(Section unread, const Sweep &sweep, const std::size_t index)
+      : root(std::move(unread)), index(index)
+  {
+    sweep.apply(root, index);
+    root.explaining([&] { flow_case.emplace(root); });
+  }
+
+  void build(Log &log)
+  {
+    root.explaining(
+        [&]
+        {
+          if (flow_case->time.is_unsteady())
+            simulation = std::make_unique<UnsteadySimulation<dim>>(*flow_case, MPI_COMM_WORLD, log);
+          else
+            simulation = std::make_unique<SteadySimulation<dim>>(*flow_case, MPI_COMM_WORLD, log);
+        });
+  }
+
+  Section root;
+  std::size_t index;
+  std::optional<FlowCase<dim>> flow_case;
+  std::unique_ptr<Simulation<dim>> simulation;
+};
+
+Sweep sweep_of(Section unread)
+{
+  Sweep sweep;
+  sweep.read(unread.subsection("Sweep"));
+  return sweep;
+}
+
+template <int dim>
+class CaseRunner
+{
+public:
+  CaseRunner(const Section &unread, const CommandLine &command_line)
+      : unread(unread), command_line(command_line), sweep(sweep_of(unread)),
+        log(MPI_COMM_WORLD, &std::cout), point(point_at(0)),
+        directory(point->flow_case->output_directory), output(directory, MPI_COMM_WORLD),
+        checkpoints(point->flow_case->checkpoints, directory, MPI_COMM_WORLD, log)
+  {
+    // A bad value is refused before anything is solved.
+    for (std::size_t index = 1; index < sweep.n_points(); ++index)
+      point_at(index);
+  }
+
+  void run()
+  {
+    if (command_line.print_parameters)
+    {
+      if (is_root(MPI_COMM_WORLD))
+        std::cout << point->root.resolved_text() << std::flush;
+      return;
+    }
+    log.print(formatted("SlipFlow %s: %s on %u rank(s)\n", SLIPFLOW_VERSION,
+                        command_line.case_file->c_str(),
+                        Utilities::MPI::n_mpi_processes(MPI_COMM_WORLD)));
+    prepare();
+    point->simulation->describe();
+    if (command_line.check_law)
+      point->root.explaining([&] { check_laws(point->simulation->state(), directory, log); });
+    else if (command_line.validate)
+      log.print("The case is valid.");
+    else
+      solve_and_write();
+  }
+
+private:
+  /// The parts of a checkpoint, in their order.
+  enum Part
+  {
+    cell_index,
+    cell_values,
+    statistics
+  };
+
+  std::unique_ptr<PointCase<dim>> point_at(const std::size_t index) const
+  {
+    return std::make_unique<PointCase<dim>>(unread, sweep, index);
+  }
+
+  /// Build the simulation, and load any checkpoint. It changes no file.
+  void prepare()
+  {
+    if (!command_line.resume && !command_line.overwrite && !command_line.validate &&
+        !command_line.check_law)
+      checkpoints.require_none();
+    const std::optional<CheckpointFile> file =
+        command_line.resume && !command_line.check_law ? checkpoints.open() : std::nullopt;
+    if (!file)
+    {
+      point->build(log);
+      return;
+    }
+    const Json &header = file->header();
+    point = point_at(std::min(header.at("sweep_point").get<std::size_t>(), sweep.n_points() - 1));
+    point->root.explaining([&] { check_resumption(header.at("parameters"), point->root, log); });
+    point->build(log);
+    point->root.explaining(
+        [&]
+        {
+          point->simulation->resume(header.at("flow"), file->part(cell_index),
+                                    file->part(cell_values), header.at("progress"));
+        });
+    output.restore(header.at("output"), file->part(statistics));
+  }
+
+  void offer(const MeshedFlow<dim> &flow, const Json &progress, const bool is_last)
+  {
+    const auto write = [&](const std::filesystem::path &file)
+    {
+      const PackedFlow packed = pack_flow(flow);
+      return CheckpointFile::write(file,
+                                   {{"parameters", point->root.resolved_values()},
+                                    {"sweep_point", point->index},
+                                    {"progress", progress},
+                                    {"flow", packed.description},
+                                    {"output", output.progress()}},
+                                   {packed.index, packed.values, output.rows()}, MPI_COMM_WORLD);
+    };
+    is_last ? checkpoints.at_end(write) : checkpoints.after_step(write);
+  }
+
+  /// Returns the summary.
+  Json solve_point()
+  {
+    Observer<dim> observer;
+    observer.offer = [this](const auto &...arguments) { offer(arguments...); };
+    observer.add_fields = [this](const FlowState<dim> &state, const Vector<float> &indicators,
+                                 const double time) {
+      output.add_fields(state, indicators,
+                        sweep.is_on() ? static_cast<double>(point->index) : time);
+    };
+    if (!sweep.is_on())
+      observer.add_row = [this](const Json &summary) { output.add_row(summary); };
+    point->simulation->solve(observer);
+    Json summary = point->simulation->summary();
+    if (!sweep.is_on())
+      return summary;
+
+    const std::string &value = sweep.values[point->index];
+    summary["sweep"] = {{"point", point->index},
+                        {"value", parse_number(value) ? Json(*parse_number(value)) : Json(value)}};
+    if (summary.contains("failure"))
+      summary["failure"] = "for the value " + value + ", " + summary["failure"].get<std::string>();
+    output.add_row(summary);
+    log.print(formatted("  Point %zu of %zu, value %s: %u Newton steps, largest speed %.6g",
+                        point->index + 1, sweep.n_points(), value.c_str(),
+                        summary["newton_steps"].get<unsigned int>(),
+                        summary["max_speed"].get<double>()));
+    return summary;
+  }
+
+  void move_to_next_point()
+  {
+    std::unique_ptr<PointCase<dim>> next = point_at(point->index + 1);
+    next->build(log);
+    if (!sweep.changes_spaces())
+      dynamic_cast<SteadySimulation<dim> &>(*next->simulation)
+          .start_from(dynamic_cast<SteadySimulation<dim> &>(*point->simulation));
+    point = std::move(next);
+  }
+
+  void solve_and_write()
+  {
+    // Only now that the input is accepted are earlier results touched.
+    point->root.explaining([&] { output.begin(point->root.resolved_text(), log); });
+    if (command_line.overwrite)
+      checkpoints.remove_all();
+    Json summary = solve_point();
+    while (!summary.contains("failure") && point->index + 1 < sweep.n_points())
+    {
+      move_to_next_point();
+      summary = solve_point();
+    }
+    output.finish(summary);
+
+    const std::string failure = summary.value("failure", "");
+    log.print("\n" + closing_table(summary));
+    if (const double regularization = summary["final"]["regularization"];
+        regularization > 0 && failure.empty())
+      log.print(formatted("The result has the regularization %g.", regularization));
+    log.print(formatted("%s after %u Newton steps and %.1f s. The results are in %s",
+                        failure.empty() ? "Converged" : "NOT converged",
+                        summary["newton_steps"].get<unsigned int>(),
+                        summary["seconds"].get<double>(), directory.c_str()));
+    if (failure.empty())
+      return;
+    log.record(failure);
+    throw ConvergenceError(failure);
+  }
+
+  const Section &unread;
+  const CommandLine &command_line;
+  Sweep sweep;
+  Log log;
+  std::unique_ptr<PointCase<dim>> point;
+  std::filesystem::path directory;
+  RunOutput output;
+  Checkpoints checkpoints;
+};
+} // namespace
+
+template <int dim>
+void run_case(const Section &root, const CommandLine &command_line)
+{
+  CaseRunner<dim>(root, command_line).run();
+}
+
+template void run_case<2>(const Section &, const CommandLine &);
+template void run_case<3>(const Section &, const CommandLine &);
+} // namespace slipflow::internal

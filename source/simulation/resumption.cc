@@ -1,0 +1,58 @@
+#include <slipflow/base/text.h>
+#include <slipflow/simulation/resumption.h>
+
+#include <boost/algorithm/string.hpp>
+
+namespace slipflow::internal
+{
+namespace
+{
+/// Also if only blanks, the letter case or the notation of numbers differ.
+bool same_value(const std::string &first, const std::string &second)
+{
+  const std::vector<std::string> firsts = split(first, ',');
+  const std::vector<std::string> seconds = split(second, ',');
+  return std::equal(firsts.begin(), firsts.end(), seconds.begin(), seconds.end(),
+                    [](const std::string &one, const std::string &other)
+                    {
+                      return same_name(boost::erase_all_copy(one, " "),
+                                       boost::erase_all_copy(other, " ")) ||
+                             (parse_number(one) && parse_number(one) == parse_number(other));
+                    });
+}
+
+/// Whether the mesh, the spaces or the meaning of the stored numbers depend on it.
+bool must_stay(const std::string &key)
+{
+  for (const char *start : {"Dimension", "Geometry/", "Discretization/Degree", "Fluid/Rheology",
+                            "Adaptivity/Strategy", "Sweep/"})
+    if (boost::starts_with(key, start))
+      return true;
+  return boost::starts_with(key, "Boundaries/") &&
+         (boost::ends_with(key, "/Type") || boost::ends_with(key, "/Law") ||
+          boost::ends_with(key, "/Partner"));
+}
+} // namespace
+
+void check_resumption(const Json &stored_values, const Section &root, Log &log)
+{
+  const std::map<std::string, std::string> values = root.resolved_values();
+  // These two explain why others differ.
+  std::vector<std::string> keys{"Dimension", "Geometry/Shape"};
+  for (const auto &entry : values)
+    keys.push_back(entry.first);
+  for (const std::string &key : keys)
+  {
+    // A later release may have more keys.
+    if (!stored_values.contains(key) || same_value(stored_values[key], values.at(key)))
+      continue;
+    const std::string was = stored_values[key];
+    const std::string &now = values.at(key);
+    if (must_stay(key) || (key == "Time/End" && was.empty() != now.empty()))
+      throw InputError(key, formatted("this is '%s', but the checkpoint has '%s'. Set it back, or "
+                                      "start anew with --overwrite.",
+                                      now.c_str(), was.c_str()));
+    log.print(formatted("  %s was '%s', and is now '%s'.", key.c_str(), was.c_str(), now.c_str()));
+  }
+}
+} // namespace slipflow::internal

@@ -1,0 +1,299 @@
+#include <slipflow/adaptivity/estimators.h>
+#include <slipflow/adaptivity/marking.h>
+#include <slipflow/base/collective.h>
+#include <slipflow/base/text.h>
+#include <slipflow/flow/data_checks.h>
+#include <slipflow/flow/new_level.h>
+#include <slipflow/output/measurements.h>
+#include <slipflow/simulation/fluid_scales.h>
+#include <slipflow/simulation/progress.h>
+#include <slipflow/simulation/time_report.h>
+#include <slipflow/simulation/unsteady_simulation.h>
+#include <slipflow/solvers/time_weights.h>
+
+namespace slipflow::internal
+{
+namespace
+{
+/// The root mean square over the nodes.
+template <int dim>
+double mean_speed(const FlowVector &flow)
+{
+  const FieldVector &velocity = flow.block(velocity_block);
+  return velocity.l2_norm() * std::sqrt(dim / static_cast<double>(velocity.size()));
+}
+
+template <int dim>
+void check_data_at(const FlowModel<dim> &model, const Spaces<dim> &spaces, const double time,
+                   const double typical_speed)
+{
+  try
+  {
+    check_data(model, spaces, time, typical_speed);
+  }
+  catch (const InputError &error)
+  {
+    throw InputError(error.parameter(), formatted("at t = %g, ", time) + error.what());
+  }
+}
+} // namespace
+
+template <int dim>
+UnsteadySimulation<dim>::UnsteadySimulation(const FlowCase<dim> &flow_case, MPI_Comm communicator,
+                                            Log &log)
+    : Simulation<dim>(flow_case, communicator, log), control(flow_case.time)
+{
+  for (const double time : StepSolver<dim>::sample_times(flow_case.time.end))
+    check_data_at(flow_case.model, *flow->spaces, time, 0);
+  flow->solution = initial_flow(flow_case.model, *flow->spaces);
+}
+
+template <int dim>
+void UnsteadySimulation<dim>::complete_operating_point()
+{
+  const FlowModel<dim> &model = flow_case.model;
+  OperatingPoint &point = result.operating_point;
+  point.density = model.density;
+  point.regularization = flow_case.solver.final_regularization;
+  point.walls_sharp = point.regularization == 0;
+  if (model.is_newtonian())
+    point.viscosity = model.rheology->viscosity;
+  // A fluid that comes to rest needs a finite viscosity there.
+  else if (point.regularization == 0)
+    point.regularization = has_yield_stress(*model.rheology, point.rate_scale) ? 1e-6 : 1e-10;
+}
+
+template <int dim>
+void UnsteadySimulation<dim>::start()
+{
+  FlowVector held = flow->spaces->make_vector();
+  result.operating_point = solver->find_scales(flow->solution, held);
+  result.operating_point.time = 0;
+  result.operating_point.mass = 0;
+  complete_operating_point();
+  // Lest the first steps from rest be measured against next to nothing.
+  control.state.speed = std::max(mean_speed<dim>(flow->solution), 1e-2 * mean_speed<dim>(held));
+  flow->wall_states = {wall_states_of(state())};
+}
+
+template <int dim>
+Json UnsteadySimulation<dim>::progress() const
+{
+  Json own = this->common_progress(result.operating_point, result.total);
+  own["time_stepping"] = stored(control.state);
+  if (error_in_space)
+    own["error_in_space"] = *error_in_space;
+  return own;
+}
+
+template <int dim>
+void UnsteadySimulation<dim>::go_on_from(std::unique_ptr<MeshedFlow<dim>> stored_flow,
+                                         const Json &progress)
+{
+  control.state = restored<StepControl::State>(progress.at("time_stepping"));
+  if (control.time() > flow_case.time.end)
+    throw InputError(
+        "Time/End",
+        formatted("the checkpoint is at the later time %g. Give that or more.", control.time()));
+  if (progress.contains("error_in_space"))
+    error_in_space = progress.at("error_in_space").get<double>();
+  this->replace_flow(std::move(stored_flow));
+  complete_operating_point();
+  past.emplace(past_for(control.time(), 1));
+}
+
+template <int dim>
+Past UnsteadySimulation<dim>::past_for(const double time, const unsigned int first) const
+{
+  std::vector<double> times{time};
+  std::vector<const FlowVector *> solutions;
+  std::vector<const WallStates *> walls;
+  for (unsigned int level = first; level < first + 2 && level < flow->wall_states.size(); ++level)
+  {
+    times.push_back(control.state.times[level]);
+    solutions.push_back(flow->levels()[level]);
+    walls.push_back(&flow->wall_states[level]);
+  }
+  return {derivative_weights(times), solutions, walls};
+}
+
+template <int dim>
+FlowVector UnsteadySimulation<dim>::predict(const double time) const
+{
+  std::vector<double> times = control.state.times;
+  times.resize(std::max(control.state.n_smooth, 1U));
+  const std::vector<double> weights = extrapolation_weights(times, time);
+  FlowVector sum = flow->spaces->make_vector();
+  for (unsigned int level = 0; level < weights.size(); ++level)
+    sum.add(weights[level], *flow->levels()[level]);
+  return sum;
+}
+
+template <int dim>
+bool UnsteadySimulation<dim>::try_step()
+{
+  OperatingPoint point = result.operating_point;
+  point.time = control.next_time();
+  const Past next_past = past_for(point.time, 0);
+  point.mass = flow_case.model.density * next_past.rate_factor;
+  log.record(formatted("    to t = %.10g", point.time));
+  check_data_at(flow_case.model, *flow->spaces, point.time, control.state.speed);
+
+  FlowVector deviation = predict(point.time);
+  FlowVector solution = deviation;
+  const std::string failure = solver->solve(solution, point, next_past, control.state.speed);
+  result.total = result.total + solver->take_work();
+  if (!failure.empty())
+  {
+    log.record("    rejected: " + failure);
+    if (!control.shorten(0.25))
+      throw ConvergenceError(formatted("even in a step of %g, ", point.time - control.time()) +
+                             failure);
+    return false;
+  }
+
+  WallStates walls =
+      wall_states_of(FlowState<dim>{flow_case.model, *flow->spaces, solution, point, &next_past});
+  deviation -= solution;
+  if (!control.accept(mean_speed<dim>(deviation), mean_speed<dim>(solution)))
+    return false;
+  flow->earlier.insert(flow->earlier.begin(), flow->solution);
+  flow->earlier.resize(control.state.times.size() - 1);
+  flow->solution = solution;
+  flow->wall_states.insert(flow->wall_states.begin(), std::move(walls));
+  flow->wall_states.resize(control.state.times.size());
+  result.operating_point = point;
+  past.emplace(next_past);
+  return true;
+}
+
+template <int dim>
+void UnsteadySimulation<dim>::run_steps(const Observer<dim> &observer)
+{
+  const double end = flow_case.time.end;
+  const AdaptivitySettings &adaptivity = flow_case.adaptivity;
+  TimeReport report(control, end, result.total, log);
+  while (control.time() < end)
+  {
+    if (!try_step())
+      continue;
+    const bool estimates =
+        adaptivity.estimates() &&
+        (control.state.steps % adaptivity.interval == 0 || control.time() == end);
+    const Vector<float> indicators = estimates ? estimate_error() : Vector<float>();
+    observer.add_row(summary());
+    const bool is_output =
+        flow_case.time.passes_output_time(control.state.times[1], control.time());
+    if (is_output)
+      observer.add_fields(state(), indicators, control.time());
+    report.after_step(is_output,
+                      static_cast<double>(flow->spaces->triangulation.n_global_active_cells()),
+                      result.total);
+    if (control.time() == end)
+      return;
+    if (indicators.size() > 0 && adaptivity.strategy != Strategy::none)
+      adapt(indicators);
+    observer.offer(*flow, progress(), false);
+  }
+}
+
+template <int dim>
+const SolveResult &UnsteadySimulation<dim>::solve(const Observer<dim> &observer)
+{
+  const auto fail = [&](const std::string &reason)
+  {
+    result.failure = formatted(
+        "the flow could not be followed beyond t = %g: %s The output holds the flow at that time.",
+        control.time(), reason.c_str());
+  };
+  result.failure.clear();
+  solver = std::make_unique<StepSolver<dim>>(flow_case, plan, *flow->spaces, log);
+  try
+  {
+    if (control.state.steps == 0)
+    {
+      start();
+      observer.add_fields(state(), {}, 0);
+    }
+    run_steps(observer);
+  }
+  catch (const ConvergenceError &error)
+  {
+    fail(error.what());
+  }
+  catch (const InputError &error)
+  {
+    fail(error.parameter() + ": " + error.what());
+  }
+  if (control.state.steps > 0)
+    observer.offer(*flow, progress(), true);
+  observer.add_fields(state(), {}, control.time());
+  return result;
+}
+
+template <int dim>
+Vector<float> UnsteadySimulation<dim>::estimate_error()
+{
+  elements.extend_to(flow->spaces->degree_range().second + 1);
+  const std::unique_ptr<Spaces<dim>> richer = enriched(*flow->spaces, elements, 1);
+  check_data_at(flow_case.model, *richer, control.time(), control.state.speed);
+  const ErrorEstimate estimate = estimate_flow_error(state(), *richer);
+  error_in_space = estimate.relative_error;
+  return estimate.indicators;
+}
+
+template <int dim>
+void UnsteadySimulation<dim>::adapt(const Vector<float> &indicators)
+{
+  const AdaptivitySettings &settings = flow_case.adaptivity;
+  MPI_Comm communicator = flow->spaces->communicator();
+  MarkingLimits limits{coarsest_level,
+                       coarsest_level + static_cast<int>(std::min(settings.cycles, 100U)) - 1,
+                       *error_in_space > settings.tolerance};
+  // A tenth of a cell's fair share of the squared tolerance.
+  limits.negligible = 0.1 * std::pow(settings.tolerance / std::max(*error_in_space, 1e-100), 2) *
+                      Utilities::MPI::sum<double>(indicators.l1_norm(), communicator) /
+                      static_cast<double>(flow->spaces->triangulation.n_global_active_cells());
+  const CellChanges changes = mark_cells(state(), indicators, settings, limits);
+  if (!on_any_rank(!changes.empty(), communicator))
+    return;
+  std::unique_ptr<MeshedFlow<dim>> next = changed_flow(*flow, changes, elements);
+  if (next->spaces->dof_handler.n_dofs() > settings.max_unknowns ||
+      !plan_resources(flow_case, *next->spaces))
+  {
+    log.record("    A finer mesh would pass Maximum unknowns or the memory.");
+    limits.refines = false;
+    next = changed_flow(*flow, mark_cells(state(), indicators, settings, limits), elements);
+  }
+  // Siblings and neighbours may have undone all the coarsening.
+  if (!limits.refines && next->spaces->cell_counts() == flow->spaces->cell_counts())
+    return;
+
+  solver.reset();
+  this->replace_flow(std::move(next));
+  solver = std::make_unique<StepSolver<dim>>(flow_case, plan, *flow->spaces, log);
+  past.emplace(past_for(control.time(), 1));
+  control.state.n_smooth = 0;
+}
+
+template <int dim>
+Json UnsteadySimulation<dim>::summary() const
+{
+  Json summary = Simulation<dim>::summary();
+  summary["kinetic_energy"] = kinetic_energy(state());
+  const StepControl::State &steps = control.state;
+  summary["time_stepping"] = {{"steps", steps.steps},
+                              {"rejected_steps", steps.rejected_steps},
+                              {"step", steps.steps > 0 ? steps.times[0] - steps.times[1] : 0}};
+  if (!error_in_space)
+    return summary;
+  const double tolerance = flow_case.adaptivity.tolerance;
+  summary["adaptivity"] = {{"estimated_relative_error", *error_in_space},
+                           {"tolerance", tolerance},
+                           {"tolerance_reached", *error_in_space <= tolerance}};
+  return summary;
+}
+
+template class UnsteadySimulation<2>;
+template class UnsteadySimulation<3>;
+} // namespace slipflow::internal
