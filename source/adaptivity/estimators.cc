@@ -72,14 +72,15 @@ struct EnrichedFlow
     return cell_sums(scaled);
   }
 
-  /// `squared_errors` against the flow's own energy.
-  double relative_error(const Vector<double> &squared_errors) const
+  /// From the residual alone.
+  ErrorEstimate estimate() const
   {
-    const double error =
-        std::sqrt(Utilities::MPI::sum(squared_errors.l1_norm(), spaces.communicator()));
-    // In a flow without shear, that would be round-off over round-off.
-    return error / std::max({mean_shear(state()).energy_norm, system.target(solution, 1e-5),
-                             std::numeric_limits<double>::min()});
+    const Vector<double> squares = squared_errors();
+    // In a flow without shear, the relative error would be round-off over round-off.
+    const double norm = std::max({mean_shear(state()).energy_norm, system.target(solution, 1e-5),
+                                  std::numeric_limits<double>::min()});
+    return {Vector<float>(squares),
+            std::sqrt(Utilities::MPI::sum(squares.l1_norm(), spaces.communicator())) / norm, norm};
   }
 
   const Spaces<dim> &spaces;
@@ -189,9 +190,7 @@ std::unique_ptr<Spaces<dim>> enriched(const Spaces<dim> &spaces, const Elements<
 template <int dim>
 ErrorEstimate estimate_flow_error(const FlowState<dim> &state, const Spaces<dim> &richer)
 {
-  const EnrichedFlow<dim> flow(state, richer, LinearMethod::iterative);
-  const Vector<double> squares = flow.squared_errors();
-  return {Vector<float>(squares), flow.relative_error(squares)};
+  return EnrichedFlow<dim>(state, richer, LinearMethod::iterative).estimate();
 }
 
 template <int dim>
@@ -205,8 +204,7 @@ ErrorEstimate estimate_goal_error(const FlowState<dim> &state, const Spaces<dim>
 
   // The weight z − I z is about as small as the flow's own error, and must stand out of the
   // solver's.
-  const double reduction =
-      std::clamp(1e-3 * flow.relative_error(flow.squared_errors()), 1e-10, 1e-4);
+  const double reduction = std::clamp(1e-3 * flow.estimate().relative_error, 1e-10, 1e-4);
   const bool is_nonlinear = has_kinks(state);
   const FlowVector linearized_at = is_nonlinear ? settled_solution(flow) : flow.solution;
   FlowVector dual = richer.make_vector();

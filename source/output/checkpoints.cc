@@ -13,7 +13,7 @@ namespace slipflow::internal
 namespace
 {
 volatile std::sig_atomic_t stop_signal = 0;
-std::chrono::steady_clock::time_point listening_since = std::chrono::steady_clock::now();
+const std::chrono::steady_clock::time_point program_start = std::chrono::steady_clock::now();
 
 /// By the clock that is furthest on, so that all ranks agree.
 double minutes_since(const std::chrono::steady_clock::time_point start, MPI_Comm communicator)
@@ -42,7 +42,6 @@ void CheckpointSettings::read(Section &section)
 
 void listen_for_stop()
 {
-  listening_since = std::chrono::steady_clock::now();
   for (const int number : {SIGTERM, SIGUSR1})
     std::signal(number, [](const int received) { stop_signal = received; });
 }
@@ -122,7 +121,7 @@ void Checkpoints::after_step(const Writer &write)
   const int received = dealii::Utilities::MPI::max(static_cast<int>(stop_signal), communicator);
   // The next step may take longer than any so far, and its checkpoint must fit too.
   const bool is_late =
-      minutes_since(listening_since, communicator) + 2 * longest_step >= settings.time_limit;
+      minutes_since(program_start, communicator) + 2 * longest_step >= settings.time_limit;
   const bool is_due =
       ++steps == settings.steps ||
       (settings.minutes > 0 && minutes_since(last_written, communicator) >= settings.minutes);

@@ -46,6 +46,8 @@ void run_file(const CommandLine &command_line)
 
 void run(const std::vector<std::string> &arguments)
 {
+  // PETSc, if deal.II has it, has taken SIGTERM for itself by now.
+  listen_for_stop();
   const CommandLine command_line(arguments);
   if (command_line.help)
     print(usage());

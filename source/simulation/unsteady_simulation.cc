@@ -81,6 +81,7 @@ Json UnsteadySimulation<dim>::progress() const
 {
   Json own = this->common_progress(result.operating_point, result.total);
   own["time_stepping"] = stored(control.state);
+  own["largest_norm"] = largest_norm;
   if (error_in_space)
     own["error_in_space"] = *error_in_space;
   return own;
@@ -95,6 +96,7 @@ void UnsteadySimulation<dim>::go_on_from(std::unique_ptr<MeshedFlow<dim>> stored
     throw InputError(
         "Time/End",
         formatted("the checkpoint is at the later time %g. Give that or more.", control.time()));
+  largest_norm = progress.at("largest_norm");
   if (progress.contains("error_in_space"))
     error_in_space = progress.at("error_in_space").get<double>();
   this->replace_flow(std::move(stored_flow));
@@ -238,7 +240,8 @@ Vector<float> UnsteadySimulation<dim>::estimate_error()
   const std::unique_ptr<Spaces<dim>> richer = enriched(*flow->spaces, elements, 1);
   check_data_at(flow_case.model, *richer, control.time(), control.state.speed);
   const ErrorEstimate estimate = estimate_flow_error(state(), *richer);
-  error_in_space = estimate.relative_error;
+  largest_norm = std::max(largest_norm, estimate.norm);
+  error_in_space = estimate.relative_error * (estimate.norm / largest_norm);
   return estimate.indicators;
 }
 

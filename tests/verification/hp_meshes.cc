@@ -19,6 +19,8 @@ public:
   {
     flow->own_mesh = std::make_unique<parallel::distributed::Triangulation<3>>(MPI_COMM_WORLD);
     flow_case.geometry.build(*flow->own_mesh);
+    // With straight cells, a point is the same in any degree and on any level.
+    flow->own_mesh->set_all_manifold_ids(numbers::flat_manifold_id);
     flow->spaces = std::make_unique<Spaces<3>>(
         *flow->own_mesh, elements, [&](const CellId &) { return flow_case.model.degree; });
     flow->solution = flow->spaces->make_vector();
@@ -131,8 +133,8 @@ double largest_seam_gap(const RandomMesh &mesh)
   for (unsigned int d = 0; d < model.periods.size(); ++d)
     for (unsigned int i = 0; i < 40; ++i)
     {
-      // The periods are along x, y and z in turn. In the pipe, the points lie in the straight core.
-      const double size = model.periods.size() == 1 ? 0.2 : 1;
+      // The periods are along x, y and z in turn.
+      const double size = model.periods.size() == 1 ? 0.7 : 1;
       Point<3> point(1.5 * std::fmod(0.1 + i * 0.618, 1.), size * std::fmod(0.1 + i * 0.414, 1.),
                      size * std::fmod(0.1 + i * 0.732, 1.));
       point[d] = 0;

@@ -19,8 +19,20 @@ Keys both_walls(const std::string &law, const Keys &keys = {})
   return wall("bottom", law, keys) + wall("top", law, keys);
 }
 
-/// The flux of that channel under the force cos(ω t), once its start is forgotten. The wall stress
-/// is 2 slip + β d(slip)/dt.
+/// Left alone in a slippery box. Their kinetic energy starts at 31/72.
+Keys vortices(const double viscosity)
+{
+  Keys keys = box("0, 0", "1, 1", 8) +
+              Keys{"Fluid/Density=1", key("Fluid/Viscosity", viscosity),
+                   "Fluid/Initial velocity=sin(pi*x)*cos(pi*y) + 2*sin(3*pi*x)*cos(2*pi*y)/3; "
+                   "-cos(pi*x)*sin(pi*y) - cos(3*pi*x)*sin(2*pi*y)"};
+  for (const char *side : {"left", "right", "bottom", "top"})
+    keys = keys + threshold_wall(side, 0.01, 100);
+  return keys;
+}
+
+/// The flux of the endless channel under the force cos(ω t), once its start is forgotten. The wall
+/// stress is 2 slip + β d(slip)/dt.
 struct Oscillation
 {
   Oscillation(const double frequency, const double slip_inertia) : frequency(frequency)
@@ -113,20 +125,37 @@ TEST(OscillatingChannel, WithNavierAndDynamicWalls)
   }
 }
 
-TEST(AdaptivityInTime, CarriesThePastAndTheWallsState)
+TEST(AdaptivityInTime, ResolvesAnOscillatingLayer)
 {
   const Oscillation exact(20, 0.1);
   const std::vector<Json> steps =
       steps_of<2>(endless_channel(2, 2) + exact.keys +
-                  Keys{"Time/Step=0.005", "Adaptivity/Strategy=hp", "Adaptivity/Tolerance=2e-3",
+                  Keys{"Time/Step=0.005", "Adaptivity/Strategy=hp", "Adaptivity/Tolerance=5e-3",
                        "Adaptivity/Steps=7"});
-  std::set<double> late_sizes;
+  std::set<double> sizes;
   for (const Json &step : steps)
-    if (number_in(step, "final/time") > 4)
-      late_sizes.insert(number_in(step, "unknowns/velocity"));
-  EXPECT_GT(late_sizes.size(), 1U) << "the mesh should keep changing";
+    sizes.insert(number_in(step, "unknowns/velocity"));
+  EXPECT_GT(sizes.size(), 2U);
   // BDF2 alone is off by (ω Δt)² / 3.
   EXPECT_LE(exact.largest_error(steps), 4e-3);
+}
+
+TEST(AdaptivityInTime, AChangeOfTheMeshCostsAnExactFlowNothing)
+{
+  // u = t (1 + 2y − 2y²) is exact in space and time. Each wall slips at t under the stress 2t.
+  const Keys keys = endless_channel(1, 4) +
+                    both_walls("dynamic", {"Slip coefficient=inf", "Slip inertia=2*t"}) +
+                    Keys{"Geometry/Refinements=1",
+                         "Fluid/Body force=1 + 2*y - 2*y^2 + 4*t; 0",
+                         "Time/End=1",
+                         "Time/Step=0.1",
+                         "Adaptivity/Strategy=hp",
+                         "Adaptivity/Steps=3"};
+  const std::vector<Json> steps = steps_of<2>(keys);
+  EXPECT_EQ(number_in(steps.back(), "degrees/max"), 2);
+  for (const Json &step : steps)
+    EXPECT_NEAR(number_in(step, "boundaries/right/flux"), number_in(step, "final/time") * 4 / 3,
+                1e-9);
 }
 
 TEST(AdaptivityInTime, CoarsensAfterABoundaryLayer)
@@ -182,16 +211,11 @@ TEST(StartUp, ControlledStepsPassAJump)
 
 TEST(StartUp, AStepThatFailsIsRetriedShorter)
 {
-  Keys keys = box("0, 0", "1, 1", 6) + wall("top", "no slip", {"Wall velocity=1; 0"}) +
-              Keys{"Fluid/Density=1e5", "Time/End=200", "Time/Step=100",
-                   "Discretization/Stabilization=false"};
-  for (const char *side : {"left", "right", "bottom"})
-    keys = keys + wall(side, "free slip");
-  const std::vector<Json> steps = steps_of<2>(keys);
+  const std::vector<Json> steps = steps_of<2>(vortices(1e-6) + Keys{"Time/End=4", "Time/Step=2"});
   EXPECT_GT(number_in(steps.back(), "time_stepping/rejected_steps"), 0);
   EXPECT_EQ(std::count_if(steps.begin(), steps.end(),
                           [](const Json &step)
-                          { return std::fmod(number_in(step, "final/time"), 100) == 0; }),
+                          { return std::fmod(number_in(step, "final/time"), 2) == 0; }),
             2);
 }
 
@@ -232,16 +256,10 @@ TEST(StartUp, EachLawAndRheologyEndsInItsSteadyFlow)
 
 TEST(KineticEnergy, NeverGrowsWithoutForcing)
 {
-  Keys keys = box("0, 0", "1, 1", 8) +
-              Keys{"Fluid/Density=1", "Time/End=2", "Time/Step=0.02",
-                   "Fluid/Initial velocity=sin(pi*x)*cos(pi*y) + 2*sin(3*pi*x)*cos(2*pi*y)/3; "
-                   "-cos(pi*x)*sin(pi*y) - cos(3*pi*x)*sin(2*pi*y)"};
-  for (const char *side : {"left", "right", "bottom", "top"})
-    keys = keys + threshold_wall(side, 0.01, 100);
   for (const double viscosity : {1e-1, 1e-3, 1e-6})
   {
-    double last = (0.5 + 13. / 36) / 2;
-    for (const Json &step : steps_of<2>(keys + Keys{key("Fluid/Viscosity", viscosity)}))
+    double last = 31. / 72;
+    for (const Json &step : steps_of<2>(vortices(viscosity) + Keys{"Time/End=2", "Time/Step=0.02"}))
       ASSERT_LT(number_in(step, "kinetic_energy"),
                 std::exchange(last, number_in(step, "kinetic_energy")))
           << "viscosity " << viscosity << ", time " << step["final"]["time"];

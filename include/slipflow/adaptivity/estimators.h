@@ -16,6 +16,8 @@ struct ErrorEstimate
   Vector<float> indicators;
   /// Of the goal, or else of the flow in the energy norm.
   double relative_error = 0;
+  /// Without a goal, the flow's own norm.
+  double norm = 0;
 
   double goal_value = 0;
   /// The estimate of the exact value less that.

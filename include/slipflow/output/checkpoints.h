@@ -19,7 +19,7 @@ struct CheckpointSettings
   double time_limit = std::numeric_limits<double>::infinity();
 };
 
-/// From now on, SIGTERM and SIGUSR1 only ask for a stop, and the time limit runs.
+/// From now on, SIGTERM and SIGUSR1 only ask for a stop.
 void listen_for_stop();
 
 /// When the checkpoints of an output directory are written, and which one a run goes on from. All

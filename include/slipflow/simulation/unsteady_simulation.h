@@ -48,5 +48,7 @@ private:
   std::unique_ptr<StepSolver<dim>> solver;
   /// The last estimate, if there was one.
   std::optional<double> error_in_space;
+  /// The largest norm of the flow at an estimate, to which that is relative.
+  double largest_norm = 0;
 };
 } // namespace slipflow::internal
