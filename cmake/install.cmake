@@ -35,7 +35,7 @@ install(FILES cmake/slipflow_add_plugin.cmake ${PROJECT_BINARY_DIR}/package/slip
   ${PROJECT_BINARY_DIR}/package/slipflowConfigVersion.cmake DESTINATION ${config_folder})
 
 set(data_folder ${CMAKE_INSTALL_DATADIR}/slipflow)
-install(DIRECTORY prm contrib/examples contrib/slipflow_plot DESTINATION ${data_folder}
+install(DIRECTORY prm contrib/cluster contrib/examples contrib/slipflow_plot DESTINATION ${data_folder}
   PATTERN __pycache__ EXCLUDE PATTERN build EXCLUDE PATTERN output EXCLUDE)
 install(PROGRAMS contrib/plot DESTINATION ${data_folder})
 file(RELATIVE_PATH bin_to_data ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_DATADIR})

@@ -86,7 +86,7 @@ def draw(results: Results) -> Figure:
     is_long = width > 2.5 * height
     panels = 8 if results.series else 6 if results.cycles else 4
     figure = Figure(figsize=(10, 2.5 * panels) if is_long else (2.75 * panels, 9), layout="tight")
-    figure.suptitle(headline(results))
+    figure.suptitle(headline(results), y=1 - 0.1 / figure.get_figheight())
     if is_long:
         places = list(figure.add_gridspec(panels, 1))
     else:

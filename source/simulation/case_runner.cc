@@ -166,7 +166,7 @@ private:
     output.add_row(summary);
     log.print(formatted("  Point %zu of %zu, value %s: %u Newton steps, largest speed %.6g",
                         point->index + 1, sweep.n_points(), value.c_str(),
-                        summary["newton_steps"].get<unsigned int>(),
+                        summary["last_mesh"]["newton_steps"].get<unsigned int>(),
                         summary["max_speed"].get<double>()));
     return summary;
   }
@@ -175,9 +175,8 @@ private:
   {
     std::unique_ptr<PointCase<dim>> next = point_at(point->index + 1);
     next->build(log);
-    if (!sweep.changes_spaces())
-      dynamic_cast<SteadySimulation<dim> &>(*next->simulation)
-          .start_from(dynamic_cast<SteadySimulation<dim> &>(*point->simulation));
+    dynamic_cast<SteadySimulation<dim> &>(*next->simulation)
+        .follow(dynamic_cast<SteadySimulation<dim> &>(*point->simulation), !sweep.changes_spaces());
     point = std::move(next);
   }
 

@@ -8,10 +8,12 @@
 namespace slipflow::internal
 {
 template <int dim>
-void SteadySimulation<dim>::start_from(SteadySimulation &other)
+void SteadySimulation<dim>::follow(SteadySimulation &other, const bool has_same_mesh)
 {
+  this->take_clock_of(other);
+  earlier.total = other.result.total;
   // Without a tolerance, the cycles would refine the mesh further at each point.
-  if (other.cycle > 1 && flow_case.adaptivity.tolerance == 0)
+  if (!has_same_mesh || (other.cycle > 1 && flow_case.adaptivity.tolerance == 0))
     return;
   earlier.start = {WarmStart::other_case, other.result.operating_point};
   this->replace_flow(std::move(other.flow));
@@ -133,7 +135,7 @@ void SteadySimulation<dim>::report_cycle(const bool is_first) const
     log.print(formatted("\n  %5s%10s%11s%9s%8s%8s%18s", "cycle", "cells", "unknowns", "degrees",
                         "Newton", "GMRES", "estimated error") +
               (has_goal ? formatted("%20s", "goal") : ""));
-  const SolverWork &work = cycle == 1 ? result.total : result.last_mesh;
+  const SolverWork &work = result.last_mesh;
   const Spaces<dim> &spaces = *flow->spaces;
   const auto [lowest, highest] = spaces.degree_range();
   log.print(formatted("  %5u%10.0f%11.0f%9s%8u%8u%18.2e", cycle,

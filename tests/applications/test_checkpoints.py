@@ -10,7 +10,7 @@ import time
 import unittest
 import zlib
 
-from harness import CASES, ROOT, ProgramTest, leaves
+from harness import CASES, ROOT, ProgramTest, command, leaves
 
 # Stick and slip change all the time, and with them the steps and the mesh.
 PULSING = ["Geometry/Cells across=2", "Fluid/Density=20", "Time/End=5", "Time/Tolerance=1e-4",
@@ -126,6 +126,32 @@ class Stops(ResumeTest):
         run = self.resume("channel.prm", *longer)
         self.assertIn("Time/End was '0.5'", run.stdout)
         self.assert_same_run(run, self.solve("channel.prm", *longer, output=self.folder / "whole"))
+
+
+class Slurm(ProgramTest):
+    def test_the_job_requeues_until_it_is_done(self):
+        """With stand-ins for Slurm's two commands."""
+        (self.folder / "bin").mkdir()
+        (self.folder / "bin" / "slipflow").symlink_to(self.program)
+        (self.folder / "share").mkdir()
+        (self.folder / "share" / "slipflow").symlink_to(ROOT)
+        for name, text in (("srun", 'exec "$MPIEXEC" -n 2 "$@"'), ("scontrol", 'echo "$@" >queue')):
+            (self.folder / "bin" / name).write_text(f"#!/bin/sh\n{text}\n")
+            (self.folder / "bin" / name).chmod(0o755)
+
+        def job(*options):
+            command("env", f"PREFIX={self.folder}", "SLURM_JOB_ID=7",
+                    f"PATH={self.folder / 'bin'}:{os.environ['PATH']}",
+                    ROOT / "contrib" / "cluster" / "knee_pipe_3d.slurm",
+                    "--set", "Geometry/Cells across=3", *options, cwd=self.folder)
+
+        job("--set", AT_ONCE)
+        self.assertEqual((self.folder / "queue").read_text(), "requeue 7\n")
+        (self.folder / "queue").unlink()
+        job()
+        self.assertFalse((self.folder / "queue").exists())
+        self.assertIn("Resuming", (self.folder / "knee-pipe-7" / "log.txt").read_text())
+        self.assertTrue((self.folder / "knee-pipe-7" / "summary.json").exists())
 
 
 class Damage(ResumeTest):

@@ -33,7 +33,8 @@ class Sweeps(ProgramTest):
         for threshold, flux in zip((0.2, 0.25, 0.3), run.column("boundaries/right/flux"),
                                    strict=True):
             self.assert_close(flux, 1 / 12 + 0.5 - threshold, 1e-8)
-        self.assertEqual(run.column("newton_steps")[1:], [1, 1])
+        self.assertEqual(run.column("last_mesh/newton_steps")[1:], [1, 1])
+        self.assertEqual(run.summary["newton_steps"], run.column("newton_steps")[0] + 2)
 
     def test_viscosity_and_geometry(self):
         run = self.solve("channel.prm", "Sweep/Key=Fluid/Viscosity", "Sweep/Values=1, 2",

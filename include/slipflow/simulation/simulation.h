@@ -54,6 +54,13 @@ protected:
   /// What resume() needs in any case.
   Json common_progress(const OperatingPoint &point, const SolverWork &total) const;
 
+  /// Count the seconds from the start of an earlier one.
+  void take_clock_of(const Simulation &other)
+  {
+    start = other.start;
+    earlier_seconds = other.earlier_seconds;
+  }
+
   /// Take another flow for the case's own. Throws an InputError if its mesh does not fit into
   /// memory.
   void replace_flow(std::unique_ptr<MeshedFlow<dim>> other);

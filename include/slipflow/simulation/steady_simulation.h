@@ -14,8 +14,9 @@ public:
   using Simulation<dim>::Simulation;
   using Simulation<dim>::state;
 
-  /// Let solve() start from the flow of a case with the same first mesh, which loses it.
-  void start_from(SteadySimulation &other);
+  /// Become the next point of a sweep, and count on from the other's totals. If both have the same
+  /// first mesh, take its flow to start from.
+  void follow(SteadySimulation &other, bool has_same_mesh);
 
   /// Solve on the present mesh, and then on as many adapted ones as the case asks for.
   const SolveResult &solve(const Observer<dim> &observer) override;
