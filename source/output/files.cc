@@ -5,11 +5,11 @@
 #include <deal.II/base/mpi.h>
 
 #include <boost/algorithm/string/replace.hpp>
+#include <fcntl.h>
 #include <unistd.h>
 
 #include <cerrno>
 #include <cstring>
-#include <fstream>
 
 namespace slipflow::internal
 {
@@ -40,30 +40,52 @@ void try_writing(const fs::path &directory)
     refuse_directory(directory, reason);
 }
 
-/// Throw on all ranks if writing failed on any.
-void check_writing(const bool failed, const fs::path &file, MPI_Comm communicator)
+/// Throw on all ranks if any has an error number.
+void check_writing(const int error, const fs::path &file, MPI_Comm communicator)
 {
-  if (on_any_rank(failed, communicator))
-    throw std::runtime_error("cannot write '" + file.string() + "'. Is the disk full?");
+  if (const int any = dealii::Utilities::MPI::max(error, communicator); any != 0)
+    throw std::runtime_error("cannot write '" + file.string() + "': " + std::strerror(any) + ".");
 }
 
-bool write_at(MPI_File handle, const MPI_Offset offset, const std::string_view bytes)
+/// A file open for writing, which remembers its first error.
+///
+/// MPI's own files will not do. A rank that is killed while Open MPI 4 opens one can leave a
+/// semaphore locked, and every later run on that node then hangs at a file of the same name.
+class OpenFile
 {
-  // MPI counts with int.
-  constexpr std::size_t longest = std::size_t{1} << 30;
-  for (std::size_t done = 0; done < bytes.size(); done += longest)
+public:
+  OpenFile(const fs::path &path, const int flags)
+      : descriptor(::open(path.c_str(), O_WRONLY | flags, 0666))
   {
-    const auto size = static_cast<int>(std::min(longest, bytes.size() - done));
-    MPI_Status status;
-    int written = 0;
-    if (MPI_File_write_at(handle, offset + static_cast<MPI_Offset>(done), &bytes[done], size,
-                          MPI_CHAR, &status) == MPI_SUCCESS)
-      MPI_Get_count(&status, MPI_CHAR, &written);
-    if (written != size)
-      return false;
+    check(descriptor >= 0);
   }
-  return true;
-}
+
+  void write_at(std::size_t offset, std::string_view bytes)
+  {
+    while (error == 0 && !bytes.empty())
+    {
+      const ssize_t count =
+          pwrite(descriptor, bytes.data(), bytes.size(), static_cast<off_t>(offset));
+      check(count >= 0 || errno == EINTR);
+      offset += std::max<ssize_t>(count, 0);
+      bytes.remove_prefix(std::max<ssize_t>(count, 0));
+    }
+  }
+
+  /// Returns the error number, or 0.
+  int close(const bool syncs)
+  {
+    check(!syncs || fsync(descriptor) == 0);
+    check(::close(descriptor) == 0);
+    return error;
+  }
+
+private:
+  void check(const bool succeeded) { error = error != 0 || succeeded ? error : errno; }
+
+  int descriptor;
+  int error = 0;
+};
 } // namespace
 
 void prepare_directory(const fs::path &directory, MPI_Comm communicator)
@@ -82,25 +104,28 @@ fs::path write_beside(const fs::path &file, const std::vector<std::string_view> 
                       const bool syncs, MPI_Comm communicator)
 {
   fs::path temporary = file.string() + ".part";
-  MPI_File handle = MPI_FILE_NULL;
-  check_writing(MPI_File_open(communicator, temporary.c_str(), MPI_MODE_CREATE | MPI_MODE_WRONLY,
-                              MPI_INFO_NULL, &handle) != MPI_SUCCESS,
+  check_writing(is_root(communicator) ? OpenFile(temporary, O_CREAT | O_TRUNC).close(false) : 0,
                 file, communicator);
-  bool failed = on_any_rank(MPI_File_set_size(handle, 0) != MPI_SUCCESS, communicator);
-  MPI_Offset start = 0;
-  for (const std::string_view part : own_parts)
+  std::vector<std::uint64_t> sizes(own_parts.size());
+  std::transform(own_parts.begin(), own_parts.end(), sizes.begin(),
+                 [](const std::string_view part) { return part.size(); });
+  std::vector<std::uint64_t> ends(sizes.size());
+  MPI_Scan(sizes.data(), ends.data(), static_cast<int>(sizes.size()), MPI_UINT64_T, MPI_SUM,
+           communicator);
+  dealii::Utilities::MPI::sum(sizes, communicator, sizes);
+
+  int error = 0;
+  if (std::any_of(own_parts.begin(), own_parts.end(),
+                  [](const std::string_view part) { return !part.empty(); }))
   {
-    const auto size = static_cast<MPI_Offset>(part.size());
-    MPI_Offset end = 0;
-    MPI_Scan(&size, &end, 1, MPI_OFFSET, MPI_SUM, communicator);
-    failed = failed || !write_at(handle, start + end - size, part);
-    start += static_cast<MPI_Offset>(dealii::Utilities::MPI::sum(part.size(), communicator));
+    OpenFile own(temporary, O_CREAT);
+    for (std::size_t i = 0, start = 0; i < own_parts.size(); start += sizes[i++])
+      own.write_at(start + ends[i] - own_parts[i].size(), own_parts[i]);
+    error = own.close(syncs);
   }
-  failed |= syncs && MPI_File_sync(handle) != MPI_SUCCESS;
-  failed |= MPI_File_close(&handle) != MPI_SUCCESS;
-  if (std::error_code ignored; on_any_rank(failed, communicator) && is_root(communicator))
+  if (std::error_code ignored; on_any_rank(error != 0, communicator) && is_root(communicator))
     fs::remove(temporary, ignored);
-  check_writing(failed, file, communicator);
+  check_writing(error, file, communicator);
   return temporary;
 }
 
@@ -109,7 +134,7 @@ void move_file(const fs::path &from, const fs::path &to, MPI_Comm communicator)
   std::error_code error;
   if (is_root(communicator) && fs::exists(from, error))
     fs::rename(from, to, error);
-  check_writing(static_cast<bool>(error), to, communicator);
+  check_writing(error.value(), to, communicator);
 }
 
 void write_joined_text(const fs::path &file, const std::string &own_text, MPI_Comm communicator)
@@ -124,18 +149,17 @@ void write_text(const fs::path &file, const std::string &text, MPI_Comm communic
 
 void append_text(const fs::path &file, const std::string &text, MPI_Comm communicator)
 {
-  bool failed = false;
+  int error = 0;
   if (std::error_code ignored; is_root(communicator))
   {
     const std::uintmax_t size = fs::file_size(file, ignored);
-    std::ofstream stream(file, std::ios::app);
-    stream << text;
-    stream.close();
-    failed = stream.fail();
-    if (failed)
+    OpenFile own(file, 0);
+    own.write_at(size, text);
+    error = own.close(false);
+    if (error != 0)
       fs::resize_file(file, size, ignored);
   }
-  check_writing(failed, file, communicator);
+  check_writing(error, file, communicator);
 }
 
 std::string csv_cell(const std::string &text)

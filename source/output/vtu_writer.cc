@@ -43,7 +43,7 @@ void VtuWriter<dim, spacedim>::write(const std::filesystem::path &file, MPI_Comm
   DataOutBase::VtkFlags flags;
   flags.print_date_and_time = false;
   flags.compression_level = DataOutBase::VtkFlags::best_speed;
-  // deal.II's parallel writer does not notice a full disk.
+  // deal.II's parallel writer would use MPI's files.
   std::ostringstream text;
   if (is_root(communicator))
     DataOutBase::write_vtu_header(text, flags);

@@ -52,7 +52,7 @@ double estimate_bytes(const FlowCase<dim> &flow_case, const Size &size, const Li
       ranks * each_rank + 1000. * dim * size.cells + 400 * size.unknowns + 22 * size.matrix_entries;
   // Inertia adds a copy of the velocity block, and its incomplete factors.
   if (method == LinearMethod::iterative)
-    return common + (flow_case.model.density > 0 ? 42 : 6) * size.matrix_entries +
+    return common + (flow_case.model.density > 0 ? 55 : 30) * size.matrix_entries +
            16. * LinearSolver::basis_size * size.unknowns;
   // Nested dissection fills in like N log N in the plane, and like N^(4/3) in space.
   const double factors = dim == 2 ? 130 * size.unknowns * std::log2(size.unknowns)

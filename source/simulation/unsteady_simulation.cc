@@ -23,9 +23,10 @@ double mean_speed(const FlowVector &flow)
   return velocity.l2_norm() * std::sqrt(dim / static_cast<double>(velocity.size()));
 }
 
+/// The error names the time.
 template <int dim>
 void check_data_at(const FlowModel<dim> &model, const Spaces<dim> &spaces, const double time,
-                   const double typical_speed)
+                   const double typical_speed = 0)
 {
   try
   {
@@ -36,6 +37,13 @@ void check_data_at(const FlowModel<dim> &model, const Spaces<dim> &spaces, const
     throw InputError(error.parameter(), formatted("at t = %g, ", time) + error.what());
   }
 }
+
+bool have_same_sizes(const WallStates &first, const WallStates &second)
+{
+  return std::equal(first.begin(), first.end(), second.begin(), second.end(),
+                    [](const auto &one, const auto &other)
+                    { return one.second.values.size() == other.second.values.size(); });
+}
 } // namespace
 
 template <int dim>
@@ -44,7 +52,7 @@ UnsteadySimulation<dim>::UnsteadySimulation(const FlowCase<dim> &flow_case, MPI_
     : Simulation<dim>(flow_case, communicator, log), control(flow_case.time)
 {
   for (const double time : StepSolver<dim>::sample_times(flow_case.time.end))
-    check_data_at(flow_case.model, *flow->spaces, time, 0);
+    check_data_at(flow_case.model, *flow->spaces, time);
   flow->solution = initial_flow(flow_case.model, *flow->spaces);
 }
 
@@ -101,6 +109,11 @@ void UnsteadySimulation<dim>::go_on_from(std::unique_ptr<MeshedFlow<dim>> stored
     error_in_space = progress.at("error_in_space").get<double>();
   this->replace_flow(std::move(stored_flow));
   complete_operating_point();
+  if (on_any_rank(!have_same_sizes(flow->wall_states[0], wall_states_of(state())),
+                  flow->spaces->communicator()))
+    throw InputError("Shared libraries",
+                     "a wall law has another number of state variables than in the checkpoint. "
+                     "Load the plugin with which that was written.");
   past.emplace(past_for(control.time(), 1));
 }
 
@@ -132,6 +145,19 @@ FlowVector UnsteadySimulation<dim>::predict(const double time) const
 }
 
 template <int dim>
+void UnsteadySimulation<dim>::require_data(const Spaces<dim> &spaces, const double time) const
+{
+  try
+  {
+    check_data_at(flow_case.model, spaces, time, control.state.speed);
+  }
+  catch (const InputError &error)
+  {
+    throw ConvergenceError(error.parameter() + ": " + error.what());
+  }
+}
+
+template <int dim>
 bool UnsteadySimulation<dim>::try_step()
 {
   OperatingPoint point = result.operating_point;
@@ -139,7 +165,7 @@ bool UnsteadySimulation<dim>::try_step()
   const Past next_past = past_for(point.time, 0);
   point.mass = flow_case.model.density * next_past.rate_factor;
   log.record(formatted("    to t = %.10g", point.time));
-  check_data_at(flow_case.model, *flow->spaces, point.time, control.state.speed);
+  require_data(*flow->spaces, point.time);
 
   FlowVector deviation = predict(point.time);
   FlowVector solution = deviation;
@@ -202,12 +228,6 @@ void UnsteadySimulation<dim>::run_steps(const Observer<dim> &observer)
 template <int dim>
 const SolveResult &UnsteadySimulation<dim>::solve(const Observer<dim> &observer)
 {
-  const auto fail = [&](const std::string &reason)
-  {
-    result.failure = formatted(
-        "the flow could not be followed beyond t = %g: %s The output holds the flow at that time.",
-        control.time(), reason.c_str());
-  };
   result.failure.clear();
   solver = std::make_unique<StepSolver<dim>>(flow_case, plan, *flow->spaces, log);
   try
@@ -221,12 +241,11 @@ const SolveResult &UnsteadySimulation<dim>::solve(const Observer<dim> &observer)
   }
   catch (const ConvergenceError &error)
   {
-    fail(error.what());
+    result.failure = formatted(
+        "the flow could not be followed beyond t = %g: %s The output holds the flow at that time.",
+        control.time(), error.what());
   }
-  catch (const InputError &error)
-  {
-    fail(error.parameter() + ": " + error.what());
-  }
+
   if (control.state.steps > 0)
     observer.offer(*flow, progress(), true);
   observer.add_fields(state(), {}, control.time());
@@ -238,7 +257,7 @@ Vector<float> UnsteadySimulation<dim>::estimate_error()
 {
   elements.extend_to(flow->spaces->degree_range().second + 1);
   const std::unique_ptr<Spaces<dim>> richer = enriched(*flow->spaces, elements, 1);
-  check_data_at(flow_case.model, *richer, control.time(), control.state.speed);
+  require_data(*richer, control.time());
   const ErrorEstimate estimate = estimate_flow_error(state(), *richer);
   largest_norm = std::max(largest_norm, estimate.norm);
   error_in_space = estimate.relative_error * (estimate.norm / largest_norm);

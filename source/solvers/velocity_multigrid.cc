@@ -52,7 +52,9 @@ void VelocityMultigrid::update()
   // With a V-cycle, each further level costs iterations.
   parameters.set("prec type", "MGW");
   parameters.set("smoother: sweeps", 1);
-  parameters.set("smoother: type", "ML symmetric Gauss-Seidel");
+  // The faster of the two, but it copies the matrix.
+  if (chebyshev)
+    parameters.set("smoother: type", "ML symmetric Gauss-Seidel");
   if (system.has_inertia)
   {
     // Transport dominates on the coarse levels, where Gauss-Seidel then diverges.

@@ -1,5 +1,6 @@
 """Runs the built program as a user would. CTest names the programs in the environment."""
 
+import contextlib
 import csv
 import json
 import os
@@ -36,6 +37,11 @@ class Run:
         """The launcher's children."""
         return [int(word) for task in Path(f"/proc/{self.process.pid}/task").iterdir()
                 for word in (task / "children").read_text().split()]
+
+    def signal_ranks(self, number):
+        for rank in self.rank_processes():
+            with contextlib.suppress(ProcessLookupError):
+                os.kill(rank, number)
 
     @property
     def summary(self):

@@ -16,7 +16,8 @@ from harness import CASES, ROOT, ProgramTest, command, leaves
 PULSING = ["Geometry/Cells across=2", "Fluid/Density=20", "Time/End=5", "Time/Tolerance=1e-4",
            "Boundaries/inlet/Pressure=4 - 4*cos(2*t)", "Boundaries/inner wall/Law=dynamic",
            "Boundaries/inner wall/Slip inertia=0.3", "Adaptivity/Strategy=hp",
-           "Adaptivity/Tolerance=2e-2", "Adaptivity/Maximum degree=3", "Adaptivity/Cycles=2"]
+           "Adaptivity/Tolerance=2e-2", "Adaptivity/Maximum degree=3", "Adaptivity/Cycles=2",
+           "Solver/Tolerance=1e-13"]
 SHORT = ["Geometry/Cells across=2", "Fluid/Density=1", "Time/End=0.5", "Time/Step=0.1"]
 AT_ONCE = "Checkpoints/Time limit=1e-9"
 # What depends on the ranks or on the clock.
@@ -39,7 +40,6 @@ class ResumeTest(ProgramTest):
                 if key.startswith(COSTS) or value == whole_row[key]:
                     continue
                 self.assertFalse(key.startswith(("final/time", "time_stepping")), key)
-                # The indicators have single precision.
                 self.assertAlmostEqual(float(value), float(whole_row[key]), msg=key,
                                        delta=1e-7 * max(1, abs(float(value))))
         self.assertEqual(run.series("solution.pvd"), whole.series("solution.pvd"))
@@ -66,21 +66,23 @@ class Kills(ResumeTest):
         moments = random.Random(6)
         partial = self.folder / "output" / "checkpoint.part"
         inside = 0
-        for kill, row in enumerate(sorted(moments.sample(range(2, len(steps) * 2 // 3), 20))):
+        for kill, row in enumerate(sorted(moments.sample(range(2, len(steps) // 2), 20))):
             partial.unlink(missing_ok=True)
             target = max(row, rows() + 1)
             run = self.resume("knee_pipe.prm", *PULSING, f"Checkpoints/Steps={1 + kill % 3}",
                               ranks=1 + kill % 3, waits=False)
             self.wait_for(lambda: rows() >= target, run)
-            ranks = run.rank_processes()
             if kill % 2 == 0:
-                self.wait_for(partial.exists, run)
+                while not partial.exists():
+                    run.signal_ranks(signal.SIGCONT)
+                    self.wait_for(partial.exists, run)
+                    run.signal_ranks(signal.SIGSTOP)
             else:
                 time.sleep(moments.uniform(0, 0.01))
-            for rank in ranks:
-                os.kill(rank, signal.SIGKILL)
+            run.signal_ranks(signal.SIGKILL)
             self.assertNotIn(run.wait().status, (0, 1, 2, 3, 4), run.stderr)
             inside += partial.exists()
+        print(f"{inside} kills inside a checkpoint, the last at row {rows()} of {len(steps)}")
         self.assertGreater(inside, 0)
         last = self.resume("knee_pipe.prm", *PULSING, ranks=3)
         self.assertIn("Resuming", last.stdout)
@@ -89,11 +91,12 @@ class Kills(ResumeTest):
 
 class Stops(ResumeTest):
     def test_signals(self):
-        settings = [*SHORT, "Time/Step=0.002"]
+        settings = [*SHORT, "Time/Step=0.001"]
         whole = self.solve("channel.prm", *settings, output=self.folder / "whole")
-        for index, number in enumerate((signal.SIGTERM, signal.SIGUSR1)):
+        for number in (signal.SIGTERM, signal.SIGUSR1):
+            index = len(list(self.folder.glob("output/solution-*.vtu")))
             run = self.resume("channel.prm", *settings, waits=False)
-            self.wait_for((run.output / f"solution-{2 + 6 * index:05}.vtu").exists, run)
+            self.wait_for((run.output / f"solution-{index + 1:05}.vtu").exists, run)
             # One rank is enough.
             os.kill(run.rank_processes()[-1], number)
             self.assertEqual((run.wait().status, len(run.messages)), (4, 1), run.stderr)
@@ -212,7 +215,7 @@ class Damage(ResumeTest):
             (self.newest.parent / f"{name}.part").symlink_to("/dev/full")
             run = self.resume("channel.prm", *SHORT, "Checkpoints/Steps=1")
             self.assertEqual((run.status, len(run.messages)), (1, 1), run.stderr)
-            self.assertIn(name, run.messages[0])
+            self.assertIn(f"{name}': No space left", run.messages[0])
             for kept in ("checkpoint", "checkpoint.previous", "solution-00002.vtu"):
                 self.assertEqual(self.contents()[kept], self.files[kept])
 

@@ -179,9 +179,9 @@ class Moment : public slipflow::Postprocessor<dim>
 };
 } // namespace user
 
-SLIPFLOW_REGISTER_WALL_LAW(user::Wearing, "wearing", "Friction that grows with time.");
 SLIPFLOW_REGISTER_WALL_LAW(user::Quadratic, "quadratic", "stress = Friction * slip^2.");
 SLIPFLOW_REGISTER_WALL_LAW(user::Faulty, "faulty", "Fails on one rank only.");
+SLIPFLOW_REGISTER_WALL_LAW(user::Wearing, "wearing", "Friction that grows with time.");
 SLIPFLOW_REGISTER_RHEOLOGY(user::Ellis, "Ellis", "A fluid that thins with the stress.");
 SLIPFLOW_REGISTER_RHEOLOGY(user::Rootless, "rootless", "No fluid.");
 SLIPFLOW_REGISTER_SHAPE(user::Slab, "slab", "A channel.");

@@ -36,6 +36,8 @@ private:
   /// For a step to `time` from the levels `first` and after.
   Past past_for(double time, unsigned int first) const;
   FlowVector predict(double time) const;
+  /// On the way, bad data are a ConvergenceError, so that the flow so far is kept.
+  void require_data(const Spaces<dim> &spaces, double time) const;
   /// False if the step is rejected, and the next one is shorter.
   bool try_step();
   void run_steps(const Observer<dim> &observer);
