@@ -16,7 +16,8 @@ SETTINGS = ROOT / ".clang-tidy"
 CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "slipflow" / "tidy"
 # The commands are GCC's.
 TIDY = ["clang-tidy", "--quiet", "--extra-arg=-Wno-unknown-warning-option",
-        "--extra-arg=-Wno-ignored-optimization-argument"]
+        "--extra-arg=-Wno-ignored-optimization-argument",
+        "--extra-arg=-Wno-unused-command-line-argument"]
 
 
 def fingerprint(unit: dict[str, str]) -> str:

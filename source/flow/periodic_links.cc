@@ -2,6 +2,22 @@
 
 namespace slipflow::internal
 {
+namespace
+{
+using Unknowns = std::vector<types::global_dof_index>;
+
+void tie_to_first(const std::set<Unknowns> &copies, AffineConstraints<double> &constraints)
+{
+  for (auto copy = std::next(copies.begin()); copy != copies.end(); ++copy)
+    for (unsigned int i = 0; i < copy->size(); ++i)
+      if (!constraints.is_constrained((*copy)[i]))
+      {
+        constraints.add_line((*copy)[i]);
+        constraints.add_entry((*copy)[i], (*copies.begin())[i], 1);
+      }
+}
+} // namespace
+
 template <int dim>
 PeriodicLinks<dim>::PeriodicLinks(const Triangulation<dim> &triangulation)
 {
@@ -54,7 +70,7 @@ template <int dim>
 void PeriodicLinks<dim>::constrain_vertices(const DoFHandler<dim> &dof_handler,
                                             AffineConstraints<double> &constraints) const
 {
-  using Unknowns = std::vector<types::global_dof_index>;
+
   std::map<int, Unknowns> unknowns;
   std::set<int> own_vertices;
   for (const auto &cell : dof_handler.active_cell_iterators())
@@ -74,13 +90,7 @@ void PeriodicLinks<dim>::constrain_vertices(const DoFHandler<dim> &dof_handler,
     std::set<Unknowns> copies;
     for (const int image : images(0, vertex))
       copies.insert(unknowns.at(image));
-    for (auto copy = std::next(copies.begin()); copy != copies.end(); ++copy)
-      for (unsigned int i = 0; i < copy->size(); ++i)
-        if (!constraints.is_constrained((*copy)[i]))
-        {
-          constraints.add_line((*copy)[i]);
-          constraints.add_entry((*copy)[i], (*copies.begin())[i], 1);
-        }
+    tie_to_first(copies, constraints);
   }
 }
 

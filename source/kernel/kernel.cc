@@ -143,6 +143,8 @@ private:
     const double *const entries = fixed_n > 0 ? fixed_matrix.data() : matrix;
 
     const unsigned int size = n();
+    const unsigned int row_step = transposed ? 1 : size;
+    const unsigned int column_step = transposed ? size : 1;
     const unsigned int stride = stride_of(direction);
     for (unsigned int layer = 0; layer < n_points(); layer += stride * size)
       for (unsigned int start = layer; start < layer + stride; ++start)
@@ -153,10 +155,10 @@ private:
 #pragma GCC unroll 5
         for (unsigned int i = 0; i < size; ++i)
         {
-          Packet sum = entries[transposed ? i : i * size] * line[0].value;
+          Packet sum = entries[i * row_step] * line[0].value;
 #pragma GCC unroll 5
           for (unsigned int j = 1; j < size; ++j)
-            sum += entries[transposed ? j * size + i : i * size + j] * line[j].value;
+            sum += entries[i * row_step + j * column_step] * line[j].value;
           Packet &target = to[start + i * stride].value;
           target = adds ? target + sum : sum;
         }

@@ -121,8 +121,7 @@ private:
     position = end;
     solution = next;
     tangent = next_tangent;
-    if (path.after_step)
-      path.after_step();
+    path.after_step();
     return result.status;
   }
 

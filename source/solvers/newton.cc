@@ -137,8 +137,7 @@ NewtonResult Newton::iterate_from(FlowVector &solution, const NewtonControl &con
     if (system.size(direction) > control.trust_radius)
       return {NewtonResult::too_far, step + 1};
 
-    if (control.after_step)
-      control.after_step();
+    control.after_step();
 
     // Eisenstat and Walker: solve about as well as the linear model predicted the last step.
     forcing = std::min(loosest_forcing, 0.3 * std::abs(iterate.norm / old_norm - defect));

@@ -8,6 +8,7 @@
 namespace slipflow::internal
 {
 /// This rank's cells, in the order of the space-filling curve.
+// NOLINTNEXTLINE(bugprone-exception-escape): moving a Json throws nothing.
 struct PackedFlow
 {
   /// The same on all ranks.

@@ -18,8 +18,8 @@ struct Path
   bool has_branches = false;
   /// For the state at t = 1. Those before are rough.
   NewtonControl last_step;
-  /// If there is one, it is called whenever the solution has moved on.
-  std::function<void()> after_step = nullptr;
+  /// Called whenever the solution has moved on.
+  std::function<void()> after_step = [] {};
 };
 
 /// Follow the solution from t = 0 with a tangent predictor, Newton as the corrector, and step

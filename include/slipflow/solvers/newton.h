@@ -19,8 +19,8 @@ struct NewtonControl
   double trust_radius = std::numeric_limits<double>::infinity();
   /// For a start near the solution: take whole steps, and give up unless they shrink.
   bool must_contract = false;
-  /// If there is one, it is called whenever the solution has a new iterate.
-  std::function<void()> after_step = nullptr;
+  /// Called whenever the solution has a new iterate.
+  std::function<void()> after_step = [] {};
 };
 
 struct NewtonResult
