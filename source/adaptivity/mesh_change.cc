@@ -108,7 +108,8 @@ changed_flow(const MeshedFlow<dim> &flow, const CellChanges &changes, const Elem
           [&]
           {
             const parallel::distributed::TemporarilyMatchRefineFlags<dim> as_p4est_has_them(mesh);
-            hp::Refinement::limit_p_level_difference(spaces.dof_handler, 1);
+            if (spaces.elements.size() > 1)
+              hp::Refinement::limit_p_level_difference(spaces.dof_handler, 1);
           },
           boost::signals2::at_front);
   // Assembly and matrix-vector products cost about as much as a cell's matrix has entries.
