@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from .cut import Reals
-from .results import ResultsError
+from .results import ResultsError, as_label
 
 
 def read_curves(table: Path) -> list[tuple[str, Reals, Reals]]:
@@ -26,7 +26,8 @@ def read_curves(table: Path) -> list[tuple[str, Reals, Reals]]:
                 (_, first), (_, last) = directions[0], directions[-1]
                 isotropic = first.shape == last.shape and np.allclose(first, last, atol=0)
                 for direction, (slip, stress) in directions[:1 if isotropic else None]:
-                    label = f"{boundary}: {law}" + ("" if isotropic else f", along ({direction})")
+                    label = f"{as_label(boundary)}: {law}"
+                    label += "" if isotropic else f", along ({direction})"
                     curves.append((label, slip, stress))
     except (OSError, ValueError, LookupError, TypeError) as error:
         raise ResultsError(f"'{table}' is no table of wall laws: {error}") from error

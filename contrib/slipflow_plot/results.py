@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 import zlib
 from dataclasses import dataclass, field
 from itertools import groupby
@@ -44,6 +45,11 @@ class Results:
     """The columns of statistics.csv, if its rows are time steps or the points of a sweep."""
 
 
+def as_label(name: str) -> str:
+    """A boundary's name, perhaps from a CSV cell, so that matplotlib shows it as it is."""
+    return re.sub("^'(?=[=+@-])", "", name).replace("$", r"\$")
+
+
 def curves_from_table(table: Path) -> list[WallCurve]:
     curves = []
     with table.open(newline="", encoding="utf-8") as stream:
@@ -51,7 +57,7 @@ def curves_from_table(table: Path) -> list[WallCurve]:
         for (name, _), rows in pieces:
             columns = np.array([[float(row[key]) for key in ("arc_length", "wall_stress",
                                                              "threshold")] for row in rows]).T
-            curves.append(WallCurve(name, *columns))
+            curves.append(WallCurve(as_label(name), *columns))
     return curves
 
 

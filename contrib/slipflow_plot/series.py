@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from .results import Results
+from .results import Results, as_label
 
 
 def draw_series(fluxes: Axes, forces: Axes, slip: Axes, results: Results) -> None:
@@ -18,18 +18,20 @@ def draw_series(fluxes: Axes, forces: Axes, slip: Axes, results: Results) -> Non
         label, values = "point", series["sweep/point"]
     style = ".-" if is_sweep else "-"
 
-    names = list(results.summary["boundaries"])
-    largest_flux = max(np.abs(series[f"boundaries/{name}/flux"]).max() for name in names)
-    for name in names:
-        flux = series[f"boundaries/{name}/flux"]
+    # Columns are JSON pointers.
+    paths = {as_label(name): "boundaries/" + name.replace("~", "~0").replace("/", "~1")
+             for name in results.summary["boundaries"]}
+    largest_flux = max(np.abs(series[f"{path}/flux"]).max() for path in paths.values())
+    for name, path in paths.items():
+        flux = series[f"{path}/flux"]
         if np.abs(flux).max() > 1e-6 * largest_flux:
             fluxes.plot(values, flux, style, label=name)
-        if f"boundaries/{name}/max_slip_speed" not in series:
+        if f"{path}/max_slip_speed" not in series:
             continue
-        slip.plot(values, series[f"boundaries/{name}/max_slip_speed"], style, label=name)
+        slip.plot(values, series[f"{path}/max_slip_speed"], style, label=name)
         colour = slip.lines[-1].get_color()
         for index, (axis, dashes) in enumerate(zip("xyz", ("-", "--", ":"))):
-            if (force := series.get(f"boundaries/{name}/force/{index}")) is not None:
+            if (force := series.get(f"{path}/force/{index}")) is not None:
                 forces.plot(values, force, dashes, color=colour, label=f"{name}, {axis}")
 
     for axes, title in ((fluxes, "Outward flux"), (forces, "Force on the walls"),

@@ -13,7 +13,11 @@ std::optional<Goal> parse_goal(const std::string &text, const GoalNames &names)
     return {};
   std::smatch parts;
   const auto matches = [&](const char *pattern)
-  { return std::regex_match(text, parts, std::regex(pattern, std::regex::icase)); };
+  {
+    // std::regex recurses on each character.
+    return text.size() < 1000 &&
+           std::regex_match(text, parts, std::regex(pattern, std::regex::icase));
+  };
   const auto axis = [&](const std::string &letter)
   {
     std::vector<std::string> axes{"x", "y", "z"};
@@ -26,7 +30,7 @@ std::optional<Goal> parse_goal(const std::string &text, const GoalNames &names)
   if (matches(R"(force\s+(.*\S)\s+([xyz]))"))
     return Goal{Goal::Kind::force, index_of_choice(parts[1], names.boundaries), axis(parts[2])};
   if (!matches(R"(probe\s+(\d{1,9})\s+(?:pressure|velocity\s+([xyz])))"))
-    throw InputError("cannot read '" + text + "'. Expected " + goal_forms + ".");
+    throw InputError("cannot read '" + shortened(text) + "'. Expected " + goal_forms + ".");
   const auto index = static_cast<unsigned int>(std::stoul(parts[1]));
   if (index >= names.n_probes)
     throw InputError(formatted("there is no probe %u. Output/Probes has %zu, numbered from 0.",

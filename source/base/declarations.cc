@@ -1,4 +1,5 @@
 #include <slipflow/base/declarations.h>
+#include <slipflow/base/encoding.h>
 #include <slipflow/base/errors.h>
 #include <slipflow/base/patterns.h>
 #include <slipflow/base/text.h>
@@ -14,21 +15,6 @@ using dealii::ParameterHandler;
 
 namespace
 {
-/// ParameterHandler writes any character of a key but letters and digits as '_' and two hex digits.
-std::string demangled(const std::string &tag)
-{
-  std::string key;
-  for (std::size_t i = 0; i < tag.size(); ++i)
-    if (tag[i] == '_')
-    {
-      key += static_cast<char>(std::stoi(tag.substr(i + 1, 2), nullptr, 16));
-      i += 2;
-    }
-    else
-      key += tag[i];
-  return key;
-}
-
 template <int dim>
 dealii::Point<dim> parse_point(const std::string &text)
 {
@@ -38,8 +24,9 @@ dealii::Point<dim> parse_point(const std::string &text)
   {
     const auto value = coordinates.size() == dim ? parse_number(coordinates[i]) : std::nullopt;
     if (!value)
-      throw InputError(formatted("'%s' is not a point. Expected %d numbers, separated by ','.",
-                                 text.c_str(), dim));
+      throw InputError(formatted("'%s' is not a point. Expected %d numbers, separated by ',', each "
+                                 "with a decimal point rather than a comma, and without a unit.",
+                                 shortened(text).c_str(), dim));
     point[i] = *value;
   }
   return point;
@@ -54,9 +41,9 @@ DescribedPattern checked_by_action(std::string description)
 unsigned int index_of_choice(const std::string &text, const std::vector<std::string> &choices)
 {
   for (unsigned int index = 0; index < choices.size(); ++index)
-    if (same_name(text, choices[index]))
+    if (same_name(tidy_name(text), choices[index]))
       return index;
-  throw InputError("'" + text + "' is unknown." + suggestion(text, choices) +
+  throw InputError("'" + shortened(text) + "' is unknown." + suggestion(text, choices) +
                    " Expected one of: " + listed(choices) + ".");
 }
 

@@ -1,3 +1,4 @@
+#include <slipflow/base/encoding.h>
 #include <slipflow/base/errors.h>
 #include <slipflow/base/expression.h>
 #include <slipflow/base/text.h>
@@ -33,8 +34,12 @@ Expression::Expression(const std::string &text, const std::vector<std::string> &
     : parser(std::make_unique<mu::Parser>()), variables(names.size())
 {
   const auto refusal = [&](const std::string &reason)
-  { return InputError("cannot read the formula '" + text + "': " + reason); };
+  { return InputError("cannot read the formula '" + shortened(text) + "': " + reason); };
 
+  // muParser's own limit.
+  constexpr std::size_t longest = 20000;
+  if (text.size() >= longest)
+    throw refusal(formatted("it reaches the limit of %zu characters.", longest));
   // muParser would assign to the variable.
   if (std::regex_search(text, std::regex("[^<>=!]=[^=]")))
     throw refusal("it contains '='. Write only one side, and compare with '=='.");
@@ -53,7 +58,10 @@ Expression::Expression(const std::string &text, const std::vector<std::string> &
   }
   catch (const mu::ParserError &error)
   {
-    std::string reason = error.GetMsg();
+    if (has_unit(text))
+      throw refusal("its number is followed by a word. Leave out a unit, since any consistent "
+                    "units work, and write a product with '*'.");
+    std::string reason = shortened(as_utf8(error.GetMsg()), 200);
     reason.erase(reason.find_last_not_of(". ") + 1);
     throw refusal(reason + ". It may use " + listed(names) +
                   ", pi, inf, + - * / ^, and functions such as sin, exp, sqrt, abs, min and if.");

@@ -69,8 +69,10 @@ void Formula::parse(const std::string &text)
 
   const std::vector<std::string> pieces = internal::split(text, ';');
   if (pieces.size() != n_components)
-    throw InputError(formatted("'%s' has %zu component(s). Expected %u, separated by ';'.",
-                               text.c_str(), pieces.size(), n_components));
+    throw InputError(formatted(
+        "'%s' has %zu component(s). Expected %u, separated by ';'.%s",
+        internal::shortened(text).c_str(), pieces.size(), n_components,
+        text.find(',') == std::string::npos ? "" : " Write decimals with a point, not a comma."));
   for (unsigned int i = 0; i < n_components; ++i)
   {
     components.push_back(std::make_unique<internal::Expression>(

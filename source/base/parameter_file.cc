@@ -1,8 +1,9 @@
+#include <slipflow/base/encoding.h>
 #include <slipflow/base/parameter_file.h>
+#include <slipflow/base/parameter_json.h>
 #include <slipflow/base/text.h>
 
 #include <boost/algorithm/string.hpp>
-#include <boost/algorithm/string/trim_all.hpp>
 
 #include <cerrno>
 #include <cstring>
@@ -15,11 +16,16 @@ namespace
 {
 namespace fs = std::filesystem;
 
-/// Trimmed, with one blank between words.
-std::string tidy_name(const std::string &name)
+constexpr std::size_t most_bytes = 16 << 20;
+constexpr std::size_t most_statements = 20000;
+constexpr std::size_t deepest_nesting = 100;
+
+/// What a file and all that it includes have used of the limits.
+struct Usage
 {
-  return boost::trim_fill_copy(name, " ");
-}
+  std::size_t bytes = 0;
+  std::size_t statements = 0;
+};
 
 std::string without_comment(const std::string &line)
 {
@@ -31,11 +37,11 @@ std::string without_comment(const std::string &line)
       kept.back() = '#';
     else
       break;
-  return boost::trim_copy(kept);
+  return trimmed(kept);
 }
 
 /// `context` begins any message.
-std::string file_content(const fs::path &file, const std::string &context)
+std::string file_content(const fs::path &file, const std::string &context, Usage &usage)
 {
   const std::string cannot_read = context + "cannot read the parameter file '" + file.string();
   std::error_code ignored;
@@ -46,9 +52,14 @@ std::string file_content(const fs::path &file, const std::string &context)
     throw InputError(cannot_read + "': " + std::strerror(errno) + ".");
 
   std::string content;
-  std::getline(stream, content, '\0');
-  if (!stream.eof())
-    throw InputError(cannot_read + "': it is binary, or text in UTF-16. Save it as UTF-8.");
+  for (std::array<char, 4096> piece{}; stream.read(piece.data(), piece.size()).gcount() > 0;)
+  {
+    content.append(piece.data(), stream.gcount());
+    if (usage.bytes += stream.gcount(); usage.bytes > most_bytes)
+      throw InputError(
+          cannot_read +
+          formatted("': with any includes, it passes the limit of %zu MiB.", most_bytes >> 20));
+  }
   return content;
 }
 
@@ -57,54 +68,88 @@ class Parser
 {
 public:
   /// `includers` are the files whose `include` lines led here.
-  Parser(Section &top, fs::path file, std::vector<fs::path> includers = {})
-      : file(std::move(file)), includers(std::move(includers)), open_sections{{&top, ""}}
+  Parser(Section &top, fs::path file, Usage &usage, std::vector<fs::path> includers = {})
+      : file(std::move(file)), usage(usage),
+        includers(std::move(includers)), open_sections{{&top, ""}}
   {
   }
 
-  void parse(std::string text)
+  void parse(const std::string &bytes)
   {
-    if (boost::starts_with(text, "\xEF\xBB\xBF"))
-      text.erase(0, 3);
-    boost::replace_all(text, "\r\n", "\n");
-    boost::replace_all(text, "\r", "\n");
+    const std::optional<std::string> text = decoded_text(bytes);
+    if (!text)
+      throw InputError("cannot read the parameter file '" + file.string() +
+                       "': it is binary, or its text is cut short. Save it as UTF-8.");
+    const std::size_t first = text->find_first_not_of(" \t\n");
+    if (first != std::string::npos && (*text)[first] == '{')
+      parse_json_parameters(*text, file, current(),
+                            [this](const std::string &place, const std::size_t depth)
+                            { count(place, depth); });
+    else
+      parse_lines(*text);
+  }
 
+private:
+  void count(const std::string &place, const std::size_t depth)
+  {
+    if (++usage.statements > most_statements)
+      throw InputError(
+          place + formatted(": with any includes, the file passes the limit of %zu statements.",
+                            most_statements));
+    if (depth + includers.size() > deepest_nesting)
+      throw InputError(place + formatted(": subsections and includes pass the limit of %zu levels "
+                                         "of nesting. Close each subsection.",
+                                         deepest_nesting));
+  }
+
+  void parse_lines(const std::string &text)
+  {
     // The extra line ends a statement whose last line asks for a continuation.
     std::istringstream lines(text + "\n\n");
     std::string statement;
     unsigned int number = 0;
+    unsigned int first_line = 0;
     for (std::string line; std::getline(lines, line);)
     {
       ++number;
       if (statement.empty())
-        origin = file.string() + ", line " + std::to_string(number);
+        first_line = number;
       statement += without_comment(line);
       if (boost::ends_with(statement, "\\"))
         statement.pop_back();
       else if (!statement.empty())
+      {
+        origin = file.string() + ", line " + std::to_string(first_line);
         execute(std::exchange(statement, ""));
+      }
     }
     if (open_sections.size() > 1)
       throw InputError(open_sections.back().second + ": this subsection has no 'end'. Add one.");
   }
 
-private:
   void execute(const std::string &statement)
   {
-    const std::string command = statement.substr(0, statement.find_first_of(" \t"));
-    const std::string rest = boost::trim_copy(statement.substr(command.size()));
+    count(origin, open_sections.size() - 1);
+    const auto word_end = std::find_if(statement.begin(), statement.end(),
+                                       [](const char letter)
+                                       { return !std::isalpha(letter, std::locale::classic()); });
+    const std::string after(word_end, statement.end());
+    const std::string rest = trimmed(after);
+    // A blank must follow the command.
+    const std::string command(statement.begin(),
+                              rest != after || rest.empty() ? word_end : statement.begin());
     const std::size_t equals = rest.find('=');
 
     if (same_name(command, "set") && equals != std::string::npos && equals > 0)
-      set(tidy_name(rest.substr(0, equals)), boost::trim_copy(rest.substr(equals + 1)));
+      set(tidy_name(rest.substr(0, equals)), trimmed(rest.substr(equals + 1)));
     else if (same_name(command, "subsection") && !rest.empty())
-      enter(tidy_name(rest));
+      open_sections.emplace_back(&current().enter(tidy_name(rest), origin), origin);
     else if (same_name(command, "end") && rest.empty())
       leave();
     else if (same_name(command, "include") && !rest.empty())
-      include(file.parent_path() / rest);
+      include(file.parent_path() / unquoted(rest));
     else
-      throw InputError(origin + ": cannot read '" + statement.substr(0, 80) +
+      throw InputError(origin + ": cannot read '" + shortened(statement) +
                        "'. Expected 'set KEY = VALUE', 'subsection NAME', 'end' or "
                        "'include FILE'.");
   }
@@ -114,16 +159,8 @@ private:
   /// A file may replace a value from another file, but not one of its own.
   void set(const std::string &key, const std::string &value)
   {
-    const bool first_time = keys_set.emplace(&current(), boost::to_lower_copy(key)).second;
+    const bool first_time = keys_set.emplace(&current(), in_lower_case(key)).second;
     current().set(key, value, origin, first_time, file.parent_path());
-  }
-
-  void enter(const std::string &name)
-  {
-    constexpr std::size_t deepest_nesting = 100;
-    if (open_sections.size() > deepest_nesting)
-      throw InputError(origin + ": subsections are nested too deeply. Close each with 'end'.");
-    open_sections.emplace_back(&current().enter(name, origin), origin);
   }
 
   void leave()
@@ -135,17 +172,18 @@ private:
 
   void include(const fs::path &included)
   {
-    const std::string content = file_content(included, origin + ": ");
+    const std::string content = file_content(included, origin + ": ", usage);
     std::vector<fs::path> chain = includers;
     chain.push_back(file);
     for (const fs::path &includer : chain)
       if (std::error_code ignored; fs::equivalent(includer, included, ignored))
         throw InputError(origin + ": '" + included.string() +
                          "' includes itself. Break the cycle.");
-    Parser(current(), included, chain).parse(content);
+    Parser(current(), included, usage, chain).parse(content);
   }
 
   fs::path file;
+  Usage &usage;
   std::vector<fs::path> includers;
   /// Each with the origin of its `subsection` line.
   std::vector<std::pair<Section *, std::string>> open_sections;
@@ -156,14 +194,16 @@ private:
 
 Section read_parameter_file(const fs::path &file)
 {
-  return parse_parameters(file_content(file, ""), file);
+  Usage usage;
+  return parse_parameters(file_content(file, "", usage), file);
 }
 
 Section parse_parameters(const std::string &text, const fs::path &file)
 {
   Section root(file.string());
   root.input_directory = file.parent_path();
-  Parser(root, file).parse(text);
+  Usage usage{text.size()};
+  Parser(root, file, usage).parse(text);
   return root;
 }
 
@@ -178,7 +218,6 @@ void override_parameter(Section &root, const std::string &assignment, const std:
   Section *section = &root;
   for (std::size_t i = 0; i + 1 < path.size(); ++i)
     section = &section->enter(tidy_name(path[i]), origin);
-  section->set(tidy_name(path.back()), boost::trim_copy(assignment.substr(equals + 1)), origin,
-               true);
+  section->set(tidy_name(path.back()), trimmed(assignment.substr(equals + 1)), origin, true);
 }
 } // namespace slipflow::internal

@@ -1,9 +1,12 @@
+#include <slipflow/base/classic_locale.h>
+#include <slipflow/base/encoding.h>
 #include <slipflow/base/section.h>
 #include <slipflow/base/text.h>
 
 #include <boost/algorithm/string.hpp>
 
 #include <algorithm>
+#include <utility>
 
 namespace slipflow::internal
 {
@@ -15,24 +18,47 @@ std::size_t count_name(const std::vector<std::string> &names, const std::string 
                        [&](const std::string &other) { return same_name(name, other); });
 }
 
-void assign(dealii::ParameterHandler &prm, const Declaration &declaration, const std::string &value)
+/// A likely reason why a number was not accepted.
+std::string hint_for(const std::string &value)
+{
+  if (parse_number(value))
+    return "";
+  if (parse_number(boost::replace_first_copy(value, ",", ".")))
+    return " Write decimals with a point, not a comma.";
+  if (boost::icontains(value, "nan"))
+    return " NaN is not a number.";
+  return has_unit(value) ? " Leave out the unit: any consistent units work." : "";
+}
+
+/// Why the value is refused, if it is.
+std::optional<std::string> refusal_to_assign(dealii::ParameterHandler &prm,
+                                             const Declaration &declaration,
+                                             const std::string &value)
 {
   try
   {
     prm.set(declaration.key, value);
+    return {};
   }
   catch (const InputError &error)
   {
-    throw InputError(declaration.key, error.what());
+    return error.what();
   }
   catch (const dealii::ExceptionBase &)
   {
-    const bool decimal_comma = !parse_number(value) && //
-                               parse_number(boost::replace_first_copy(value, ",", "."));
-    throw InputError(declaration.key,
-                     "'" + value + "' is not allowed. Expected " + declaration.allowed + "." +
-                         (decimal_comma ? " Write decimals with a point, not a comma." : ""));
+    return "'" + shortened(value) + "' is not allowed. Expected " + declaration.allowed + "." +
+           hint_for(value);
   }
+}
+
+/// A value is made plain only if it is refused as typed, so that names and paths stay as they are.
+void assign(dealii::ParameterHandler &prm, const Declaration &declaration, std::string &value)
+{
+  std::optional<std::string> refusal = refusal_to_assign(prm, declaration, value);
+  if (const std::string plain = plain_value(value); refusal && plain != value)
+    refusal = refusal_to_assign(prm, declaration, value = plain);
+  if (refusal)
+    throw InputError(declaration.key, *refusal);
 }
 } // namespace
 
@@ -49,6 +75,11 @@ const Section::Entry *Section::find(const std::string &key) const
   return nullptr;
 }
 
+Section::Entry *Section::find(const std::string &key)
+{
+  return const_cast<Entry *>(std::as_const(*this).find(key));
+}
+
 bool Section::is_declared(const std::string &key) const
 {
   return std::any_of(declarations.begin(), declarations.end(),
@@ -58,11 +89,11 @@ bool Section::is_declared(const std::string &key) const
 void Section::set(const std::string &key, const std::string &value, const std::string &value_origin,
                   const bool replace, const std::optional<std::filesystem::path> &directory)
 {
-  const Entry *earlier = find(key);
+  Entry *earlier = find(key);
   if (earlier == nullptr)
     entries.push_back({key, value, value_origin, directory});
   else if (replace)
-    entries[earlier - entries.data()] = {key, value, value_origin, directory};
+    *earlier = {key, value, value_origin, directory};
   else
     throw InputError(value_origin + ": " + join_path(path, key) + ": set twice, first in " +
                      earlier->origin + ". Remove one of the two.");
@@ -82,11 +113,34 @@ Section &Section::subsection(const std::string &subsection_name)
 {
   if (count_name(declared_subsections, subsection_name) == 0)
     declared_subsections.push_back(subsection_name);
+  // JSON may have it as deal.II writes names. Only now is it known whether "wall_21" is one.
+  for (Section &child : children)
+    if (same_name(child.name, subsection_name) ||
+        (same_name(demangled(child.name), subsection_name) &&
+         count_name(subsection_names(), subsection_name) == 0))
+      child.rename(subsection_name, path);
   return enter(subsection_name, origin);
+}
+
+void Section::rename(const std::string &new_name, const std::string &parent_path)
+{
+  name = new_name;
+  path = join_path(parent_path, name);
+  for (Section &child : children)
+    child.rename(child.name, path);
+}
+
+std::vector<std::string> Section::subsection_names() const
+{
+  std::vector<std::string> names;
+  for (const Section &child : children)
+    names.push_back(child.name);
+  return names;
 }
 
 void Section::read(const std::function<void(dealii::ParameterHandler &)> &declare)
 {
+  const ClassicLocale locale;
   dealii::ParameterHandler prm;
   declare(prm);
   for (const Declaration &declaration : declarations_of(prm))
@@ -97,7 +151,7 @@ void Section::read(const std::function<void(dealii::ParameterHandler &)> &declar
     else if (declaration.required)
       for (Declaration &earlier : declarations)
         earlier.required |= same_name(earlier.key, declaration.key);
-    if (const Entry *entry = find(declaration.key))
+    if (Entry *entry = find(declaration.key))
       within_section(path, [&] { assign(prm, declaration, entry->value); });
   }
 }
@@ -121,21 +175,32 @@ std::vector<std::filesystem::path> Section::read_input_files(const std::string &
       [&](dealii::ParameterHandler &prm)
       { prm.declare_entry(key, "", checked_by_action("paths, separated by ','"), documentation); });
   std::vector<std::filesystem::path> files;
-  const Entry *entry = find(key);
+  Entry *entry = find(key);
   if (entry == nullptr)
     return files;
 
   std::vector<std::string> texts;
   for (const std::string &typed : split(entry->value, ','))
     if (!typed.empty())
-    {
-      std::filesystem::path file = entry->directory.value_or(input_directory) / typed;
-      if (std::error_code ignored; !entry->directory && !std::filesystem::exists(file, ignored))
-        file = typed;
-      texts.push_back(files.emplace_back(std::filesystem::absolute(file)).string());
-    }
-  entries[entry - entries.data()].value = listed(texts);
+      texts.push_back(files.emplace_back(absolute_path(typed, *entry)).string());
+  entry->value = listed(texts);
   return files;
+}
+
+std::filesystem::path Section::input_file(const std::string &key)
+{
+  Entry &entry = *find(key);
+  entry.value = absolute_path(entry.value, entry).string();
+  return entry.value;
+}
+
+std::filesystem::path Section::absolute_path(const std::string &typed, const Entry &entry) const
+{
+  const std::filesystem::path file = entry.directory.value_or(input_directory) / unquoted(typed);
+  std::error_code ignored;
+  return std::filesystem::absolute(entry.directory || std::filesystem::exists(file, ignored)
+                                       ? file
+                                       : std::filesystem::path(unquoted(typed)));
 }
 
 void Section::refuse_missing(const Declaration &declaration) const
@@ -165,7 +230,7 @@ void Section::finish(const std::string &subsection_noun) const
     if (count_name(allowed, word) > 0)
       return;
     const std::string here = choices.empty() ? " here" : " with " + listed(choices);
-    throw InputError(join_path(path, word),
+    throw InputError(join_path(path, shortened(word, 200)),
                      "unknown " + noun + "." + suggestion(word, allowed) +
                          (allowed.empty() ? " None is allowed" + here + "."
                                           : " Allowed" + here + ": " + listed(allowed) + "."));
@@ -216,44 +281,53 @@ void Section::for_each_section(
     const std::function<void(const std::string &, const std::vector<Declaration> &)> &visit) const
 {
   visit(path, declarations);
+  for (const Section *child : declared_children())
+    child->for_each_section(visit);
+}
+
+std::vector<const Section *> Section::declared_children() const
+{
+  std::vector<const Section *> declared;
   for (const std::string &subsection_name : declared_subsections)
     for (const Section &child : children)
       if (same_name(child.name, subsection_name))
-        child.for_each_section(visit);
+        declared.push_back(&child);
+  return declared;
+}
+
+const std::string &Section::value_of(const Declaration &declaration) const
+{
+  const Entry *entry = find(declaration.key);
+  return entry != nullptr ? entry->value : declaration.default_value;
 }
 
 std::map<std::string, std::string> Section::resolved_values() const
 {
   std::map<std::string, std::string> values;
   for (const Declaration &declaration : declarations)
-  {
-    const Entry *entry = find(declaration.key);
-    values[declaration.key] = entry != nullptr ? entry->value : declaration.default_value;
-  }
-  for (const std::string &subsection_name : declared_subsections)
-    for (const Section &child : children)
-      if (same_name(child.name, subsection_name))
-        for (const auto &[key, value] : child.resolved_values())
-          values[join_path(subsection_name, key)] = value;
+    values[declaration.key] = value_of(declaration);
+  for (const Section *child : declared_children())
+    for (const auto &[key, value] : child->resolved_values())
+      values[join_path(child->name, key)] = value;
   return values;
 }
 
 std::string Section::resolved_text(const std::string &indent) const
 {
+  const auto escaped = [](const std::string &word)
+  { return boost::replace_all_copy(word, "#", "\\#"); };
   std::ostringstream text;
   for (const Declaration &declaration : declarations)
   {
-    const Entry *entry = find(declaration.key);
-    const std::string &value = entry != nullptr ? entry->value : declaration.default_value;
+    const std::string &value = value_of(declaration);
     text << indent << "# " << declaration.documentation << '\n'
-         << indent << "set " << declaration.key << (value.empty() ? " =" : " = ")
-         << boost::replace_all_copy(value, "#", "\\#") << '\n';
+         << indent << "set " << declaration.key << (value.empty() ? " =" : " = ") << escaped(value)
+         << '\n';
   }
-  for (const std::string &subsection_name : declared_subsections)
-    for (const Section &child : children)
-      if (same_name(child.name, subsection_name))
-        text << (text.tellp() > 0 ? "\n" : "") << indent << "subsection " << subsection_name << '\n'
-             << child.resolved_text(indent + "  ") << indent << "end\n";
+  for (const Section *child : declared_children())
+    text << (text.tellp() > 0 ? "\n" : "") << indent << "subsection " << escaped(child->name)
+         << '\n'
+         << child->resolved_text(indent + "  ") << indent << "end\n";
   return text.str();
 }
 } // namespace slipflow::internal

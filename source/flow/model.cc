@@ -3,15 +3,38 @@
 #include <slipflow/flow/model.h>
 #include <slipflow/laws/newtonian.h>
 
+#include <boost/algorithm/string.hpp>
+
 namespace slipflow::internal
 {
+namespace
+{
+/// Numbers may be separated as a point's are, unless a comma between digits could be a decimal one.
+std::string with_semicolons(const std::string &text)
+{
+  const std::vector<std::string> pieces = split(text, ',');
+  const auto is_number = [](const std::string &piece) { return parse_number(piece).has_value(); };
+  const bool is_ambiguous = parse_number(boost::replace_first_copy(text, ",", ".")).has_value();
+  return std::all_of(pieces.begin(), pieces.end(), is_number) && !is_ambiguous
+             ? boost::join(pieces, ";")
+             : text;
+}
+} // namespace
+
 template <int dim>
 void FlowModel<dim>::read_gravity(Section &root)
 {
   Formula acceleration(dim);
   root.read(
       [&](ParameterHandler &prm)
-      { acceleration.add_parameter(prm, "Gravity", "A constant acceleration, times Density."); });
+      {
+        prm.declare_entry(
+            "Gravity", "0",
+            checked_by_action(formatted("%d constants, separated by ';' or ', '", dim)),
+            "A constant acceleration, times Density.");
+        prm.add_action("Gravity",
+                       [&](const std::string &text) { acceleration.parse(with_semicolons(text)); });
+      });
   if (!acceleration.is_constant())
     throw InputError("Gravity", "must be constant. Give a force that varies as Fluid/Body force.");
   gravity = in_dimension<dim>(acceleration.vector({}));
@@ -59,7 +82,8 @@ void FlowModel<dim>::read_discretization(Section &section, const bool is_unstead
 }
 
 template <int dim>
-void FlowModel<dim>::read_boundaries(Section &section, const std::vector<std::string> &names)
+void FlowModel<dim>::read_boundaries(Section &section, const std::vector<std::string> &names,
+                                     const std::string &hint)
 {
   for (const std::string &name : names)
     section.subsection(name);
@@ -71,7 +95,7 @@ void FlowModel<dim>::read_boundaries(Section &section, const std::vector<std::st
     if (own.is_empty())
       throw InputError("Boundaries/" + name,
                        "this boundary has no condition. Add 'subsection " + name +
-                           "' with a Type. Each of these needs one: " + listed(names) + ".");
+                           "' with a Type. Each of these needs one: " + listed(names) + "." + hint);
     auto condition = own.read_plugin<BoundaryCondition<dim>>("Type", "The kind of boundary.");
     condition->read_plugins(own);
     own.finish();

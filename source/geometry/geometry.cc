@@ -1,174 +1,44 @@
 #include <slipflow/base/patterns.h>
-#include <slipflow/base/text.h>
+#include <slipflow/geometry/file_shape.h>
 #include <slipflow/geometry/geometry.h>
-
-#include <deal.II/grid/grid_tools.h>
-#include <deal.II/grid/manifold.h>
-
-#include <numeric>
 
 namespace slipflow::internal
 {
-namespace
-{
 template <int dim>
-class ShapeManifold : public ChartManifold<dim>
+void Geometry<dim>::read(Section &section, const std::vector<std::string> &wanted,
+                         MPI_Comm communicator)
 {
-public:
-  explicit ShapeManifold(std::shared_ptr<const Shape<dim>> shape) : shape(std::move(shape)) {}
-
-  std::unique_ptr<Manifold<dim>> clone() const override
-  {
-    return std::make_unique<ShapeManifold>(shape);
-  }
-
-  Point<dim> pull_back(const Point<dim> &point) const override { return shape->to_chart(point); }
-  Point<dim> push_forward(const Point<dim> &point) const override { return shape->to_space(point); }
-
-private:
-  std::shared_ptr<const Shape<dim>> shape;
-};
-
-template <int dim>
-double cells_in(const Block<dim> &block)
-{
-  return std::accumulate(block.cells.begin(), block.cells.end(), 1., std::multiplies<>());
-}
-
-/// Append a block's cells, each with chart vertices of its own.
-template <int dim>
-void add_cells(const Block<dim> &block, std::vector<Point<dim>> &vertices,
-               std::vector<CellData<dim>> &cells)
-{
-  const auto n_cells = static_cast<std::size_t>(cells_in(block));
-  for (std::size_t index = 0; index < n_cells; ++index)
-  {
-    CellData<dim> &cell = cells.emplace_back();
-    for (const unsigned int corner : GeometryInfo<dim>::vertex_indices())
-    {
-      Point<dim> unit = GeometryInfo<dim>::unit_cell_vertex(corner);
-      std::size_t rest = index;
-      for (unsigned int i = 0; i < dim; ++i)
-      {
-        const auto count = static_cast<std::size_t>(block.cells[i]);
-        unit[i] = (unit[i] + static_cast<double>(rest % count)) / block.cells[i];
-        rest /= count;
-      }
-      cell.vertices[corner] = vertices.size();
-      vertices.push_back(block.place(unit));
-    }
-  }
-}
-
-template <int dim>
-void merge_vertices(std::vector<Point<dim>> &vertices, std::vector<CellData<dim>> &cells)
-{
-  double shortest_edge = std::numeric_limits<double>::max();
-  for (const CellData<dim> &cell : cells)
-    for (unsigned int i = 0; i < dim; ++i)
-      shortest_edge = std::min(
-          shortest_edge, vertices[cell.vertices[0]].distance(vertices[cell.vertices[1U << i]]));
-  SubCellData no_faces;
-  std::vector<unsigned int> all_vertices;
-  GridTools::delete_duplicated_vertices(vertices, cells, no_faces, all_vertices,
-                                        1e-3 * shortest_edge);
-}
-
-/// Blocks may be left-handed; mirror such cells.
-template <int dim>
-void make_right_handed(const std::vector<Point<dim>> &vertices, CellData<dim> &cell)
-{
-  if (GridTools::cell_measure<dim>(vertices, cell.vertices) < 0)
-    for (unsigned int corner = 0; corner < cell.vertices.size(); corner += 2)
-      std::swap(cell.vertices[corner], cell.vertices[corner + 1]);
-}
-
-template <int dim>
-void check_boundary_ids(const Shape<dim> &shape, const Triangulation<dim> &triangulation)
-{
-  std::set<types::boundary_id> used;
-  for (const auto &face : triangulation.active_face_iterators())
-    if (face->at_boundary())
-      used.insert(face->boundary_id());
-  const std::size_t n_names = shape.boundary_names().size();
-  if (used.size() != n_names || *used.rbegin() >= n_names)
-    throw InputError("Geometry/Shape",
-                     formatted("the shape '%s' names %zu boundaries, but its boundary_at() gives "
-                               "%zu ids, from %u to %u. Expected each id from 0 that has a name.",
-                               shape.registered_name().c_str(), n_names, used.size(), *used.begin(),
-                               *used.rbegin()));
-}
-} // namespace
-
-template <int dim>
-void Geometry<dim>::read(Section &section)
-{
-  shape = section.read_plugin<Shape<dim>>("Shape", "The domain.");
+  const std::shared_ptr<const Plugin> shape =
+      section.read_one_plugin(typeid(Shape<dim>), "Shape", "The domain.");
+  const auto *file = dynamic_cast<const FileShape *>(shape.get());
+  is_from_file = file != nullptr;
+  unsigned int cells_across = 1;
   section.read(
       [&](ParameterHandler &prm)
       {
-        prm.add_parameter("Cells across", coarse_cells_across,
-                          "Cells over the shortest side, gap or diameter.", whole_number(1),
-                          required);
+        if (!is_from_file)
+          prm.add_parameter("Cells across", cells_across,
+                            "Cells over the shortest side, gap or diameter.", whole_number(1),
+                            required);
         prm.add_parameter("Refinements", refinements, "How often every cell is then halved.",
                           whole_number(0, 30));
       });
   section.finish();
-  key_of_size = refinements > 0 ? "Refinements" : "Cells across";
+  key_of_size = refinements > 0 ? "Refinements" : is_from_file ? "File" : "Cells across";
 
   // Every rank holds the coarse mesh, so get the cells from refinement, as long as the coarse
   // count divides well among a shape's blocks.
-  for (; coarse_cells_across % (coarse_cells_across < 32 ? 8 : 2) == 0; coarse_cells_across /= 2)
+  for (; cells_across % (cells_across < 32 ? 8 : 2) == 0; cells_across /= 2)
     ++refinements;
-}
-
-template <int dim>
-double Geometry<dim>::n_coarse_cells() const
-{
-  double count = 0;
-  for (const Block<dim> &block : shape->blocks(coarse_cells_across))
-    count += cells_in(block);
-  return count;
-}
-
-template <int dim>
-double Geometry<dim>::n_cells() const
-{
-  return n_coarse_cells() * std::pow(2., dim * refinements);
+  coarse = is_from_file
+               ? file->load<dim>(section.input_file("File"), wanted, communicator)
+               : mesh_of_blocks(std::static_pointer_cast<const Shape<dim>>(shape), cells_across);
 }
 
 template <int dim>
 void Geometry<dim>::build(Triangulation<dim> &triangulation, const unsigned int levels_less) const
 {
-  std::vector<Point<dim>> chart_vertices;
-  std::vector<CellData<dim>> cells;
-  for (const Block<dim> &block : shape->blocks(coarse_cells_across))
-    add_cells(block, chart_vertices, cells);
-  if (cells.empty())
-    throw InputError("Geometry/Shape",
-                     "the shape '" + shape->registered_name() + "' has no cells.");
-  merge_vertices(chart_vertices, cells);
-
-  std::vector<Point<dim>> vertices;
-  vertices.reserve(chart_vertices.size());
-  for (const Point<dim> &chart_vertex : chart_vertices)
-    vertices.push_back(shape->to_space(chart_vertex));
-  for (CellData<dim> &cell : cells)
-    make_right_handed(vertices, cell);
-  GridTools::consistently_order_cells(cells);
-  triangulation.create_triangulation(vertices, cells, {});
-
-  for (const auto &face : triangulation.active_face_iterators())
-    if (face->at_boundary())
-    {
-      Point<dim> centre;
-      for (const unsigned int corner : face->vertex_indices())
-        centre += chart_vertices[face->vertex_index(corner)] / face->n_vertices();
-      face->set_boundary_id(shape->boundary_at(centre));
-    }
-  check_boundary_ids(*shape, triangulation);
-  triangulation.set_all_manifold_ids(0);
-  triangulation.set_manifold(0, ShapeManifold<dim>(shape));
+  coarse->fill(triangulation, periodic_pairs);
   join_boundaries(triangulation, periodic_pairs);
   triangulation.refine_global(refinements - levels_less);
 }

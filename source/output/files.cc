@@ -162,8 +162,10 @@ void append_text(const fs::path &file, const std::string &text, MPI_Comm communi
   check_writing(error, file, communicator);
 }
 
-std::string csv_cell(const std::string &text)
+std::string csv_cell(std::string text)
 {
+  if (text.find_first_of("=+-@") == 0)
+    text.insert(0, "'");
   if (text.find_first_of(",\"\r\n") == std::string::npos)
     return text;
   return '"' + boost::replace_all_copy(text, "\"", "\"\"") + '"';

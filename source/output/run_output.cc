@@ -123,7 +123,8 @@ void RunOutput::finish(const Json &summary)
     for (std::size_t index = times.size();
          is_root(communicator) && std::filesystem::remove(directory / numbered_file(name, index));)
       ++index;
-  write_text(directory / summary_file, summary.dump(2) + '\n', communicator);
+  write_text(directory / summary_file,
+             summary.dump(2, ' ', false, Json::error_handler_t::replace) + '\n', communicator);
 }
 
 template void RunOutput::add_fields(const FlowState<2> &, const Vector<float> &, double);

@@ -1,5 +1,6 @@
 #include <slipflow/base/collective.h>
 #include <slipflow/base/text.h>
+#include <slipflow/geometry/mesh_report.h>
 #include <slipflow/output/run_output.h>
 #include <slipflow/simulation/case_runner.h>
 #include <slipflow/simulation/law_check.h>
@@ -50,6 +51,31 @@ Sweep sweep_of(Section unread)
 }
 
 template <int dim>
+void print_mesh_report(const Geometry<dim> &geometry)
+{
+  if (is_root(MPI_COMM_WORLD))
+    std::cout << mesh_report(*geometry.coarse) << std::endl;
+}
+
+/// To give conditions to the boundaries of a file, a user must see them while the case is refused.
+template <int dim>
+void report_on_mesh_file(Section unread)
+{
+  try
+  {
+    Geometry<dim> geometry;
+    geometry.read(unread.subsection("Geometry"), unread.subsection("Boundaries").subsection_names(),
+                  MPI_COMM_WORLD);
+    if (geometry.is_from_file)
+      print_mesh_report(geometry);
+  }
+  catch (const InputError &)
+  {
+    // The caller has the first error.
+  }
+}
+
+template <int dim>
 class CaseRunner
 {
 public:
@@ -80,7 +106,10 @@ public:
     if (command_line.check_law)
       point->root.explaining([&] { check_laws(point->simulation->state(), directory, log); });
     else if (command_line.validate)
+    {
+      print_mesh_report(point->flow_case->geometry);
       log.print("The case is valid.");
+    }
     else
       solve_and_write();
   }
@@ -223,7 +252,16 @@ private:
 template <int dim>
 void run_case(const Section &root, const CommandLine &command_line)
 {
-  CaseRunner<dim>(root, command_line).run();
+  try
+  {
+    CaseRunner<dim>(root, command_line).run();
+  }
+  catch (const InputError &)
+  {
+    if (command_line.validate)
+      report_on_mesh_file<dim>(root);
+    throw;
+  }
 }
 
 template void run_case<2>(const Section &, const CommandLine &);

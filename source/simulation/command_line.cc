@@ -64,7 +64,7 @@ Solves Stokes or Navier-Stokes flow between walls that stick or slip.
   --set 'SECTION/KEY=V'    set a parameter, whatever the file says; may be repeated
   --resume                 go on from the output directory's checkpoint, if it has one
   --overwrite              start anew, although it has one
-  --validate               check the case and report its size; solve and write nothing
+  --validate               check the case, list its boundaries and its size; solve nothing
   --check-law              trace the walls' laws, report on them, and write laws.csv
   --print-parameters       print the case with all its defaults; without a case, an
                            example and the keys of every choice

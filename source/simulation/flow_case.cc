@@ -1,8 +1,21 @@
 #include <slipflow/base/patterns.h>
+#include <slipflow/geometry/element_mesh.h>
 #include <slipflow/simulation/flow_case.h>
 
 namespace slipflow::internal
 {
+namespace
+{
+std::string hint_on_names(const std::vector<std::string> &names)
+{
+  return (names.back() == untagged_boundary
+              ? " '" + untagged_boundary +
+                    "' has the untagged faces, which are in no physical group."
+              : "") +
+         " --validate shows where each lies.";
+}
+} // namespace
+
 void SolverSettings::read(Section &solver, Section &continuation)
 {
   unsigned int method = 0;
@@ -50,7 +63,8 @@ unsigned int read_dimension(Section &root, const std::string &default_value)
 }
 
 template <int dim>
-FlowCase<dim>::FlowCase(Section &root, const std::optional<GivenMesh<dim>> &given_mesh)
+FlowCase<dim>::FlowCase(Section &root, MPI_Comm communicator,
+                        const std::optional<GivenMesh<dim>> &given_mesh)
     : given_mesh(given_mesh)
 {
   model.read_gravity(root);
@@ -79,12 +93,13 @@ FlowCase<dim>::FlowCase(Section &root, const std::optional<GivenMesh<dim>> &give
   root.finish();
 
   if (!given_mesh)
-    geometry.read(*geometry_section);
+    geometry.read(*geometry_section, boundaries.subsection_names(), communicator);
   model.read_fluid(fluid);
   time.read(time_section, output);
   model.read_discretization(discretization, time.is_unsteady());
-  model.read_boundaries(boundaries,
-                        given_mesh ? given_mesh->boundary_names : geometry.boundary_names());
+  const std::vector<std::string> names =
+      given_mesh ? given_mesh->boundary_names : geometry.coarse->boundary_names();
+  model.read_boundaries(boundaries, names, geometry.is_from_file ? hint_on_names(names) : "");
   solver.read(solver_section, continuation);
   output.read([&](ParameterHandler &prm)
               { add_points(prm, "Probes", probes, "Points at which the flow is reported."); });
@@ -119,7 +134,10 @@ void FlowCase<dim>::find_periods()
                          "boundary of the triangulation.");
   }
   else if (!pairs.empty())
-    geometry.build_coarse(coarse);
+  {
+    geometry.periodic_pairs.assign(pairs.begin(), pairs.end());
+    geometry.coarse->fill(coarse, geometry.periodic_pairs);
+  }
 
   std::vector<Tensor<1, dim>> periods;
   for (const auto &[first, second] : pairs)
@@ -133,7 +151,6 @@ void FlowCase<dim>::find_periods()
           "the faces of '" + model.boundaries[second].name +
               "' are no shifted copy of this boundary's. Choose a parallel one of the same shape.");
     periods.push_back(*period);
-    geometry.periodic_pairs.emplace_back(first, second);
   }
   model.set_periods(periods);
 }

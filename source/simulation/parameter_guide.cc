@@ -24,7 +24,7 @@ Section example()
     override_parameter(root, assignment, "the example");
   load_shared_libraries(root, MPI_COMM_SELF);
   read_dimension(root);
-  const FlowCase<2> declared(root);
+  const FlowCase<2> declared(root, MPI_COMM_SELF);
   return root;
 }
 

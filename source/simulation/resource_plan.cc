@@ -87,7 +87,10 @@ ResourcePlan plan_system(const FlowCase<dim> &flow_case, const Size &size,
 
   const std::string mesh =
       formatted("a mesh of %.3g cells, with about %.3g unknowns, ", size.cells, size.unknowns);
-  const std::string remedy = " Lower Cells across, Refinements or Degree, or use more nodes";
+  const std::string remedy =
+      std::string(flow_case.geometry.is_from_file ? " Take a coarser file, lower"
+                                                  : " Lower Cells across,") +
+      " Refinements or Degree, or use more nodes";
   const double bytes = bytes_for(method);
   if (!(bytes <= available))
     throw InputError(key, mesh +
@@ -132,7 +135,7 @@ ResourcePlan plan_resources(const FlowCase<dim> &flow_case, MPI_Comm communicato
     return plan_for(flow_case, {{degree, given->triangulation.n_global_active_cells()}},
                     given->triangulation.n_global_coarse_cells(), "", communicator);
   const Geometry<dim> &geometry = flow_case.geometry;
-  return plan_for(flow_case, {{degree, geometry.n_cells()}}, geometry.n_coarse_cells(),
+  return plan_for(flow_case, {{degree, geometry.n_cells()}}, geometry.coarse->n_cells(),
                   "Geometry/" + geometry.size_key(), communicator);
 }
 

@@ -24,6 +24,9 @@ bool same_value(const std::string &first, const std::string &second)
 /// Whether the mesh, the spaces or the meaning of the stored numbers depend on it.
 bool must_stay(const std::string &key)
 {
+  // The file may have moved. The checkpoint knows its mesh by a fingerprint.
+  if (key == "Geometry/File")
+    return false;
   for (const char *start : {"Dimension", "Geometry/", "Discretization/Degree", "Fluid/Rheology",
                             "Adaptivity/Strategy", "Sweep/"})
     if (boost::starts_with(key, start))

@@ -31,7 +31,9 @@ Simulation<dim>::Simulation(const FlowCase<dim> &flow_case, MPI_Comm communicato
   result.operating_point.viscosity = flow_case.model.rheology->viscosity;
 
   if (spaces.has_folded_cells())
-    throw InputError(flow_case.given_mesh ? "" : "Geometry/Cells across",
+    throw InputError(flow_case.given_mesh              ? ""
+                     : flow_case.geometry.is_from_file ? "Geometry/File"
+                                                       : "Geometry/Cells across",
                      "the cells are too coarse for the shape, and some fold over. Take more.");
   if (flow_case.adaptivity.strategy != Strategy::none &&
       spaces.dof_handler.n_dofs() > flow_case.adaptivity.max_unknowns)
@@ -61,6 +63,9 @@ void Simulation<dim>::describe() const
             " stress (eliminated)");
   log.print("  linear solver:  " + internal::describe(plan.linear_method));
   log.print(formatted("  memory:         about %.2g GB", plan.bytes / 1e9));
+  if (!flow_case.given_mesh)
+    for (const std::string &note : flow_case.geometry.coarse->notes())
+      log.print("  note:           " + note);
   if (model.density == 0 && model.gravity.norm() > 0)
     log.print("  note:           Gravity has no effect, since Density is 0.");
   log.print("");

@@ -1,3 +1,4 @@
+#include <slipflow/base/classic_locale.h>
 #include <slipflow/base/shared_libraries.h>
 #include <slipflow/base/text.h>
 #include <slipflow/output/run_output.h>
@@ -15,13 +16,14 @@ struct SteadyFlow<dim>::Implementation
                  const std::optional<GivenMesh<dim>> &mesh)
       : root(parameters.internal_section()), log(communicator, nullptr)
   {
+    const ClassicLocale locale;
     root.explaining(
         [&]
         {
           load_shared_libraries(root, communicator);
           if (read_dimension(root, std::to_string(dim)) != dim)
             throw InputError("Dimension", formatted("this program is for %d dimensions.", dim));
-          flow_case.emplace(root, mesh);
+          flow_case.emplace(root, communicator, mesh);
           if (flow_case->time.is_unsteady() || flow_case->sweep.is_on())
             throw InputError(
                 flow_case->sweep.is_on() ? "Sweep/Key" : "Time/End",
@@ -73,6 +75,7 @@ SteadyFlow<dim>::~SteadyFlow() = default;
 template <int dim>
 void SteadyFlow<dim>::solve(std::ostream *const terminal)
 {
+  const ClassicLocale locale;
   Implementation &self = *implementation;
   self.log.set_terminal(terminal);
   self.cycles.clear();
@@ -112,6 +115,7 @@ double SteadyFlow<dim>::summary(const std::string &path) const
 template <int dim>
 void SteadyFlow<dim>::write(const std::filesystem::path &directory) const
 {
+  const ClassicLocale locale;
   Implementation &self = *implementation;
   self.require_solve();
   RunOutput output(directory, self.state->spaces.communicator());

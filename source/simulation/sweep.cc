@@ -1,3 +1,4 @@
+#include <slipflow/base/encoding.h>
 #include <slipflow/base/parameter_file.h>
 #include <slipflow/base/text.h>
 #include <slipflow/simulation/sweep.h>
@@ -33,14 +34,14 @@ std::vector<std::string> list_items(const std::string &text)
 void append_item(const std::string &item, std::vector<std::string> &values)
 {
   std::vector<double> numbers;
-  const std::vector<std::string> pieces = split(item, ':');
+  const std::vector<std::string> pieces = split(plain_value(item), ':');
   for (const std::string &piece : pieces)
     if (const std::optional<double> number = parse_number(piece))
       numbers.push_back(*number);
   // A formula may have a colon too.
   if (pieces.size() == 1 || numbers.size() < pieces.size())
   {
-    values.push_back(item);
+    values.push_back(numbers.size() == pieces.size() ? pieces[0] : item);
     return;
   }
   const double steps = numbers.size() == 3 ? (numbers[2] - numbers[0]) / numbers[1] : -1;
@@ -72,8 +73,9 @@ void Sweep::read(Section &section)
         prm.declare_entry("Key", "",
                           checked_by_action("paths such as Fluid/Density, separated by ','"),
                           "The keys that take each of the Values in turn.");
-        prm.add_action("Key", [&](const std::string &text)
-                       { keys = text.empty() ? std::vector<std::string>() : list_items(text); });
+        prm.add_action(
+            "Key", [&](const std::string &text)
+            { keys = text.empty() ? std::vector<std::string>() : list_items(tidy_name(text)); });
         prm.declare_entry("Values", "",
                           checked_by_action("values or ranges FIRST:STEP:LAST, separated by ','"),
                           "Each flow starts from the one before.");

@@ -114,6 +114,12 @@ inline std::vector<Keys> all_solvers()
           {"Solver/Linear solver=iterative", "Solver/Matrix-free=false"}};
 }
 
+inline void expect_phrases(const std::string &text, const std::vector<std::string> &phrases)
+{
+  for (const std::string &phrase : phrases)
+    EXPECT_PRED_FORMAT2(testing::IsSubstring, phrase, text);
+}
+
 inline Section section_of(const Keys &keys)
 {
   Section root("test");

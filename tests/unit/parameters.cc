@@ -1,19 +1,18 @@
-#include "support/cases.h"
+#include "support/files.h"
 
 #include <slipflow/base/shared_libraries.h>
 #include <slipflow/simulation/command_line.h>
 #include <slipflow/simulation/parameter_guide.h>
 
+#include <boost/algorithm/string.hpp>
+#include <boost/locale/encoding_utf.hpp>
+
+#include <random>
+
 namespace slipflow::internal
 {
 namespace
 {
-void expect_phrases(const std::string &text, const std::vector<std::string> &phrases)
-{
-  for (const std::string &phrase : phrases)
-    EXPECT_PRED_FORMAT2(testing::IsSubstring, phrase, text);
-}
-
 /// The line numbers matter.
 const std::string valid_case = R"(set Dimension = 2
 subsection Geometry
@@ -75,6 +74,50 @@ std::string resolved(const std::string &text)
   return root.resolved_text();
 }
 
+/// UTF-16 or UTF-32.
+template <typename Unit>
+std::string widened(const std::string &text, const bool is_big_endian)
+{
+  std::string bytes;
+  for (const Unit unit : boost::locale::conv::utf_to_utf<Unit>(text))
+    for (unsigned int i = 0; i < sizeof unit; ++i)
+      bytes += static_cast<char>(unit >> 8 * (is_big_endian ? sizeof unit - 1 - i : i));
+  return bytes;
+}
+
+/// The valid case with a negative number and an exponent, as someone might type and save it.
+std::string retyped(std::string text, std::mt19937 &random)
+{
+  const auto one_of = [&](const std::vector<std::string> &forms)
+  { return forms[random() % forms.size()]; };
+  boost::replace_all(text, "1e-3", one_of({"1e-3", "1d-3", "1D-3"}));
+  const std::string line_end = one_of({"\n", "\r\n", "\r"});
+  std::string typed = one_of({"", "\uFEFF"});
+  bool is_value = false;
+  for (const char letter : text)
+  {
+    is_value = letter == '=' || (is_value && letter != '\n');
+    if (letter == '\n')
+      typed += one_of({"", " ", "\u00A0", " # Größe, µ"}) + line_end + one_of({"", line_end, "\t"});
+    else if (letter == ' ')
+      typed += one_of(is_value ? Keys{" ", "\u00A0", "\u202F"} : Keys{" ", "\t", "  ", "\u00A0"});
+    else if (letter == '-')
+      typed += one_of({"-", "\u2212", "\u2013"});
+    else
+      typed += is_value || random() % 2 == 0 ? letter : static_cast<char>(std::toupper(letter));
+  }
+  const bool is_big_endian = random() % 2 == 0;
+  return one_of(
+      {typed, widened<char16_t>(typed, is_big_endian), widened<char32_t>(typed, is_big_endian)});
+}
+
+class DecimalComma : public std::numpunct<char>
+{
+  char do_decimal_point() const override { return ','; }
+  char do_thousands_sep() const override { return '.'; }
+  std::string do_grouping() const override { return "\3"; }
+};
+
 class Twin : public WallLaw
 {
   Slip slip(const Tensor<1, 3> & /*stress*/, const WallPoint & /*point*/) const override
@@ -107,6 +150,114 @@ TEST(Parameters, LayoutAndLetterCaseDoNotMatter)
     EXPECT_EQ(resolved(text), resolved(valid_case));
 }
 
+TEST(Parameters, AnyWayOfTypingGivesTheSameCase)
+{
+  const std::string text = edited("Viscosity = 3", "Viscosity = 1e-3\n set Body force = -1e-3; 0");
+  std::mt19937 random(1);
+  for (unsigned int trial = 0; trial < 200; ++trial)
+    EXPECT_EQ(resolved(retyped(text, random)), resolved(text)) << trial;
+  EXPECT_EQ(resolved(edited("= 3", "=\xA0"
+                                   "3 # 20 \xB0"
+                                   "C, \xB5")),
+            resolved(valid_case));
+}
+
+TEST(Parameters, DamagedTextIsReadOrRefusedWithItsPlace)
+{
+  std::mt19937 random(2);
+  const std::string json =
+      R"({"Dimension": 2, "Fluid": {"Viscosity": {"value": "1"}, "Density": 0.5}})";
+  for (unsigned int trial = 0; trial < 2000; ++trial)
+  {
+    std::string text = trial % 2 == 0 ? valid_case : json;
+    for (unsigned int change = 0; change <= trial % 3; ++change)
+      text.replace(random() % text.size(), random() % 4, random() % 3,
+                   static_cast<char>(random() % 256));
+    if (const std::string answer = refusal_of(text); answer != "accepted")
+      expect_phrases(answer, {"case.prm"});
+    else
+      EXPECT_EQ(resolved(resolved(text)), resolved(text));
+  }
+}
+
+TEST(Parameters, JsonIsReadAsDealIIWritesIt)
+{
+  Section root = parse_parameters(valid_case, "case.prm");
+  read_case(root);
+  ParameterHandler prm;
+  for (const auto &[path, value] : root.resolved_values())
+  {
+    const std::vector<std::string> names = split(path, '/');
+    std::for_each(names.begin(), names.end() - 1,
+                  [&](const std::string &name) { prm.enter_subsection(name); });
+    prm.declare_entry(names.back(), value);
+    std::for_each(names.begin(), names.end() - 1,
+                  [&](const std::string & /*name*/) { prm.leave_subsection(); });
+  }
+  for (const auto style : {ParameterHandler::JSON, ParameterHandler::ShortJSON})
+  {
+    std::ostringstream text;
+    prm.print_parameters(text, style);
+    EXPECT_EQ(resolved(text.str()), resolved(valid_case));
+  }
+
+  Section names =
+      parse_parameters(R"({"inner_20wall": {"a": true}, "wall_21": {"a": 1.50}})", "case.json");
+  EXPECT_FALSE(names.subsection("inner wall").is_empty());
+  EXPECT_FALSE(names.subsection("wall_21").is_empty());
+  expect_phrases(refusal_of("{\"Dimension\": 2,\n\"dimension\": 3}"), {"line 2", "set twice"});
+  expect_phrases(refusal_of("{\n\"Dimension\": 2,5}"), {"line 2", "not a comma"});
+  expect_phrases(refusal_of("{\n\n\"Gravity\": [0, 1]}"), {"line 3", "an array"});
+}
+
+TEST(Parameters, IncludesAndPathsAreRelativeToTheirFile)
+{
+  const Scratch scratch;
+  const std::string odd = "r\u00E9sum\u00E9\u00A0\u2013 1d3";
+  scratch.write(odd + ".prm", valid_case);
+  scratch.write("fluid.json", R"({"Viscosity": 7})");
+  Section root = read_parameter_file(
+      scratch.write("case.prm", "include " + odd + ".prm\nset Output directory = " + odd +
+                                    "\nsubsection Fluid\n include \"fluid.json\"\nend"));
+  const FlowCase<2> flow_case = read_case(root);
+  EXPECT_EQ(flow_case.model.rheology->viscosity, 7);
+  EXPECT_EQ(flow_case.output_directory, odd);
+
+  scratch.write("b.prm", "include a.prm");
+  expect_phrases(refusal_of("include " + scratch.write("a.prm", "\ninclude b.prm")),
+                 {"b.prm, line 1", "cycle"});
+}
+
+TEST(Parameters, LimitsAreStated)
+{
+  const auto repeated = [](const std::string &text, const std::size_t count)
+  { return boost::join(Keys(count, text), ""); };
+  const Scratch scratch;
+  expect_phrases(refusal_of("include " + scratch.write("long.prm", std::string(17 << 20, '\n'))),
+                 {"limit of 16 MiB"});
+  expect_phrases(refusal_of(repeated("subsection a\nend\n", 10001)), {"limit of 20000 statements"});
+  expect_phrases(refusal_of(repeated("subsection a\n", 1000)), {"limit of 100 levels"});
+  expect_phrases(refusal_of(repeated("{\"a\":", 100000)), {"limit of 100 levels"});
+  expect_phrases(refusal_of(edited("y^2", "y^2" + repeated("+0", 10000))),
+                 {"limit of 20000 characters"});
+  EXPECT_EQ(refusal_of(edited("y^2", "y^2" + repeated("+0", 9000))), "accepted");
+}
+
+TEST(Parameters, TheProgramsLocaleDoesNotMatter)
+{
+  Section root = parse_parameters(edited("= 3", "= 1.250"), "case.prm");
+  const std::locale before = std::locale::global({std::locale::classic(), new DecimalComma});
+  EXPECT_EQ(read_case(root).model.rheology->viscosity, 1.25);
+  EXPECT_EQ(std::use_facet<std::numpunct<char>>(std::locale::global(before)).decimal_point(), ',');
+}
+
+TEST(Parameters, GravityMayBeWrittenAsAPoint)
+{
+  Section root = parse_parameters(valid_case + "set Gravity = 0, -9.8", "case.prm");
+  EXPECT_EQ(read_case(root).model.gravity[1], -9.8);
+  expect_phrases(refusal_of(valid_case + "set Gravity = -9,81"), {"Gravity", "not a comma"});
+}
+
 TEST(Parameters, ResolvedTextHasTheDefaultsAndReadsBack)
 {
   const std::string text = resolved(valid_case + "set Output directory = run\\#1");
@@ -136,8 +287,10 @@ TEST(Parameters, RefusalsNameTheLineTheKeyAndTheRemedy)
            {"Navier", "no slip", "line 22: Boundaries/wall/Slip coefficient", "Law = no slip"},
            {"Dimension = 2", "Dimension = 4", "line 1: Dimension", "one of: 2, 3"},
            {"= 3", "= -1", "line 9: Fluid/Viscosity", "a number above 0"},
-           {"= 3", "= nan", "line 9: Fluid/Viscosity", "a number above 0"},
-           {"= 3", "= 3 Pa s", "line 9: Fluid/Viscosity", "a number above 0"},
+           {"= 3", "= nan", "line 9: Fluid/Viscosity", "NaN is not a number"},
+           {"= 3", "= 3 Pa s", "line 9: Fluid/Viscosity", "Leave out the unit"},
+           {"0.25", "0.25mm", "line 22: Boundaries/wall/Slip coefficient", "Leave out a unit"},
+           {"0.25", "NaN", "line 22: Boundaries/wall/Slip coefficient", "NaN"},
            {"= 3", "=", "line 9: Fluid/Viscosity", "a number above 0"},
            {"= 3", "= 0,3", "line 9: Fluid/Viscosity", "with a point"},
            {"= 4", "= 2.5", "line 6: Geometry/Cells across", "a whole number, 1 or more"},

@@ -64,7 +64,7 @@ public:
   {
     Section root = section_of(Keys{"Fluid/Viscosity=1"} + keys +
                               boundary("0", "velocity", {"Velocity=" + formula()}));
-    return FlowCase<2>(root, GivenMesh<2>(mesh, {}));
+    return FlowCase<2>(root, MPI_COMM_WORLD, GivenMesh<2>(mesh, {}));
   }
 
   /// Of the strain, relative.
@@ -247,7 +247,7 @@ TEST(Adaptivity, CoarsensWhereNothingHappens)
                  boundary("0", "velocity", {"Velocity=30*y^2*(1 - y)^2; 0"}) + pressure_on("1", 0) +
                  wall("2", "no slip") + wall("3", "no slip") + adaptive("hp", {"Cycles=4"}));
   std::pair<int, unsigned int> at_outlet;
-  for_each_cycle(FlowCase<2>(root, GivenMesh<2>(mesh, {})),
+  for_each_cycle(FlowCase<2>(root, MPI_COMM_WORLD, GivenMesh<2>(mesh, {})),
                  [&](const FlowState<2> &state, const Json &summary)
                  {
                    const auto cell = locate_points<2>({{7.9, 0.4}}, state.spaces.dof_handler,

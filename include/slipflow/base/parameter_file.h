@@ -7,8 +7,8 @@
 
 namespace slipflow::internal
 {
-/// Read deal.II's .prm syntax. ParameterHandler's own reader needs all keys in advance and
-/// forgets their lines.
+/// Read deal.II's .prm syntax or its JSON form. ParameterHandler's own reader needs all keys in
+/// advance and forgets their lines.
 Section read_parameter_file(const std::filesystem::path &file);
 
 /// The same for text in memory. Messages call it `file`, and includes are relative to that.

@@ -49,6 +49,11 @@ public:
     return as_kind<Kind>(read_one_plugin(typeid(Kind), key, documentation, default_name));
   }
 
+  /// The same where the plugins that are registered as one kind are of several classes.
+  std::unique_ptr<Plugin> read_one_plugin(std::type_index kind, const std::string &key,
+                                          const std::string &documentation,
+                                          const std::string &default_name = "");
+
   /// The same for a list of names, which is empty by default.
   template <typename Kind>
   std::vector<std::unique_ptr<Kind>> read_plugins(const std::string &key,
@@ -65,6 +70,12 @@ public:
   /// `input_directory` if they exist there, and else to the working directory.
   std::vector<std::filesystem::path> read_input_files(const std::string &key,
                                                       const std::string &documentation);
+
+  /// The same for the whole value of a required key that has been read.
+  std::filesystem::path input_file(const std::string &key);
+
+  /// Those that the file has, and those that are declared so far.
+  std::vector<std::string> subsection_names() const;
 
   /// Declare a subsection. It is empty if the file has none of that name.
   Section &subsection(const std::string &subsection_name);
@@ -111,15 +122,17 @@ private:
     return std::unique_ptr<Kind>(static_cast<Kind *>(plugin.release()));
   }
 
-  std::unique_ptr<Plugin> read_one_plugin(std::type_index kind, const std::string &key,
-                                          const std::string &documentation,
-                                          const std::string &default_name);
   std::vector<std::unique_ptr<Plugin>>
   read_plugin_list(std::type_index kind, const std::string &key, const std::string &documentation);
   std::unique_ptr<Plugin> create_plugin(const std::string &key, const Registration &registration);
 
   bool is_declared(const std::string &key) const;
   const Entry *find(const std::string &key) const;
+  Entry *find(const std::string &key);
+  const std::string &value_of(const Declaration &declaration) const;
+  std::vector<const Section *> declared_children() const;
+  std::filesystem::path absolute_path(const std::string &typed, const Entry &entry) const;
+  void rename(const std::string &new_name, const std::string &parent_path);
   std::string origin_of(const std::string &relative_path) const;
 
   [[noreturn]] void refuse_missing(const Declaration &declaration) const;

@@ -34,8 +34,24 @@ std::string point_text(const dealii::Tensor<1, dim> &point)
 /// The finite number that is the whole of `text`, if there is one.
 std::optional<double> parse_number(const std::string &text);
 
+/// Whether it looks like "3 Pa s" or "2mm".
+bool has_unit(const std::string &text);
+
 /// The trimmed pieces between separators, empty ones included.
 std::vector<std::string> split(const std::string &text, char separator);
+
+/// Of ASCII's letters only.
+std::string in_lower_case(std::string text);
+
+/// Without the quotes that users put around a path.
+std::string unquoted(const std::string &path);
+
+/// Cut to a length that suits a message.
+std::string shortened(const std::string &text, std::size_t longest = 80);
+
+/// ParameterHandler writes any character of a name but letters and digits as '_' and two hex
+/// digits.
+std::string demangled(const std::string &name);
 
 /// Equal but for letter case.
 bool same_name(const std::string &first, const std::string &second);

@@ -18,8 +18,10 @@ struct FlowModel
   void read_gravity(Section &root);
   void read_fluid(Section &section);
   void read_discretization(Section &section, bool is_unsteady);
-  /// `names` are those of the mesh, in the order of their ids.
-  void read_boundaries(Section &section, const std::vector<std::string> &names);
+  /// `names` are those of the mesh, in the order of their ids. `hint` ends a message that one lacks
+  /// its condition.
+  void read_boundaries(Section &section, const std::vector<std::string> &names,
+                       const std::string &hint = "");
 
   /// ρ g·x. The pressure unknown is the excess over this, so that weight alone causes no flow
   /// on any mesh.

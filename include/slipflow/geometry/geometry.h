@@ -1,29 +1,20 @@
 #pragma once
 
 #include <slipflow/base/section.h>
-#include <slipflow/base/tensors.h>
-#include <slipflow/geometry/periodicity.h>
-#include <slipflow/geometry/shape.h>
-
-#include <deal.II/grid/tria.h>
-
-#include <memory>
+#include <slipflow/geometry/coarse_mesh.h>
 
 namespace slipflow::internal
 {
-/// The subsection Geometry: a shape, and how finely to mesh it.
+/// The subsection Geometry: a shape or a file, and how finely to mesh it.
 template <int dim>
 class Geometry
 {
 public:
-  void read(Section &section);
-
-  std::vector<std::string> boundary_names() const { return shape->boundary_names(); }
+  /// `wanted` are the boundaries that have conditions. Collective.
+  void read(Section &section, const std::vector<std::string> &wanted, MPI_Comm communicator);
 
   /// Counted without building anything.
-  double n_cells() const;
-  /// The cells of which every rank holds a copy.
-  double n_coarse_cells() const;
+  double n_cells() const { return coarse->n_cells() * std::pow(2., dim * refinements); }
 
   /// The key to lower if there are too many.
   const std::string &size_key() const { return key_of_size; }
@@ -35,12 +26,12 @@ public:
   /// With no refinement at all.
   void build_coarse(Triangulation<dim> &triangulation) const { build(triangulation, refinements); }
 
+  std::shared_ptr<const CoarseMesh<dim>> coarse;
+  bool is_from_file = false;
   /// The boundaries that build() joins.
   std::vector<BoundaryPair> periodic_pairs;
 
 private:
-  std::shared_ptr<const Shape<dim>> shape;
-  unsigned int coarse_cells_across = 1;
   unsigned int refinements = 0;
   std::string key_of_size;
 };

@@ -33,6 +33,7 @@ void write_text(const std::filesystem::path &file, const std::string &text, MPI_
 /// Add the root rank's text to a file.
 void append_text(const std::filesystem::path &file, const std::string &text, MPI_Comm communicator);
 
-/// In quotes, if a CSV cell needs them.
-std::string csv_cell(const std::string &text);
+/// In quotes, if a CSV cell needs them, and after an apostrophe if a spreadsheet would take it for
+/// a formula.
+std::string csv_cell(std::string text);
 } // namespace slipflow::internal

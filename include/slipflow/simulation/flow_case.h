@@ -36,7 +36,9 @@ unsigned int read_dimension(Section &root, const std::string &default_value = ""
 template <int dim>
 struct FlowCase
 {
-  explicit FlowCase(Section &root, const std::optional<GivenMesh<dim>> &given_mesh = {});
+  /// Collective.
+  explicit FlowCase(Section &root, MPI_Comm communicator = MPI_COMM_WORLD,
+                    const std::optional<GivenMesh<dim>> &given_mesh = {});
 
   /// If there is one, the geometry is not read.
   std::optional<GivenMesh<dim>> given_mesh;

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <slipflow/geometry/coarse_mesh.h>
+
+#include <filesystem>
+
+namespace slipflow::internal
+{
+/// Shape = file. It is registered among the shapes, but has no blocks.
+class FileShape : public Plugin
+{
+public:
+  void add_parameters(ParameterHandler &prm) override;
+
+  /// The first rank reads the file. `wanted` are the boundaries that have conditions. Collective.
+  template <int dim>
+  std::shared_ptr<const CoarseMesh<dim>> load(const std::filesystem::path &file,
+                                              const std::vector<std::string> &wanted,
+                                              MPI_Comm communicator) const;
+
+private:
+  /// Packed, with all that is done to it before it is split.
+  template <int dim>
+  std::string prepared_mesh(const std::filesystem::path &file,
+                            const std::vector<std::string> &wanted) const;
+
+  double scale = 1;
+  double feature_angle = 40;
+};
+} // namespace slipflow::internal

@@ -1,0 +1,92 @@
+#include <slipflow/base/child_process.h>
+#include <slipflow/base/classic_locale.h>
+#include <slipflow/base/errors.h>
+
+#include <fcntl.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <array>
+#include <cerrno>
+#include <csignal>
+#include <cstring>
+#include <system_error>
+
+namespace slipflow::internal
+{
+namespace
+{
+/// The last byte of what the child sends.
+constexpr char sends_result = 'r';
+constexpr char sends_refusal = 'e';
+
+[[noreturn]] void work_and_exit(const std::function<std::string()> &work, const int pipe_end)
+{
+  // MPI's handlers and destructors belong to the parent.
+  for (const int number : {SIGABRT, SIGBUS, SIGFPE, SIGILL, SIGINT, SIGSEGV, SIGTERM})
+    std::signal(number, SIG_DFL);
+  std::atexit([] { _exit(0); });
+  const int nowhere = open("/dev/null", O_RDWR);
+  for (const int standard : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO})
+    dup2(nowhere, standard);
+
+  std::string answer;
+  try
+  {
+    const ClassicLocale locale;
+    answer = work() + sends_result;
+  }
+  catch (const std::exception &error)
+  {
+    answer = std::string(error.what()) + sends_refusal;
+  }
+  catch (...)
+  {
+    _exit(0);
+  }
+  for (std::size_t sent = 0; sent < answer.size();)
+    if (const ssize_t count = write(pipe_end, &answer[sent], answer.size() - sent); count >= 0)
+      sent += count;
+    else if (errno != EINTR)
+      _exit(1);
+  _exit(0);
+}
+
+std::string read_to_end(const int pipe_end)
+{
+  std::string bytes;
+  std::array<char, 1 << 16> piece{};
+  for (ssize_t count = 1; count > 0 || (count < 0 && errno == EINTR);)
+    if (count = read(pipe_end, piece.data(), piece.size()); count > 0)
+      bytes.append(piece.data(), count);
+  return bytes;
+}
+} // namespace
+
+std::string in_child_process(const std::string &worker, const std::function<std::string()> &work)
+{
+  std::array<int, 2> ends{};
+  const pid_t child = pipe(ends.data()) == 0 ? fork() : -1;
+  if (child < 0)
+    throw std::system_error(errno, std::generic_category(), "cannot start " + worker);
+  close(ends[child == 0 ? 0 : 1]);
+  if (child == 0)
+    work_and_exit(work, ends[1]);
+
+  std::string answer = read_to_end(ends[0]);
+  close(ends[0]);
+  int status = 0;
+  while (waitpid(child, &status, 0) < 0 && errno == EINTR)
+    continue;
+  if (WIFSIGNALED(status))
+    throw InputError(worker + " crashed on it (" + strsignal(WTERMSIG(status)) +
+                     "). It may be damaged.");
+  if (answer.empty() || WEXITSTATUS(status) != 0)
+    throw InputError(worker + " quit without a result, as it does at a script's Exit.");
+  const char kind = answer.back();
+  answer.pop_back();
+  if (kind == sends_refusal)
+    throw InputError(answer);
+  return answer;
+}
+} // namespace slipflow::internal

@@ -1,0 +1,210 @@
+#include <slipflow/base/encoding.h>
+#include <slipflow/base/errors.h>
+#include <slipflow/base/text.h>
+#include <slipflow/geometry/mesh_file.h>
+
+#include <boost/algorithm/string.hpp>
+
+#include <unordered_map>
+
+#ifdef DEAL_II_GMSH_WITH_API
+#include <gmsh.h>
+#endif
+
+namespace slipflow::internal
+{
+#ifdef DEAL_II_GMSH_WITH_API
+namespace
+{
+/// Gmsh's order of an element's nodes.
+struct GmshType
+{
+  explicit GmshType(const int type)
+  {
+    std::string name;
+    int dimension = 0;
+    int n_corners = 0;
+    std::vector<double> places;
+    gmsh::model::mesh::getElementProperties(type, name, dimension, order, n_nodes, places,
+                                            n_corners);
+    if (n_nodes <= 0)
+      throw InputError("it has elements of the type '" + name +
+                       "', which cannot be split into quadrilaterals or hexahedra.");
+    for (int corner = 0; corner < n_corners; ++corner)
+      corners.push_back(corner);
+    // Gmsh goes round a quadrilateral.
+    for (int third = 2; n_corners == 1 << dimension && third < n_corners; third += 4)
+      std::swap(corners[third], corners[third + 1]);
+
+    const auto lies_between = [&](const int node, const int first, const int second)
+    {
+      double distance = 0;
+      for (int d = 0; d < dimension; ++d)
+        distance += std::abs(places[first * dimension + d] + places[second * dimension + d] -
+                             2 * places[node * dimension + d]);
+      return distance < 1e-9;
+    };
+    for (int node = n_corners; order == 2 && node < n_nodes; ++node)
+      for (int second = 0; second < n_corners; ++second)
+        for (int first = 0; first < second; ++first)
+          if (lies_between(node, first, second))
+            middle_nodes.emplace_back(Link(first, second), node);
+  }
+
+  int order = 0;
+  int n_nodes = 0;
+  std::vector<unsigned int> corners;
+  std::vector<std::pair<Link, unsigned int>> middle_nodes;
+};
+
+/// Copies the model that Gmsh holds.
+class GmshModel
+{
+public:
+  explicit GmshModel(const bool is_script)
+  {
+    mesh.is_from_cad = is_script;
+    read_nodes();
+    gmsh::vectorpair entities;
+    gmsh::model::getEntities(entities);
+    // Gmsh would save only these of a script's cells.
+    gmsh::vectorpair chosen;
+    gmsh::model::getPhysicalGroups(chosen, gmsh::model::getDimension());
+    for (auto entity = entities.rbegin(); entity != entities.rend(); ++entity)
+    {
+      std::vector<int> groups;
+      gmsh::model::getPhysicalGroupsForEntity(entity->first, entity->second, groups);
+      if (!is_script || chosen.empty() || !groups.empty())
+        read_entity(entity->first, entity->second, groups);
+    }
+    for (auto &entry : groups_by_tag)
+      mesh.groups.push_back(std::move(entry.second));
+    if (highest_order > 2)
+      mesh.notes.push_back(
+          formatted("Of the cells of order %d, only the corners are used.", highest_order));
+  }
+
+  MeshFile mesh;
+
+private:
+  void read_nodes()
+  {
+    std::vector<std::size_t> tags;
+    std::vector<double> coordinates;
+    std::vector<double> unused;
+    gmsh::model::mesh::getNodes(tags, coordinates, unused, -1, -1, false, false);
+    for (std::size_t i = 0; i < tags.size(); ++i)
+    {
+      node_of_tag[tags[i]] = i;
+      mesh.nodes.emplace_back(coordinates[3 * i], coordinates[3 * i + 1], coordinates[3 * i + 2]);
+    }
+  }
+
+  MeshFile::Group &group(const int dimension, const int tag)
+  {
+    const auto [entry, is_new] = groups_by_tag.try_emplace({dimension, tag});
+    if (is_new)
+    {
+      std::string name;
+      gmsh::model::getPhysicalName(dimension, tag, name);
+      name = tidy_name(as_utf8(name));
+      entry->second = {
+          static_cast<unsigned int>(dimension), name.empty() ? std::to_string(tag) : name, {}};
+    }
+    return entry->second;
+  }
+
+  void read_entity(const unsigned int dimension, const int tag, const std::vector<int> &groups)
+  {
+    std::vector<int> types;
+    std::vector<std::vector<std::size_t>> numbers;
+    std::vector<std::vector<std::size_t>> tags;
+    gmsh::model::mesh::getElements(types, numbers, tags, static_cast<int>(dimension), tag);
+    for (std::size_t t = 0; t < types.size(); ++t)
+    {
+      const GmshType type(types[t]);
+      highest_order = std::max(highest_order, type.order);
+      mesh.dimension = std::max(mesh.dimension, dimension);
+      for (std::size_t e = 0; e < numbers[t].size(); ++e)
+      {
+        const auto node = [&](const unsigned int place)
+        { return node_of_tag.at(tags[t][e * type.n_nodes + place]); };
+        Element element{type.corners, numbers[t][e]};
+        std::transform(type.corners.begin(), type.corners.end(), element.nodes.begin(), node);
+        if (dimension < mesh.dimension)
+        {
+          for (const int group_tag : groups)
+            group(dimension, std::abs(group_tag)).members.push_back(element.nodes);
+          continue;
+        }
+        for (const auto &[link, middle] : type.middle_nodes)
+          mesh.middle_nodes[std::minmax({node(link.first), node(link.second)})] = node(middle);
+        mesh.cells.push_back(std::move(element));
+      }
+    }
+  }
+
+  std::unordered_map<std::size_t, unsigned int> node_of_tag;
+  std::map<std::pair<int, int>, MeshFile::Group> groups_by_tag;
+  int highest_order = 1;
+};
+
+/// To second order, which keeps the true curves.
+void mesh_script()
+{
+  const int dimension = gmsh::model::getDimension();
+  std::vector<int> types;
+  gmsh::model::mesh::getElementTypes(types, dimension);
+  if (types.empty() && dimension > 0)
+    gmsh::model::mesh::generate(dimension);
+  gmsh::option::setNumber("Mesh.SecondOrderLinear", 0);
+  gmsh::model::mesh::setOrder(2);
+}
+
+void refuse_gmsh_errors()
+{
+  std::vector<std::string> lines;
+  gmsh::logger::get(lines);
+  for (const std::string &line : lines)
+    if (boost::starts_with(line, "Error"))
+      throw InputError("Gmsh says: " +
+                       shortened(as_utf8(trimmed(line.substr(line.find(':') + 1))), 400));
+}
+} // namespace
+
+MeshFile read_with_gmsh(const std::filesystem::path &file, const bool is_script)
+{
+  gmsh::initialize(0, nullptr, false);
+  gmsh::option::setNumber("General.Terminal", 0);
+  gmsh::option::setNumber("General.NumThreads", 1);
+  // Errors are taken from its log, where the first one is the cause.
+  gmsh::option::setNumber("General.AbortOnError", 1);
+  gmsh::logger::start();
+  try
+  {
+    gmsh::merge(file.string());
+    refuse_gmsh_errors();
+    if (is_script)
+      mesh_script();
+    refuse_gmsh_errors();
+    return GmshModel(is_script).mesh;
+  }
+  catch (const InputError &)
+  {
+    throw;
+  }
+  catch (...)
+  {
+    refuse_gmsh_errors();
+    throw InputError("Gmsh cannot read it. It may be damaged.");
+  }
+}
+#else
+MeshFile read_with_gmsh(const std::filesystem::path & /*file*/, bool /*is_script*/)
+{
+  throw InputError("this deal.II was built without Gmsh's library. Build it with "
+                   "DEAL_II_WITH_GMSH=ON, or convert the mesh to one of: " +
+                   listed(grid_in_suffixes()) + ".");
+}
+#endif
+} // namespace slipflow::internal
