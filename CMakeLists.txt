@@ -36,7 +36,7 @@ configure_file(cmake/config.h.in include/slipflow/config.h)
 
 add_library(slipflow SHARED)
 add_library(slipflow::slipflow ALIAS slipflow)
-foreach(part base geometry laws solvers kernel flow adaptivity output simulation)
+foreach(part base geometry laws solvers kernel flow adaptivity output free_surface simulation)
   slipflow_add_folder(slipflow source/${part})
 endforeach()
 # The kernel's small loops must be unrolled early for its numbers to stay in registers.
@@ -67,10 +67,19 @@ target_compile_options(slipflow_options INTERFACE
   "$<$<CXX_COMPILER_ID:GNU>:--param=inline-unit-growth=200;-fno-unroll-all-loops>")
 set_property(TARGET slipflow APPEND PROPERTY LINK_LIBRARIES slipflow_options)
 
-add_executable(slipflow_program applications/slipflow.cc)
-add_executable(slipflow::program ALIAS slipflow_program)
-set_target_properties(slipflow_program PROPERTIES OUTPUT_NAME slipflow EXPORT_NAME program)
-target_link_libraries(slipflow_program PRIVATE slipflow slipflow_options)
+# slipflow_add_program(TARGET FILE) builds applications/FILE.cc, known to users as slipflow::TARGET.
+add_custom_target(slipflow_programs)
+function(slipflow_add_program target file)
+  add_executable(slipflow_${target} applications/${file}.cc)
+  add_executable(slipflow::${target} ALIAS slipflow_${target})
+  set_target_properties(slipflow_${target} PROPERTIES OUTPUT_NAME ${file} EXPORT_NAME ${target})
+  target_link_libraries(slipflow_${target} PRIVATE slipflow slipflow_options)
+  add_dependencies(slipflow_programs slipflow_${target})
+  set(programs ${programs} slipflow_${target} PARENT_SCOPE)
+endfunction()
+set(programs)
+slipflow_add_program(program slipflow)
+slipflow_add_program(droplet slipflow-droplet)
 
 include(cmake/install.cmake)
 if(is_top_level)

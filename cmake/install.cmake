@@ -2,10 +2,10 @@
 include(CMakePackageConfigHelpers)
 
 file(RELATIVE_PATH bin_to_lib ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
-set_target_properties(slipflow_program PROPERTIES INSTALL_RPATH $ORIGIN/${bin_to_lib})
+set_target_properties(${programs} PROPERTIES INSTALL_RPATH $ORIGIN/${bin_to_lib})
 # For a deal.II outside the system's folders.
-set_target_properties(slipflow slipflow_program PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
-install(TARGETS slipflow slipflow_program EXPORT slipflow
+set_target_properties(slipflow ${programs} PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+install(TARGETS slipflow ${programs} EXPORT slipflow
   INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 
 # slipflow.h, and what it includes in turn.

@@ -100,7 +100,10 @@ def cell_numbers(grid: Grid) -> Reals:
 def read_results(directory: Path) -> Results:
     try:
         summary = json.loads((directory / "summary.json").read_text(encoding="utf-8"))
-        flow = read_grid(directory / "solution.pvd", ["velocity", "pressure", "degree"])
+        fields = ["velocity", "pressure", "degree"]
+        if "droplet" in summary:
+            fields += ["comoving_velocity", "comoving_velocity/0", "comoving_velocity/1"]
+        flow = read_grid(directory / "solution.pvd", fields)
         flow.data["cell"] = cell_numbers(flow)
         columns = read_columns(directory / "statistics.csv")
         series = columns if "time_stepping" in summary or "sweep" in summary else {}

@@ -24,11 +24,20 @@ def read_array(piece: ElementTree.Element, path: str) -> Reals:
     return values.reshape(-1, int(array.get("NumberOfComponents", 1)))
 
 
-def read_grid(collection: Path, fields: list[str]) -> Grid:
-    """The last file that a .pvd lists. Vectors become their lengths."""
-    file = ElementTree.parse(collection).findall(".//DataSet")[-1].attrib["file"]
-    pieces = ElementTree.parse(collection.parent / file).findall(".//Piece")
+def series_of(collection: Path) -> list[tuple[float, Path]]:
+    """The times and the files of a .pvd."""
+    return [(float(entry.attrib["timestep"]), collection.parent / entry.attrib["file"])
+            for entry in ElementTree.parse(collection).findall(".//DataSet")]
 
+
+def read_grid(collection: Path, fields: list[str]) -> Grid:
+    """The last file that a .pvd lists."""
+    return read_file(series_of(collection)[-1][1], fields)
+
+
+def read_file(file: Path, fields: list[str]) -> Grid:
+    """A vector gives its length, and NAME/0 its first component."""
+    pieces = ElementTree.parse(file).findall(".//Piece")
     cells = []
     first_point = 0
     for piece in pieces:
@@ -40,7 +49,11 @@ def read_grid(collection: Path, fields: list[str]) -> Grid:
         return np.vstack([read_array(piece, path) for piece in pieces])
 
     data = {}
-    for name in fields:
+    for field in fields:
+        name, _, component = field.partition("/")
         values = joined(f"PointData/DataArray[@Name='{name}']")
-        data[name] = values[:, 0] if values.shape[1] == 1 else np.linalg.norm(values, axis=1)
+        if values.shape[1] > 1 and not component:
+            data[field] = np.linalg.norm(values, axis=1)
+        else:
+            data[field] = values[:, int(component or 0)]
     return Grid(joined("Points/DataArray"), np.vstack(cells), data)

@@ -4,6 +4,7 @@
 #include <slipflow/base/formula.h>
 #include <slipflow/flow/nitsche_wall.h>
 #include <slipflow/geometry/shape.h>
+#include <slipflow/laws/contact_line_law.h>
 #include <slipflow/laws/implicit_wall_law.h>
 #include <slipflow/laws/rheology.h>
 #include <slipflow/laws/vector_wall_law.h>

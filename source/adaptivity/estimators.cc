@@ -26,6 +26,9 @@ struct EnrichedFlow
       past->offsets.reinit(solution);
       past->offsets = interpolate(state.spaces, state.past->offsets, richer);
       past->offsets.update_ghost_values();
+      if (past->mesh_velocity)
+        past->mesh_velocity.emplace(interpolate(state.spaces, *state.past->mesh_velocity, richer))
+            .update_ghost_values();
       past->last_walls = resampled(past->last_walls, richer);
       past->wall_offsets = resampled(past->wall_offsets, richer);
       system.move_in_time(state.operating_point, &*past);
@@ -36,6 +39,26 @@ struct EnrichedFlow
     if (!std::isfinite(residual_norm))
       throw ConvergenceError((system.fault.empty() ? "the stress was not found" : system.fault) +
                              ".");
+    if (state.model.has_free_surface())
+      leave_out_free_surface(state.model);
+  }
+
+  /// Its forces are known only at the nodes of the flow's own spaces.
+  void leave_out_free_surface(const FlowModel<dim> &model)
+  {
+    FlowVector marks = spaces.make_vector();
+    for (const auto &cell : spaces.dof_handler.active_cell_iterators())
+      for (const unsigned int face : cell->face_indices())
+        if (cell->is_locally_owned() && cell->at_boundary(face) &&
+            model.boundaries[spaces.boundary_index(cell->face(face)->boundary_id())]
+                .condition->is_free_surface())
+          for (const unsigned int node : nodes_on_face<dim>(face, cell->get_fe().degree + 1))
+            for (unsigned int d = 0; d < dim; ++d)
+              marks(spaces.indices(cell)[dim * node + d]) = 1;
+    marks.compress(VectorOperation::add);
+    FieldVector &momentum = residual.block(velocity_block);
+    for (unsigned int place = 0; place < momentum.locally_owned_size(); ++place)
+      momentum.local_element(place) *= marks.block(velocity_block).local_element(place) > 0 ? 0 : 1;
   }
 
   FlowState<dim> state() const { return system.state(solution); }
@@ -182,9 +205,12 @@ template <int dim>
 std::unique_ptr<Spaces<dim>> enriched(const Spaces<dim> &spaces, const Elements<dim> &elements,
                                       const unsigned int enrichment)
 {
-  return std::make_unique<Spaces<dim>>(spaces.triangulation, elements,
-                                       [&](const CellId &id)
-                                       { return spaces.cell(id)->get_fe().degree + enrichment; });
+  auto richer = std::make_unique<Spaces<dim>>(
+      spaces.triangulation, elements,
+      [&](const CellId &id) { return spaces.cell(id)->get_fe().degree + enrichment; });
+  if (const FlowVector *positions = spaces.moved_positions())
+    richer->move_to(interpolate(spaces, *positions, *richer));
+  return richer;
 }
 
 template <int dim>

@@ -49,6 +49,14 @@ public:
                     linearization.adjust(flow);
                     add_cell(flow, upwinds);
                   });
+    if (state.extra_terms != nullptr)
+    {
+      const FlowVector ghosted = with_ghosts(state.solution);
+      for (FlowMatrix *matrix : matrices)
+        if (!coarse || matrix != &coarse->matrix)
+          state.extra_terms->add_jacobian(ghosted.block(velocity_block),
+                                          matrix->block(velocity_block, velocity_block));
+    }
     for (FlowMatrix *matrix : matrices)
       matrix->compress(VectorOperation::add);
     if (schur)

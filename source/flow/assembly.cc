@@ -32,6 +32,9 @@ bool assemble_residual(const FlowState<dim> &state, FlowVector &residual, std::s
                   state.spaces.constraints.distribute_local_to_global(cell_residual(flow),
                                                                       flow.indices, residual);
                 });
+  if (state.extra_terms != nullptr)
+    state.extra_terms->add_residual(with_ghosts(state.solution).block(velocity_block),
+                                    residual.block(velocity_block));
   residual.compress(VectorOperation::add);
   if (!on_any_rank(failed, state.spaces.communicator()))
     return true;

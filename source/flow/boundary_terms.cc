@@ -24,9 +24,11 @@ Tensor<2, dim> direct_traction_derivative(const BoundaryPoint<dim> &point, const
   Tensor<2, dim> derivative = tangent.viscosity * outer_product(gradient, point.normal);
   // dη = √2 κ A:dD / g
   if (tangent.stiffening != 0)
-    derivative +=
-        numbers::SQRT2 * tangent.stiffening / tangent.rate *
-        outer_product(point.normal * point.velocity_gradient, tangent.direction * gradient);
+    derivative += numbers::SQRT2 * tangent.stiffening / tangent.rate *
+                  outer_product(point.normal * point.velocity_gradient,
+                                tangent.direction * gradient + tangent.hoop_direction * shape *
+                                                                   point.inverse_radius *
+                                                                   Point<dim>::unit_vector(0));
   if (const double outward = point.velocity * point.normal; outward < 0)
     derivative += density / 2 * shape *
                   (outward * identity<dim>() + outer_product(point.velocity, point.normal));

@@ -116,6 +116,8 @@ class Symmetry : public BoundaryCondition<dim>
 SLIPFLOW_REGISTER_BOUNDARY_TYPE(Symmetry, "symmetry",
                                 "A mirror plane: no flow through it, and no stress along it.");
 
+SLIPFLOW_REGISTER_BOUNDARY_TYPE(Axis, "axis", "The line x = 0 of an Axisymmetric case.");
+
 template <int dim>
 class Periodic : public BoundaryCondition<dim>
 {

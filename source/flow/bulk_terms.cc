@@ -26,6 +26,10 @@ void add_stiffening(const CellFlow<dim> &flow, FullMatrix<double> &jacobian)
         primal(q, a * dim + i) = point.weight * point.tangent.stiffening * along[i];
         dual(q, a * dim + i) = along_dual[i];
       }
+      const double hoop_strain = point.velocity_shapes[a] * point.inverse_radius;
+      primal(q, a * dim) +=
+          point.weight * point.tangent.stiffening * point.tangent.hoop_direction * hoop_strain;
+      dual(q, a * dim) += point.tangent.hoop_dual_direction * hoop_strain;
     }
   }
   FullMatrix<double> product(n_velocities);
@@ -33,6 +37,20 @@ void add_stiffening(const CellFlow<dim> &flow, FullMatrix<double> &jacobian)
   for (unsigned int i = 0; i < n_velocities; ++i)
     for (unsigned int j = 0; j < n_velocities; ++j)
       jacobian(i, j) += product(i, j) + product(j, i);
+}
+
+/// ∫ 2η v_r w_r / r²
+template <int dim>
+void add_hoop_viscosity(const CellFlow<dim> &flow, FullMatrix<double> &jacobian)
+{
+  for (const FlowPoint<dim> &point : flow.interior)
+  {
+    const double factor =
+        2 * point.weight * point.tangent.viscosity * point.inverse_radius * point.inverse_radius;
+    for (unsigned int a = 0; a < point.velocity_shapes.size(); ++a)
+      for (unsigned int b = 0; b < point.velocity_shapes.size(); ++b)
+        jacobian(a * dim, b * dim) += factor * point.velocity_shapes[a] * point.velocity_shapes[b];
+  }
 }
 } // namespace
 
@@ -45,6 +63,7 @@ void add_bulk_residual(const CellFlow<dim> &flow, Vector<double> &residual)
       {
         Integrand<dim> integrand{unbalanced_force(flow, point), point.extra_stress, 0,
                                  point.velocity};
+        integrand.force[0] += point.extra_hoop_stress * point.inverse_radius;
         if (terms.empty())
           return integrand;
         const Stabilizer<dim> &own = terms[&point - flow.interior.data()];
@@ -78,7 +97,7 @@ void add_bulk_jacobian(const CellFlow<dim> &flow, FullMatrix<double> &jacobian)
       const Tensor<1, dim> &gradient = point.velocity_shape_gradients[a];
       weighted_shapes(q, a) = point.weight * shape;
       inertia_terms(q, a * n_inertia_terms + dim * dim) =
-          density * point.velocity * gradient + flow.operating_point.mass * shape;
+          density * point.transport() * gradient + flow.operating_point.mass * shape;
       for (unsigned int i = 0; i < dim; ++i)
       {
         gradients(q, a * dim + i) = gradient[i];
@@ -114,6 +133,8 @@ void add_bulk_jacobian(const CellFlow<dim> &flow, FullMatrix<double> &jacobian)
         jacobian(a * dim + i, b * dim + i) += diagonal;
       }
     }
+  if (flow.model.is_axisymmetric)
+    add_hoop_viscosity(flow, jacobian);
   if (flow.operating_point.rate_scale > 0)
     add_stiffening(flow, jacobian);
 }

@@ -35,6 +35,11 @@ void CellFields<dim>::fill(const unsigned int q, FlowPoint<dim> &point) const
   }
   point.position = origin + position.jets[q].value;
   point.weight = weights[q] * determinant(jacobian);
+  if (is_axisymmetric)
+  {
+    point.weight *= 2 * numbers::PI * point.position[0];
+    point.inverse_radius = point.position[0] > 1e-10 * jacobian.norm() ? 1 / point.position[0] : 0;
+  }
   point.inverse_jacobian = invert(jacobian);
   point.velocity = velocity.jets[q].value;
   point.velocity_gradient = velocity_slopes * point.inverse_jacobian;

@@ -27,6 +27,7 @@ CellFlow<dim>::CellFlow(const FlowState<dim> &state)
       past(state.past), fluid(operating_point.viscous_law(*model.rheology)), ghosted(state.solution)
 {
   ghosted.update_ghost_values();
+  fields.is_axisymmetric = model.is_axisymmetric;
 }
 
 template <int dim>
@@ -67,6 +68,12 @@ void CellFlow<dim>::read_past()
   past_field.evaluate(grid().tables(&LineBases::velocity));
   for (unsigned int q = 0; q < interior.size(); ++q)
     interior[q].past_momentum = model.density * past_field.jets[q].value;
+  if (!past->mesh_velocity)
+    return;
+  read_velocity(past->mesh_velocity->block(velocity_block), past_field.nodal);
+  past_field.evaluate(grid().tables(&LineBases::velocity));
+  for (unsigned int q = 0; q < interior.size(); ++q)
+    interior[q].mesh_velocity = past_field.jets[q].value;
 }
 
 template <int dim>
@@ -90,7 +97,9 @@ void CellFlow<dim>::reinit(const CellIterator<dim> &new_cell)
 
   unsigned int n_points = 0;
   for (const unsigned int face : GeometryInfo<dim>::face_indices())
-    if (cell->at_boundary(face))
+    if (cell->at_boundary(face) &&
+        !model.boundaries[spaces.boundary_index(cell->face(face)->boundary_id())]
+             .condition->is_axis())
     {
       n_points += points_per_face();
       if (boundary.size() < n_points)
@@ -115,7 +124,8 @@ void CellFlow<dim>::recover_stress()
       point.threshold = law != nullptr ? law->threshold(point.wall_point)
                                        : std::numeric_limits<double>::infinity();
       if (point.condition->is_outflow())
-        point.tangent = fluid.tangent(symmetrize(point.velocity_gradient), point.position);
+        point.tangent =
+            fluid.tangent(symmetrize(point.velocity_gradient), point.position, point.hoop_strain());
     }
   }
   catch (const LawError &error)
@@ -224,6 +234,14 @@ std::vector<FlowPoint<dim>> CellFlow<dim>::at(const Grid<dim> &points) const
     result[q].hydrostatic_pressure = model.hydrostatic_pressure(result[q].position);
     result[q].extra_stress = stress.jets[q].value;
   }
+  if (!model.is_axisymmetric)
+    return result;
+  TensorProduct<dim, double> hoop_stress;
+  for (const FlowPoint<dim> &point : interior)
+    hoop_stress.nodal.push_back(point.extra_hoop_stress);
+  hoop_stress.evaluate(points.tables(&LineBases::stress));
+  for (unsigned int q = 0; q < result.size(); ++q)
+    result[q].extra_hoop_stress = hoop_stress.jets[q].value;
   return result;
 }
 

@@ -44,6 +44,18 @@ void evaluate_condition(const BoundaryCondition<dim> &condition, const SurfacePo
 }
 
 template <int dim>
+void check_axis(const BoundaryCondition<dim> &condition, const SurfacePoint<dim> &point)
+{
+  const bool is_on_axis = std::abs(point.position[0]) <= 1e-8 * point.area;
+  if (is_on_axis != condition.is_axis())
+    throw InputError("Type",
+                     "at " + point_text(point.position) +
+                         (is_on_axis
+                              ? ", this boundary lies on the axis. Set its Type to axis."
+                              : ", this boundary lies off the axis, x = 0. Choose another Type."));
+}
+
+template <int dim>
 void check_flux_balance(const FlowModel<dim> &model, const Spaces<dim> &spaces, const double time,
                         const double typical_speed)
 {
@@ -53,10 +65,11 @@ void check_flux_balance(const FlowModel<dim> &model, const Spaces<dim> &spaces, 
   {
     const Tensor<1, dim> velocity =
         model.boundaries[point.boundary].condition->velocity(point.position, time);
-    fluxes[point.boundary] += point.area * velocity * point.normal;
+    const double area = point.area * model.revolution(point.position);
+    fluxes[point.boundary] += area * velocity * point.normal;
     // Allow for the error of quadrature, and for that of the normal of a wall that slides.
-    allowed += point.area * (5e-4 * std::abs(velocity * point.normal) +
-                             1e-7 * (velocity.norm() + typical_speed));
+    allowed += area * (5e-4 * std::abs(velocity * point.normal) +
+                       1e-7 * (velocity.norm() + typical_speed));
   };
   for_each_surface_point(spaces, spaces.mappings, add_point);
   Utilities::MPI::sum(fluxes, spaces.communicator(), fluxes);
@@ -86,9 +99,18 @@ void check_data(const FlowModel<dim> &model, const Spaces<dim> &spaces, const do
 {
   const auto evaluate_boundary = [&](const SurfacePoint<dim> &point)
   {
+    if (model.is_axisymmetric && point.position[0] < -1e-8 * point.area)
+      throw InputError("Axisymmetric", "x is the radius, but the domain reaches " +
+                                           point_text(point.position) +
+                                           ". Take only the half with x >= 0.");
     const auto &boundary = model.boundaries[point.boundary];
     within_section("Boundaries/" + boundary.name,
-                   [&] { evaluate_condition(*boundary.condition, point, time); });
+                   [&]
+                   {
+                     if (model.is_axisymmetric)
+                       check_axis(*boundary.condition, point);
+                     evaluate_condition(*boundary.condition, point, time);
+                   });
   };
   refuse_together(spaces.communicator(),
                   [&]

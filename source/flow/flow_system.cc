@@ -19,13 +19,23 @@ template <int dim>
 FlowSystem<dim>::FlowSystem(const FlowModel<dim> &model, const Spaces<dim> &spaces,
                             const LinearMethod method, const bool has_mass)
     : model(model), spaces(spaces), linear_solver(linear_system, method),
-      free_motions(has_mass ? std::vector<FieldVector>() : free_rigid_motions(model, spaces)),
+
       at_rest(spaces.make_vector()), loads(spaces.make_vector())
 {
   linear_system.dimension = dim;
   operating_point.walls_held = true;
   at_rest.block(pressure_block) = resting_pressure();
 
+  set_free_motions(has_mass ? std::vector<FieldVector>() : free_rigid_motions(model, spaces));
+  set_viscosity(model.rheology->viscosity);
+  operating_point.walls_held = false;
+}
+
+template <int dim>
+void FlowSystem<dim>::set_free_motions(std::vector<FieldVector> motions)
+{
+  free_motions = std::move(motions);
+  linear_system.null_space = {};
   for (const FieldVector &motion : free_motions)
   {
     FlowVector mode = spaces.make_vector();
@@ -38,9 +48,6 @@ FlowSystem<dim>::FlowSystem(const FlowModel<dim> &model, const Spaces<dim> &spac
     mode.block(pressure_block) = 1;
     add_null_mode(mode);
   }
-
-  set_viscosity(model.rheology->viscosity);
-  operating_point.walls_held = false;
 }
 
 template <int dim>
@@ -131,7 +138,8 @@ double FlowSystem<dim>::resting_pressure() const
 template <int dim>
 void FlowSystem<dim>::add_null_mode(FlowVector mode)
 {
-  const FlowVector weights = apply_mass(state(mode));
+  const FlowVector weights =
+      apply_mass(FlowState<dim>{model, spaces, mode, held_at_rest().operating_point});
   spaces.constraints.set_zero(mode);
   linear_system.null_space.add(mode, weights);
 }

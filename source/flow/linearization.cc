@@ -26,9 +26,16 @@ void Linearization<dim>::advance_dual_direction(const StressTangent<dim> &last,
                                                 StressTangent<dim> &now)
 {
   const SymmetricTensor<2, dim> strain = now.rate / last.rate * now.direction;
-  now.dual_direction = strain - last.direction * (strain - last.direction) * last.dual_direction;
+  const double hoop_strain = now.rate / last.rate * now.hoop_direction;
+  const double growth = last.direction * (strain - last.direction) +
+                        last.hoop_direction * (hoop_strain - last.hoop_direction);
+  now.dual_direction = strain - growth * last.dual_direction;
+  now.hoop_dual_direction = hoop_strain - growth * last.hoop_dual_direction;
   // With |B| ≤ 1, the tangent stays positive definite.
-  now.dual_direction /= std::max(1., now.dual_direction.norm());
+  const double excess =
+      std::max(1., std::hypot(now.dual_direction.norm(), now.hoop_dual_direction));
+  now.dual_direction /= excess;
+  now.hoop_dual_direction /= excess;
 }
 
 template <int dim>

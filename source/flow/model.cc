@@ -22,12 +22,16 @@ std::string with_semicolons(const std::string &text)
 } // namespace
 
 template <int dim>
-void FlowModel<dim>::read_gravity(Section &root)
+void FlowModel<dim>::read_top_level(Section &root)
 {
+  unsigned int revolves = 0;
   Formula acceleration(dim);
   root.read(
       [&](ParameterHandler &prm)
       {
+        add_choice(
+            prm, "Axisymmetric", revolves, {"false", "true"}, "false",
+            "Whether the plane stands for its revolution about the y axis, with x as the radius.");
         prm.declare_entry(
             "Gravity", "0",
             checked_by_action(formatted("%d constants, separated by ';' or ', '", dim)),
@@ -38,6 +42,11 @@ void FlowModel<dim>::read_gravity(Section &root)
   if (!acceleration.is_constant())
     throw InputError("Gravity", "must be constant. Give a force that varies as Fluid/Body force.");
   gravity = in_dimension<dim>(acceleration.vector({}));
+  is_axisymmetric = revolves == 1;
+  if (is_axisymmetric && dim == 3)
+    throw InputError("Axisymmetric", "this needs Dimension = 2. Set that, or remove this key.");
+  if (is_axisymmetric && gravity[0] != 0)
+    throw InputError("Gravity", "in an Axisymmetric case it must lie along the axis, y.");
 }
 
 template <int dim>
@@ -99,6 +108,10 @@ void FlowModel<dim>::read_boundaries(Section &section, const std::vector<std::st
     auto condition = own.read_plugin<BoundaryCondition<dim>>("Type", "The kind of boundary.");
     condition->read_plugins(own);
     own.finish();
+    if (condition->is_axis() && !is_axisymmetric)
+      throw InputError(
+          "Boundaries/" + name + "/Type",
+          "an axis needs 'set Axisymmetric = true'. A mirror plane has the Type symmetry.");
     boundaries.push_back({name, std::move(condition)});
   }
 }
@@ -142,11 +155,21 @@ void FlowModel<dim>::set_periods(const std::vector<Tensor<1, dim>> &shifts)
   driving_gravity = 0;
   Tensor<2, dim> across = identity<dim>();
   for (const Tensor<1, dim> &period : periods)
-    if (const Tensor<1, dim> rest = across * period; rest.norm() > 1e-8 * period.norm())
+    if (is_axisymmetric && std::abs(period[0]) > 1e-8 * period.norm())
+      throw InputError("Axisymmetric", "the flow can be periodic only along the axis, y.");
+    else if (const Tensor<1, dim> rest = across * period; rest.norm() > 1e-8 * period.norm())
     {
       driving_gravity += gravity * rest / rest.norm_square() * rest;
       across -= outer_product(rest, rest) / rest.norm_square();
     }
+}
+
+template <int dim>
+bool FlowModel<dim>::has_free_surface() const
+{
+  return std::any_of(boundaries.begin(), boundaries.end(),
+                     [](const Boundary &boundary)
+                     { return boundary.condition->is_free_surface(); });
 }
 
 template <int dim>

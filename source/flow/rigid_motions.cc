@@ -103,6 +103,9 @@ std::vector<Vector<double>> free_combinations(const FlowModel<dim> &model,
   for_each_surface_point(spaces, hp::MappingCollection<dim>(MappingQ<dim>(6)), add_point);
   Utilities::MPI::sum(resistance, spaces.communicator(), resistance);
   Utilities::MPI::sum(size, spaces.communicator(), size);
+  // About an axis, only the shift along it is rigid.
+  for (unsigned int i = 0; model.is_axisymmetric && i < n_motions<dim>; ++i)
+    resistance(i, i) += i != 1 ? size(0, 0) : 0;
   // Only a rotation about a period is periodic.
   for (const Tensor<1, dim> &period : model.periods)
     for (unsigned int i = 0; i < n_motions<dim>; ++i)

@@ -64,10 +64,10 @@ FullMatrix<double> pressure_transport(const CellFlow<dim> &flow)
   const double density = flow.operating_point.density;
   FullMatrix<double> matrix = zero_pressure_matrix(flow);
   for (const FlowPoint<dim> &point : flow.interior)
-    add_pressure_terms(point, 0, density / point.tangent.viscosity * point.velocity, 0, matrix);
+    add_pressure_terms(point, 0, density / point.tangent.viscosity * point.transport(), 0, matrix);
   for (const BoundaryPoint<dim> &point : flow.boundary)
   {
-    if (point.condition->is_periodic())
+    if (point.condition->is_periodic() || point.condition->is_free_surface())
       continue;
     const double viscosity = flow.interior[point.stress_shapes[0].first].tangent.viscosity;
     add_pressure_terms(point, density / viscosity * std::max(-point.normal_velocity(), 0.), {}, 0,

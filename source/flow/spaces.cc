@@ -47,6 +47,7 @@ template <int dim>
 void Spaces<dim>::make_mappings()
 {
   mappings = {};
+  moved.reset();
   for (unsigned int i = 0; i < this->elements.size(); ++i)
     mappings.push_back(CachedMapping<dim>(mapping_degree(this->elements[i].degree)));
 }
@@ -55,6 +56,35 @@ template <int dim>
 const std::vector<Point<dim>> &Spaces<dim>::mapping_points(const CellIterator<dim> &cell) const
 {
   return static_cast<const CachedMapping<dim> &>(mappings[cell->active_fe_index()]).points_of(cell);
+}
+
+template <int dim>
+void Spaces<dim>::move_to(const FlowVector &positions)
+{
+  moved.emplace(positions).update_ghost_values();
+  const FieldVector &coordinates = moved->block(velocity_block);
+  // From the velocity's nodes to the mapping's, for each element.
+  std::vector<LineTable> lines;
+  for (unsigned int i = 0; i < this->elements.size(); ++i)
+    lines.emplace_back(line_nodes(this->elements[i].degree),
+                       line_nodes(mapping_degree(this->elements[i].degree)));
+
+  TensorProduct<dim, Tensor<1, dim>> field;
+  for (const auto &cell : dof_handler.active_cell_iterators())
+    if (cell->is_locally_owned())
+    {
+      const unsigned int element = cell->active_fe_index();
+      field.nodal.resize(Utilities::pow(lines[element].n_nodes, dim));
+      for (unsigned int i = 0; i < dim * field.nodal.size(); ++i)
+        field.nodal[i / dim][i % dim] = coordinates(indices(cell)[i]);
+      LineTables<dim> tables;
+      tables.fill(&lines[element]);
+      field.evaluate(tables);
+      std::vector<Point<dim>> points(field.jets.size());
+      for (unsigned int node = 0; node < points.size(); ++node)
+        points[this->mapping_order[element][node]] = Point<dim>(field.jets[node].value);
+      static_cast<const CachedMapping<dim> &>(mappings[element]).move(cell, std::move(points));
+    }
 }
 
 template <int dim>

@@ -12,7 +12,7 @@ template <int dim>
 Stabilizer<dim> stabilizer_at(const CellFlow<dim> &flow, const FlowPoint<dim> &point)
 {
   Stabilizer<dim> terms;
-  const double speed = point.velocity.norm();
+  const double speed = point.transport().norm();
   if (speed == 0)
     return terms;
   double steepest = 0;
@@ -20,10 +20,10 @@ Stabilizer<dim> stabilizer_at(const CellFlow<dim> &flow, const FlowPoint<dim> &p
     steepest = std::max(steepest, point.inverse_jacobian[d].norm_square());
   const double spacing = 1 / (std::sqrt(steepest) * flow.degree());
   const double density = flow.operating_point.density;
-  const Tensor<1, dim> along = point.velocity / speed;
-  terms.expansion = density * trace(point.velocity_gradient) / 2;
+  const Tensor<1, dim> along = point.transport() / speed;
+  terms.expansion = density * point.divergence() / 2;
   terms.bulk_viscosity = density * speed * spacing / 2;
-  terms.compression_derivative = trace(point.velocity_gradient) * density * spacing / 2 * along;
+  terms.compression_derivative = point.divergence() * density * spacing / 2 * along;
 
   const double peclet = density * speed * spacing / (flow.degree() * point.tangent.viscosity);
   if (peclet <= 1)
@@ -32,7 +32,7 @@ Stabilizer<dim> stabilizer_at(const CellFlow<dim> &flow, const FlowPoint<dim> &p
   const double squared_rate = crossing + std::pow(flow.operating_point.mass / density, 2);
   const double time = 0.5 / std::sqrt(squared_rate);
   const double share = 1 - 1 / peclet;
-  terms.streamline = share * time * point.velocity;
+  terms.streamline = share * time * point.transport();
   terms.streamline_derivative =
       time * (share * identity<dim>() +
               (1 / peclet - share * crossing / squared_rate) * outer_product(along, along));
@@ -44,7 +44,7 @@ template <int dim>
 class StressField : public TensorProduct<dim, SymmetricTensor<2, dim>>
 {
 public:
-  explicit StressField(const CellFlow<dim> &flow) : flow(flow)
+  explicit StressField(const CellFlow<dim> &flow) : hoop(flow.interior.size()), flow(flow)
   {
     this->nodal.resize(flow.interior.size());
   }
@@ -56,8 +56,11 @@ public:
     Tensor<1, dim> sum;
     for (unsigned int d = 0; d < dim; ++d)
       sum += this->jets[q].slopes[d] * flow.interior[q].inverse_jacobian[d];
-    return sum;
+    const Tensor<1, dim> radial = flow.interior[q].inverse_radius * Point<dim>::unit_vector(0);
+    return sum + this->nodal[q] * radial - hoop[q] * radial;
   }
+
+  std::vector<double> hoop;
 
 private:
   const CellFlow<dim> &flow;
@@ -76,10 +79,12 @@ struct Variation
     }
     velocity[unknown % dim] = point.velocity_shapes[unknown / dim];
     gradient[unknown % dim] = point.velocity_shape_gradients[unknown / dim];
+    hoop_strain = velocity[0] * point.inverse_radius;
   }
 
   Tensor<1, dim> velocity;
   Tensor<2, dim> gradient;
+  double hoop_strain = 0;
   Tensor<1, dim> pressure_gradient;
 };
 
@@ -94,13 +99,8 @@ void vary_stress(const CellFlow<dim> &flow, const FullMatrix<double> &wall_resid
     subtract_lifting(flow.interior, flow.boundary[i],
                      get_column_block<dim>(wall_residuals, i, unknown), stress.nodal);
   for (unsigned int q = 0; q < flow.interior.size(); ++q)
-  {
-    const StressTangent<dim> &tangent = flow.interior[q].tangent;
-    const SymmetricTensor<2, dim> strain = stress.nodal[q];
-    stress.nodal[q] = 2 * tangent.viscosity * strain +
-                      tangent.stiffening * ((tangent.dual_direction * strain) * tangent.direction +
-                                            (tangent.direction * strain) * tangent.dual_direction);
-  }
+    std::tie(stress.nodal[q], stress.hoop[q]) = flow.interior[q].tangent.stress(
+        stress.nodal[q], Variation<dim>(flow.interior[q], unknown).hoop_strain);
   stress.differentiate();
 }
 } // namespace
@@ -121,7 +121,10 @@ std::vector<Stabilizer<dim>> stabilizers(const CellFlow<dim> &flow)
 
   StressField<dim> stress(flow);
   for (unsigned int q = 0; q < all.size(); ++q)
+  {
     stress.nodal[q] = flow.interior[q].extra_stress;
+    stress.hoop[q] = flow.interior[q].extra_hoop_stress;
+  }
   stress.differentiate();
   for (unsigned int q = 0; q < all.size(); ++q)
     all[q].imbalance = unbalanced_force(flow, flow.interior[q]) - stress.divergence(q);
@@ -149,14 +152,15 @@ void add_stabilization_jacobian(const CellFlow<dim> &flow, FullMatrix<double> &j
       const Stabilizer<dim> &terms = all[q];
       const Variation<dim> change(point, unknown);
       const Tensor<1, dim> imbalance = at.mass * change.velocity +
-                                       at.density * (change.gradient * point.velocity +
+                                       at.density * (change.gradient * point.transport() +
                                                      point.velocity_gradient * change.velocity) +
                                        change.pressure_gradient - stress.divergence(q);
-      const double compression = terms.bulk_viscosity * trace(change.gradient) +
-                                 terms.compression_derivative * change.velocity;
+      const double divergence = trace(change.gradient) + change.hoop_strain;
+      const double compression =
+          terms.bulk_viscosity * divergence + terms.compression_derivative * change.velocity;
       return Integrand<dim>{
-          terms.expansion * change.velocity +
-              at.density / 2 * trace(change.gradient) * point.velocity,
+          terms.expansion * change.velocity + at.density / 2 * divergence * point.velocity +
+              compression * point.inverse_radius * Point<dim>::unit_vector(0),
           outer_product(imbalance, terms.streamline) +
               outer_product(terms.imbalance, terms.streamline_derivative * change.velocity) +
               compression * identity<dim>(),

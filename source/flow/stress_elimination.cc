@@ -78,8 +78,22 @@ template <int dim>
 void set_stress(const ViscousLaw &fluid, const SymmetricTensor<2, dim> &strain,
                 FlowPoint<dim> &point)
 {
-  point.tangent = fluid.tangent(strain, point.position);
+  point.tangent = fluid.tangent(strain, point.position, point.hoop_strain());
   point.extra_stress = 2 * point.tangent.viscosity * strain;
+  point.extra_hoop_stress = 2 * point.tangent.viscosity * point.hoop_strain();
+}
+
+/// The derivative of τn by the velocity of one node.
+template <int dim>
+Tensor<2, dim> strain_traction(const FlowPoint<dim> &point, const unsigned int node,
+                               const Tensor<1, dim> &normal)
+{
+  Tensor<2, dim> traction = point.tangent.traction(point.velocity_shape_gradients[node], normal);
+  if (point.inverse_radius > 0)
+    traction += outer_product(
+        point.tangent.stress({}, point.velocity_shapes[node] * point.inverse_radius).first * normal,
+        Point<dim>::unit_vector(0));
+  return traction;
 }
 
 template <int dim>
@@ -141,8 +155,12 @@ private:
     for (BoundaryPoint<dim> &point : boundary)
     {
       point.extra_stress = 0;
+      point.extra_hoop_stress = 0;
       for (const auto &[node, shape] : point.stress_shapes)
+      {
         point.extra_stress += shape * interior[node].extra_stress;
+        point.extra_hoop_stress += shape * interior[node].extra_hoop_stress;
+      }
     }
   }
 
@@ -247,8 +265,7 @@ BoundaryDerivatives differentiate_boundary(const std::vector<FlowPoint<dim>> &in
     {
       Tensor<2, dim> traction;
       for (const auto &[node, shape] : point.stress_shapes)
-        traction += shape * interior[node].tangent.traction(
-                                interior[node].velocity_shape_gradients[a], point.normal);
+        traction += shape * strain_traction(interior[node], a, point.normal);
       add_block(result.strain_traction, i, a, traction);
       add_block(source, i, a,
                 point.velocity_shapes[a] *

@@ -24,15 +24,26 @@ void Geometry<dim>::read(Section &section, const std::vector<std::string> &wante
                           whole_number(0, 30));
       });
   section.finish();
-  key_of_size = refinements > 0 ? "Refinements" : is_from_file ? "File" : "Cells across";
+  if (!is_from_file)
+  {
+    set(std::static_pointer_cast<const Shape<dim>>(shape), cells_across,
+        refinements > 0 ? "Geometry/Refinements" : "Geometry/Cells across");
+    return;
+  }
+  key_of_size = refinements > 0 ? "Geometry/Refinements" : "Geometry/File";
+  coarse = file->load<dim>(section.input_file("File"), wanted, communicator);
+}
 
+template <int dim>
+void Geometry<dim>::set(std::shared_ptr<const Shape<dim>> shape, unsigned int cells_across,
+                        std::string size_path)
+{
+  key_of_size = std::move(size_path);
   // Every rank holds the coarse mesh, so get the cells from refinement, as long as the coarse
   // count divides well among a shape's blocks.
   for (; cells_across % (cells_across < 32 ? 8 : 2) == 0; cells_across /= 2)
     ++refinements;
-  coarse = is_from_file
-               ? file->load<dim>(section.input_file("File"), wanted, communicator)
-               : mesh_of_blocks(std::static_pointer_cast<const Shape<dim>>(shape), cells_across);
+  coarse = mesh_of_blocks(std::move(shape), cells_across);
 }
 
 template <int dim>

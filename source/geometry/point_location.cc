@@ -23,7 +23,12 @@ double allowed_distance(const typename DoFHandler<dim>::active_cell_iterator &ce
           Point<dim - 1>(0.5 * GeometryInfo<dim - 1>::unit_cell_vertex((1U << (dim - 1)) - 1)),
           f / 2, f % 2);
       const Point<dim> centre = mapping.transform_unit_to_real_cell(cell, unit_centre);
-      bulge = std::max(bulge, centre.distance(cell->face(f)->center()));
+      Point<dim> between_corners;
+      for (unsigned int corner = 0; corner < GeometryInfo<dim>::vertices_per_face; ++corner)
+        between_corners +=
+            mapping.get_vertices(cell)[GeometryInfo<dim>::face_to_cell_vertices(f, corner)] /
+            GeometryInfo<dim>::vertices_per_face;
+      bulge = std::max(bulge, centre.distance(between_corners));
     }
   return 1e-6 * cell->diameter() + 0.1 * bulge;
 }

@@ -5,14 +5,15 @@ namespace slipflow::internal
 {
 template <int dim>
 StressTangent<dim> ViscousLaw::tangent(const SymmetricTensor<2, dim> &strain,
-                                       const Point<dim> &position) const
+                                       const Point<dim> &position, const double hoop_strain) const
 {
   StressTangent<dim> result;
   result.viscosity = viscosity;
   if (rheology == nullptr)
     return result;
 
-  result.rate = std::sqrt(2 * strain * strain + resting_rate * resting_rate);
+  result.rate =
+      std::sqrt(2 * (strain * strain + hoop_strain * hoop_strain) + resting_rate * resting_rate);
   // The rheology is not to blame for an iterate that has overflowed.
   if (!std::isfinite(result.rate))
     return result;
@@ -32,11 +33,12 @@ StressTangent<dim> ViscousLaw::tangent(const SymmetricTensor<2, dim> &strain,
   }
   result.direction = numbers::SQRT2 / result.rate * strain;
   result.dual_direction = result.direction;
+  result.hoop_dual_direction = result.hoop_direction = numbers::SQRT2 / result.rate * hoop_strain;
   return result;
 }
 
-template StressTangent<2> ViscousLaw::tangent(const SymmetricTensor<2, 2> &,
-                                              const Point<2> &) const;
-template StressTangent<3> ViscousLaw::tangent(const SymmetricTensor<2, 3> &,
-                                              const Point<3> &) const;
+template StressTangent<2> ViscousLaw::tangent(const SymmetricTensor<2, 2> &, const Point<2> &,
+                                              double) const;
+template StressTangent<3> ViscousLaw::tangent(const SymmetricTensor<2, 3> &, const Point<3> &,
+                                              double) const;
 } // namespace slipflow::internal

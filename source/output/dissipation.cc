@@ -11,7 +11,8 @@ class Dissipation : public Postprocessor<dim>
         [](const FlowValues<dim> &point)
         {
           return point.stress * symmetrize(point.velocity_gradient) +
-                 point.pressure * trace(point.velocity_gradient);
+                 point.pressure * trace(point.velocity_gradient) +
+                 (point.hoop_stress + point.pressure) * point.hoop_strain;
         });
     double walls = 0;
     for (const std::string &name : solution.boundary_names())

@@ -1,4 +1,5 @@
 #include <slipflow/output/fields.h>
+#include <slipflow/output/measurements.h>
 #include <slipflow/output/vtu_writer.h>
 
 #include <deal.II/base/quadrature_lib.h>
@@ -31,6 +32,12 @@ void write_fields(const FlowState<dim> &state, const Vector<float> &indicators,
       {"velocity", 1}, {"pressure", 0}, {"stress", 2}, {"degree", 0}, {"rank", 0}};
   if (indicators.size() > 0)
     fields.push_back({"indicator", 0});
+  if (state.model.is_axisymmetric)
+    fields.push_back({"hoop_stress", 0});
+  const std::optional<Tensor<1, dim>> frame =
+      state.model.has_free_surface() ? std::optional(mean_velocity(state)) : std::nullopt;
+  if (frame)
+    fields.push_back({"comoving_velocity", 1});
   VtuWriter<dim, dim> writer(fields);
   std::vector<double> values;
   for_each_grid(state,
@@ -46,10 +53,40 @@ void write_fields(const FlowState<dim> &state, const Vector<float> &indicators,
                     append(values, cell->subdomain_id());
                     if (indicators.size() > 0)
                       append(values, indicators[cell->active_cell_index()]);
+                    if (state.model.is_axisymmetric)
+                      append(values, point.extra_hoop_stress - point.pressure());
+                    if (frame)
+                      append(values, point.velocity - *frame);
                     append(values, point.position);
                   }
                   writer.add_patch(cell->get_fe().degree, values);
                 });
+  writer.write(file, state.spaces.communicator());
+}
+
+template <int dim>
+void write_interface(const FlowState<dim> &state, const std::filesystem::path &file)
+{
+  const unsigned int pieces = 2 * state.model.degree;
+  const LineBases line(state.model.degree, QIterated<1>(QTrapezoid<1>(), pieces));
+  VtuWriter<dim - 1, dim> writer({{"velocity", 1}});
+  for_each_cell(
+      state, Cells::at_boundary,
+      [&](const CellFlow<dim> &flow)
+      {
+        for (unsigned int first = 0; first < flow.boundary.size(); first += flow.points_per_face())
+          if (flow.boundary[first].condition->is_free_surface())
+          {
+            std::vector<double> values;
+            for (const FlowPoint<dim> &point :
+                 flow.at(flow.bases().template on_face<dim>(flow.boundary[first].face, line)))
+            {
+              append(values, point.velocity);
+              append(values, point.position);
+            }
+            writer.add_patch(pieces, values);
+          }
+      });
   writer.write(file, state.spaces.communicator());
 }
 
@@ -70,6 +107,8 @@ template void write_fields(const FlowState<2> &, const Vector<float> &,
                            const std::filesystem::path &);
 template void write_fields(const FlowState<3> &, const Vector<float> &,
                            const std::filesystem::path &);
+template void write_interface(const FlowState<2> &, const std::filesystem::path &);
+template void write_interface(const FlowState<3> &, const std::filesystem::path &);
 template double max_speed(const FlowState<2> &);
 template double max_speed(const FlowState<3> &);
 } // namespace slipflow::internal

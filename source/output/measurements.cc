@@ -5,18 +5,6 @@ namespace slipflow::internal
 {
 namespace
 {
-template <int rank, int dim>
-Json to_json(const Tensor<rank, dim> &tensor)
-{
-  Json list = Json::array();
-  for (unsigned int i = 0; i < dim; ++i)
-    if constexpr (rank == 1)
-      list.push_back(tensor[i]);
-    else
-      list.push_back(to_json(tensor[i]));
-  return list;
-}
-
 template <int dim>
 struct BoundaryTotals
 {
@@ -53,7 +41,7 @@ Json measure_boundaries(const FlowState<dim> &state)
     Json &entry = result[state.model.boundaries[id].name];
     entry["area"] = area;
     entry["flux"] = sum(own.flux);
-    entry["force"] = to_json(sum(own.force));
+    entry["force"] = to_json(revolved(state.model, sum(own.force)));
     if (state.model.boundaries[id].condition->is_wall())
     {
       entry["slip_fraction"] = sum(own.slipping_area) / area;
@@ -72,14 +60,50 @@ double kinetic_energy(const FlowState<dim> &state)
 }
 
 template <int dim>
-Json measure_probes(const Solution<dim> &solution, const std::vector<Point<dim>> &probes)
+Tensor<1, dim> mean_velocity(const FlowState<dim> &state)
+{
+  double volume = 0;
+  Tensor<1, dim> integral;
+  for_each_cell(state, Cells::all,
+                [&](const CellFlow<dim> &flow)
+                {
+                  volume += flow.volume;
+                  for (const FlowPoint<dim> &point : flow.interior)
+                    integral += point.weight * point.velocity;
+                });
+  MPI_Comm communicator = state.spaces.communicator();
+  return revolved(state.model, Utilities::MPI::sum(integral, communicator)) /
+         Utilities::MPI::sum(volume, communicator);
+}
+
+template <int dim>
+Json measure_probes(const FlowState<dim> &state, const std::vector<Point<dim>> &probes)
 {
   Json result = Json::array();
-  for (const FlowValues<dim> &probe : solution.at(probes))
-    result.push_back({{"point", to_json(probe.position)},
-                      {"velocity", to_json(probe.velocity)},
-                      {"pressure", probe.pressure},
-                      {"stress", to_json(Tensor<2, dim>(probe.stress))}});
+  const auto add = [&](const std::vector<Point<dim>> &points)
+  {
+    for (const FlowValues<dim> &probe : Solution<dim>(state).at(points))
+    {
+      result.push_back({{"point", to_json(probe.position)},
+                        {"velocity", to_json(probe.velocity)},
+                        {"pressure", probe.pressure},
+                        {"stress", to_json(Tensor<2, dim>(probe.stress))}});
+      if (state.model.is_axisymmetric)
+        result.back()["hoop_stress"] = probe.hoop_stress;
+    }
+  };
+  if (!state.model.has_free_surface())
+    add(probes);
+  else
+    for (const Point<dim> &probe : probes)
+      try
+      {
+        add({probe});
+      }
+      catch (const InputError &)
+      {
+        result.push_back({{"point", to_json(probe)}});
+      }
   return result;
 }
 
@@ -87,6 +111,8 @@ template Json measure_boundaries(const FlowState<2> &);
 template Json measure_boundaries(const FlowState<3> &);
 template double kinetic_energy(const FlowState<2> &);
 template double kinetic_energy(const FlowState<3> &);
-template Json measure_probes(const Solution<2> &, const std::vector<Point<2>> &);
-template Json measure_probes(const Solution<3> &, const std::vector<Point<3>> &);
+template Tensor<1, 2> mean_velocity(const FlowState<2> &);
+template Tensor<1, 3> mean_velocity(const FlowState<3> &);
+template Json measure_probes(const FlowState<2> &, const std::vector<Point<2>> &);
+template Json measure_probes(const FlowState<3> &, const std::vector<Point<3>> &);
 } // namespace slipflow::internal

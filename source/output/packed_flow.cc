@@ -174,6 +174,7 @@ PackedFlow pack_flow(const MeshedFlow<dim> &flow)
 
   PackedFlow packed;
   packed.description = {{"levels", levels.size()},
+                        {"position_levels", flow.positions.size()},
                         {"wall_levels", flow.wall_states.size()},
                         {"highest_degree", spaces.degree_range().second},
                         {"trees", tree_numbers(spaces.triangulation)},
@@ -213,7 +214,8 @@ unpack_flow(const Json &description, const std::string_view index, const std::st
   const auto [sum, size] = fingerprint(*mesh);
   if (description.at("trees").size() != mesh->n_cells(0) ||
       !(std::abs(description.at("fingerprint").get<double>() - sum) <= 1e-10 * size))
-    throw InputError("Geometry/Shape", "the checkpoint is of another coarse mesh.");
+    throw InputError("Geometry",
+                     "the checkpoint is of another coarse mesh. Start anew with --overwrite.");
   const CellIndex<dim> cells(index, description.at("trees"), tree_numbers(*mesh));
   refine_as_stored(*mesh, cells);
 
@@ -238,7 +240,7 @@ unpack_flow(const Json &description, const std::string_view index, const std::st
     }
   for (FlowVector &level : levels)
     level.zero_out_ghost_values();
-  flow->set_levels(levels);
+  flow->set_levels(levels, description.value("position_levels", 0U));
   return flow;
 }
 

@@ -29,6 +29,7 @@ void RunOutput::restore(const Json &earlier, const std::string_view earlier_rows
   is_restored = true;
   earlier.at("columns").get_to(columns);
   earlier.at("times").get_to(times);
+  series = earlier.value("series", series);
   if (is_root(communicator))
     table = earlier_rows;
 }
@@ -44,7 +45,7 @@ void RunOutput::begin(const std::string &parameters, Log &log)
   write_text(directory / "parameters.prm", parameters, communicator);
   if (!columns.empty())
     write_table();
-  for (const char *name : {"solution", "wall"})
+  for (const std::string &name : series)
     if (!times.empty())
       write_series(name);
 }
@@ -109,8 +110,13 @@ void RunOutput::add_fields(const FlowState<dim> &state, const Vector<float> &ind
     return;
   write_fields(state, indicators, directory / numbered_file("solution", times.size()));
   write_walls(state, directory / numbered_file("wall", times.size()), directory / "wall.csv");
+  if (state.model.has_free_surface())
+  {
+    series = {"solution", "wall", "interface"};
+    write_interface(state, directory / numbered_file("interface", times.size()));
+  }
   times.push_back(time);
-  for (const char *name : {"solution", "wall"})
+  for (const std::string &name : series)
     write_series(name);
 }
 
@@ -119,7 +125,7 @@ void RunOutput::finish(const Json &summary)
   if (columns.empty())
     add_row(summary);
   // What is left of a longer, earlier run.
-  for (const char *name : {"solution", "wall"})
+  for (const std::string &name : series)
     for (std::size_t index = times.size();
          is_root(communicator) && std::filesystem::remove(directory / numbered_file(name, index));)
       ++index;

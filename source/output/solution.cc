@@ -11,8 +11,9 @@ namespace
 template <int dim>
 FlowValues<dim> public_values(const FlowPoint<dim> &point)
 {
-  return {point.position, point.velocity, point.velocity_gradient, point.pressure(),
-          point.cauchy_stress()};
+  return {point.position,     point.velocity,        point.velocity_gradient,
+          point.pressure(),   point.cauchy_stress(), point.extra_hoop_stress - point.pressure(),
+          point.hoop_strain()};
 }
 } // namespace
 
@@ -32,11 +33,17 @@ std::vector<FlowValues<dim>> Solution<dim>::at(const std::vector<Point<dim>> &po
       sum.velocity_gradient += point.velocity_gradient;
       sum.pressure += point.pressure();
       sum.stress += point.cauchy_stress();
+      sum.hoop_stress += point.extra_hoop_stress - point.pressure();
+      // On the axis, v_r / r has this limit.
+      sum.hoop_strain += state.model.is_axisymmetric && point.inverse_radius == 0
+                             ? point.velocity_gradient[0][0]
+                             : point.hoop_strain();
     }
     const auto mean = [&](const auto &own)
     { return Utilities::MPI::sum(own, state.spaces.communicator()) / double(location.n_places); };
     result.push_back({location.point, mean(sum.velocity), mean(sum.velocity_gradient),
-                      mean(sum.pressure), mean(sum.stress)});
+                      mean(sum.pressure), mean(sum.stress), mean(sum.hoop_stress),
+                      mean(sum.hoop_strain)});
   }
   return result;
 }
@@ -86,7 +93,8 @@ template <int dim>
 Tensor<1, dim> Solution<dim>::force(const std::string &boundary) const
 {
   Tensor<1, dim> result;
-  for (unsigned int i = 0; i < dim; ++i)
+  // Radial forces cancel around the axis.
+  for (unsigned int i = state.model.is_axisymmetric ? 1 : 0; i < dim; ++i)
     result[i] =
         integrate(boundary, [i](const BoundaryValues<dim> &point) { return point.force[i]; });
   return result;

@@ -30,6 +30,14 @@ std::string vector_text(const Json &vector)
     text += formatted("%15.7g", component);
   return text;
 }
+
+std::string droplet_text(const Json &droplet)
+{
+  std::string text = "\n";
+  for (const auto &[name, value] : droplet.items())
+    text += formatted("droplet/%-19s", name.c_str()) + vector_text(value) + '\n';
+  return text;
+}
 } // namespace
 
 std::string closing_table(const Json &summary)
@@ -54,9 +62,12 @@ std::string closing_table(const Json &summary)
   if (!probes.empty())
     text += formatted("\n%-12s%15s%15s\n", "probe", "pressure", "velocity");
   for (std::size_t i = 0; i < probes.size(); ++i)
-    text += formatted("%-12zu%15.8g", i, probes[i]["pressure"].get<double>()) +
-            vector_text(probes[i]["velocity"]) + '\n';
+    if (probes[i].contains("pressure"))
+      text += formatted("%-12zu%15.8g", i, probes[i]["pressure"].get<double>()) +
+              vector_text(probes[i]["velocity"]) + '\n';
 
+  if (summary.contains("droplet"))
+    text += droplet_text(summary["droplet"]);
   if (summary.contains("postprocessors"))
   {
     text += '\n';

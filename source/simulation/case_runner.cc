@@ -3,6 +3,7 @@
 #include <slipflow/geometry/mesh_report.h>
 #include <slipflow/output/run_output.h>
 #include <slipflow/simulation/case_runner.h>
+#include <slipflow/simulation/droplet_simulation.h>
 #include <slipflow/simulation/law_check.h>
 #include <slipflow/simulation/resumption.h>
 #include <slipflow/simulation/steady_simulation.h>
@@ -18,11 +19,11 @@ namespace
 template <int dim>
 struct PointCase
 {
-  PointCase(Section unread, const Sweep &sweep, const std::size_t index)
+  PointCase(Section unread, const Sweep &sweep, const std::size_t index, const Program program)
       : root(std::move(unread)), index(index)
   {
     sweep.apply(root, index);
-    root.explaining([&] { flow_case.emplace(root); });
+    root.explaining([&] { flow_case.emplace(root, MPI_COMM_WORLD, std::nullopt, program); });
   }
 
   void build(Log &log)
@@ -30,7 +31,9 @@ struct PointCase
     root.explaining(
         [&]
         {
-          if (flow_case->time.is_unsteady())
+          if (flow_case->droplet)
+            simulation = std::make_unique<DropletSimulation<dim>>(*flow_case, MPI_COMM_WORLD, log);
+          else if (flow_case->time.is_unsteady())
             simulation = std::make_unique<UnsteadySimulation<dim>>(*flow_case, MPI_COMM_WORLD, log);
           else
             simulation = std::make_unique<SteadySimulation<dim>>(*flow_case, MPI_COMM_WORLD, log);
@@ -107,7 +110,9 @@ public:
       point->root.explaining([&] { check_laws(point->simulation->state(), directory, log); });
     else if (command_line.validate)
     {
-      print_mesh_report(point->flow_case->geometry);
+      // A droplet's coarse mesh lies in a chart.
+      if (!point->flow_case->droplet)
+        print_mesh_report(point->flow_case->geometry);
       log.print("The case is valid.");
     }
     else
@@ -125,7 +130,7 @@ private:
 
   std::unique_ptr<PointCase<dim>> point_at(const std::size_t index) const
   {
-    return std::make_unique<PointCase<dim>>(unread, sweep, index);
+    return std::make_unique<PointCase<dim>>(unread, sweep, index, command_line.program);
   }
 
   /// Build the simulation, and load any checkpoint. It changes no file.

@@ -6,7 +6,16 @@
 
 namespace slipflow::internal
 {
-CommandLine::CommandLine(const std::vector<std::string> &arguments)
+namespace
+{
+std::string name_of(const Program program)
+{
+  return program == Program::droplet ? "slipflow-droplet" : "slipflow";
+}
+} // namespace
+
+CommandLine::CommandLine(const std::vector<std::string> &arguments, const Program program)
+    : program(program)
 {
   const std::map<std::string, bool *> flags{{"--resume", &resume},
                                             {"--overwrite", &overwrite},
@@ -51,14 +60,17 @@ CommandLine::CommandLine(const std::vector<std::string> &arguments)
     throw InputError(
         "--resume keeps the checkpoint, and --overwrite discards it. Give one of the two.");
   if (!case_file && !help && !version && !print_parameters && !print_reference)
-    throw InputError("no parameter file is given. Run 'slipflow CASE.prm', or see --help.");
+    throw InputError("no parameter file is given. Run '" + name_of(program) +
+                     " CASE.prm', or see --help.");
 }
 
-std::string usage()
+std::string usage(const Program program)
 {
-  return R"(Usage: [mpirun -n N] slipflow CASE.prm [OPTION]...
-
-Solves Stokes or Navier-Stokes flow between walls that stick or slip.
+  return "Usage: [mpirun -n N] " + name_of(program) + " CASE.prm [OPTION]...\n\n" +
+         (program == Program::droplet
+              ? "Follows a droplet that slides or spreads on a wall, on a moving mesh."
+              : "Solves Stokes or Navier-Stokes flow between walls that stick or slip.") +
+         R"(
 
   --output DIR             write the results to DIR, whatever the file says
   --set 'SECTION/KEY=V'    set a parameter, whatever the file says; may be repeated

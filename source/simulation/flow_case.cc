@@ -64,10 +64,10 @@ unsigned int read_dimension(Section &root, const std::string &default_value)
 
 template <int dim>
 FlowCase<dim>::FlowCase(Section &root, MPI_Comm communicator,
-                        const std::optional<GivenMesh<dim>> &given_mesh)
+                        const std::optional<GivenMesh<dim>> &given_mesh, const Program program)
     : given_mesh(given_mesh)
 {
-  model.read_gravity(root);
+  model.read_top_level(root);
   std::string directory = "output";
   root.read(
       [&](ParameterHandler &prm)
@@ -79,7 +79,12 @@ FlowCase<dim>::FlowCase(Section &root, MPI_Comm communicator,
   output_directory = directory;
 
   // All subsections first: a misspelt one explains why the right one lacks its keys.
-  Section *geometry_section = given_mesh ? nullptr : &root.subsection("Geometry");
+  const bool is_droplet = program == Program::droplet;
+  if (is_droplet)
+    for (const char *name : {"Droplet", "Interface", "Contact line"})
+      root.subsection(name);
+  else if (!given_mesh)
+    root.subsection("Geometry");
   Section &fluid = root.subsection("Fluid");
   Section &discretization = root.subsection("Discretization");
   Section &boundaries = root.subsection("Boundaries");
@@ -87,19 +92,33 @@ FlowCase<dim>::FlowCase(Section &root, MPI_Comm communicator,
   Section &continuation = root.subsection("Continuation");
   Section &adaptivity_section = root.subsection("Adaptivity");
   Section &time_section = root.subsection("Time");
-  Section &sweep_section = root.subsection("Sweep");
+  Section *sweep_section = is_droplet ? nullptr : &root.subsection("Sweep");
   Section &output = root.subsection("Output");
   Section &checkpoint_section = root.subsection("Checkpoints");
+  if (const std::vector<std::string> all = root.subsection_names();
+      !is_droplet &&
+      std::any_of(all.begin(), all.end(),
+                  [](const std::string &name) { return same_name(name, "Droplet"); }))
+    throw InputError("Droplet", "this is a case for the program slipflow-droplet. Run that.");
   root.finish();
 
-  if (!given_mesh)
-    geometry.read(*geometry_section, boundaries.subsection_names(), communicator);
+  if (is_droplet)
+    read_droplet(root);
+  else if (!given_mesh)
+    geometry.read(root.subsection("Geometry"), boundaries.subsection_names(), communicator);
   model.read_fluid(fluid);
   time.read(time_section, output);
   model.read_discretization(discretization, time.is_unsteady());
-  const std::vector<std::string> names =
+  std::vector<std::string> names =
       given_mesh ? given_mesh->boundary_names : geometry.coarse->boundary_names();
+  names.resize(is_droplet ? 1 : names.size());
   model.read_boundaries(boundaries, names, geometry.is_from_file ? hint_on_names(names) : "");
+  if (is_droplet)
+  {
+    Cap<dim>::add_boundaries(model);
+    // The forces on a pinned line are differences of large numbers.
+    solver.tolerance = 1e-9;
+  }
   solver.read(solver_section, continuation);
   output.read([&](ParameterHandler &prm)
               { add_points(prm, "Probes", probes, "Points at which the flow is reported."); });
@@ -107,11 +126,46 @@ FlowCase<dim>::FlowCase(Section &root, MPI_Comm communicator,
                                                            "What else to compute for the summary.");
   output.finish();
   adaptivity.read(adaptivity_section, {dim, model.boundary_names(), probes.size()});
-  sweep.read(sweep_section);
+  if (sweep_section != nullptr)
+    sweep.read(*sweep_section);
   checkpoints.read(checkpoint_section);
   find_periods();
+  if (is_droplet)
+    check_droplet();
   if (time.is_unsteady())
     check_time_stepping();
+  if (model.is_axisymmetric && adaptivity.goal && adaptivity.goal->kind == Goal::Kind::force &&
+      adaptivity.goal->component == 0)
+    throw InputError("Adaptivity/Goal",
+                     "radial forces cancel around the axis. Ask for the force along y.");
+}
+
+template <int dim>
+void FlowCase<dim>::read_droplet(Section &root)
+{
+  droplet.emplace();
+  droplet->cap.read(root.subsection("Droplet"));
+  droplet->capillarity.read(root.subsection("Interface"), root.subsection("Contact line"));
+  root.subsection("Time").read(
+      [&](ParameterHandler &prm)
+      {
+        add_optional(prm, "Steady tolerance", droplet->steady_tolerance,
+                     "For a droplet: stop once its velocity and its size, changing as fast for as "
+                     "long again, would change by less than this share.");
+      });
+  geometry.set(droplet->cap.chart(model.is_axisymmetric), droplet->cap.cells_across,
+               "Droplet/Cells across");
+}
+
+template <int dim>
+void FlowCase<dim>::check_droplet() const
+{
+  if (!time.is_unsteady())
+    throw InputError(
+        "Time/End",
+        "missing. A droplet is followed in time: add 'set End = ...' with a number above 0.");
+  if (adaptivity.changes_degrees())
+    throw InputError("Adaptivity/Strategy", "a moving mesh keeps its degree. Expected none or h.");
 }
 
 template <int dim>

@@ -5,6 +5,7 @@
 
 #include <boost/algorithm/string.hpp>
 
+#include <set>
 #include <sstream>
 
 namespace slipflow::internal
@@ -12,19 +13,36 @@ namespace slipflow::internal
 namespace
 {
 /// A case that is read, so that its keys are declared.
-Section example()
+Section example(const Program program)
 {
+  std::vector<std::string> assignments{"Geometry/Shape=pipe",
+                                       "Geometry/Radius=0.5",
+                                       "Geometry/Length=4",
+                                       "Geometry/Cells across=8",
+                                       "Boundaries/inlet/Type=pressure",
+                                       "Boundaries/inlet/Pressure=4",
+                                       "Boundaries/outlet/Type=outflow",
+                                       "Boundaries/wall/Type=wall",
+                                       "Boundaries/wall/Law=threshold",
+                                       "Boundaries/wall/Threshold=0.3",
+                                       "Boundaries/wall/Slip coefficient=1"};
+  if (program == Program::droplet)
+    assignments = {"Droplet/Radius=1",
+                   "Droplet/Initial angle=90",
+                   "Droplet/Cells across=8",
+                   "Interface/Surface tension=1",
+                   "Contact line/Equilibrium angle=60",
+                   "Boundaries/substrate/Type=wall",
+                   "Boundaries/substrate/Law=Navier",
+                   "Boundaries/substrate/Slip coefficient=0.1",
+                   "Time/End=10"};
+  assignments.insert(assignments.end(), {"Dimension=2", "Fluid/Viscosity=1"});
   Section root("the example");
-  for (const char *assignment :
-       {"Dimension=2", "Geometry/Shape=pipe", "Geometry/Radius=0.5", "Geometry/Length=4",
-        "Geometry/Cells across=8", "Fluid/Viscosity=1", "Boundaries/inlet/Type=pressure",
-        "Boundaries/inlet/Pressure=4", "Boundaries/outlet/Type=outflow",
-        "Boundaries/wall/Type=wall", "Boundaries/wall/Law=threshold",
-        "Boundaries/wall/Threshold=0.3", "Boundaries/wall/Slip coefficient=1"})
+  for (const std::string &assignment : assignments)
     override_parameter(root, assignment, "the example");
   load_shared_libraries(root, MPI_COMM_SELF);
   read_dimension(root);
-  const FlowCase<2> declared(root, MPI_COMM_SELF);
+  const FlowCase<2> declared(root, MPI_COMM_SELF, {}, program);
   return root;
 }
 
@@ -36,9 +54,10 @@ struct Choice
   std::type_index kind;
 };
 
-std::vector<Choice> all_choices()
+std::vector<Choice> all_choices(const Program program)
 {
-  return {{"Geometry", "Shape", typeid(Shape<2>)},
+  return {program == Program::droplet ? Choice{"Contact line", "Law", typeid(ContactLineLaw)}
+                                      : Choice{"Geometry", "Shape", typeid(Shape<2>)},
           {"Fluid", "Rheology", typeid(Rheology)},
           {"Boundaries/NAME", "Type", typeid(BoundaryCondition<2>)},
           {"Boundaries/NAME", "Law", typeid(WallLaw)},
@@ -74,9 +93,9 @@ std::string markdown_table(const std::vector<Declaration> &declarations)
 }
 
 /// Those of the example's section without the keys of its choices.
-std::vector<Declaration> general_keys(std::vector<Declaration> declarations)
+std::vector<Declaration> general_keys(std::vector<Declaration> declarations, const Program program)
 {
-  for (const Choice &choice : all_choices())
+  for (const Choice &choice : all_choices(program))
     for (const Registration *plugin : registered(choice.kind))
       for (const Declaration &own : keys_of(*plugin))
         declarations.erase(std::remove_if(declarations.begin(), declarations.end(),
@@ -87,13 +106,28 @@ std::vector<Declaration> general_keys(std::vector<Declaration> declarations)
                            declarations.end());
   return declarations;
 }
+
+std::string reference_section(const std::string &section, const std::vector<Declaration> &keys,
+                              const Program program)
+{
+  std::string text = "\n## " + (section.empty() ? "Top level" : section) +
+                     (program == Program::droplet ? ", for slipflow-droplet\n" : "\n") +
+                     markdown_table(keys);
+  for (const Choice &choice : all_choices(program))
+    if (choice.section == section)
+      for (const Registration *plugin : registered(choice.kind))
+        text += "\n### " + choice.key + " = " + plugin->name + "\n\n" +
+                as_markdown(plugin->description) + '\n' + markdown_table(keys_of(*plugin));
+  return text;
+}
 } // namespace
 
-std::string parameter_guide()
+std::string parameter_guide(const Program program)
 {
   std::ostringstream text;
-  text << example().resolved_text() << "\n# The choices and their keys, for Dimension = 2:\n";
-  for (const Choice &choice : all_choices())
+  text << example(program).resolved_text()
+       << "\n# The choices and their keys, for Dimension = 2:\n";
+  for (const Choice &choice : all_choices(program))
     for (const Registration *plugin : registered(choice.kind))
     {
       text << "\n# " << choice.key << " = " << plugin->name << "\n#   " << plugin->description
@@ -113,21 +147,23 @@ std::string parameter_reference()
       "`slipflow --print-reference` writes this page from the declarations, for Dimension = 2.\n"
       "In 3D, points and vectors have three components. [Parameters](parameters.md) explains the "
       "syntax.\n";
-  example().for_each_section(
-      [&](const std::string &path, const std::vector<Declaration> &declarations)
-      {
-        // The wall has all keys that a boundary can have beside those of its choices.
-        if (boost::starts_with(path, "Boundaries") && path != "Boundaries/wall")
-          return;
-        const std::string section = boost::replace_last_copy(path, "/wall", "/NAME");
-        text += "\n## " + (section.empty() ? "Top level" : section) + '\n' +
-                markdown_table(general_keys(declarations));
-        for (const Choice &choice : all_choices())
-          if (choice.section == section)
-            for (const Registration *plugin : registered(choice.kind))
-              text += "\n### " + choice.key + " = " + plugin->name + "\n\n" +
-                      as_markdown(plugin->description) + '\n' + markdown_table(keys_of(*plugin));
-      });
+  // Each key stands once, under the first program that has it.
+  std::set<std::string> shown;
+  for (const Program program : {Program::flow, Program::droplet})
+    example(program).for_each_section(
+        [&](const std::string &path, const std::vector<Declaration> &declarations)
+        {
+          // The wall has all keys that a boundary can have beside those of its choices.
+          if (boost::starts_with(path, "Boundaries") && path != "Boundaries/wall")
+            return;
+          std::vector<Declaration> keys;
+          for (const Declaration &declaration : general_keys(declarations, program))
+            if (shown.insert(join_path(path, declaration.key)).second)
+              keys.push_back(declaration);
+          if (!keys.empty())
+            text +=
+                reference_section(boost::replace_last_copy(path, "/wall", "/NAME"), keys, program);
+        });
   return text;
 }
 } // namespace slipflow::internal

@@ -44,26 +44,38 @@ void run_file(const CommandLine &command_line)
       });
 }
 
-void run(const std::vector<std::string> &arguments)
+void run(const std::vector<std::string> &arguments, const Program program)
 {
   // PETSc, if deal.II has it, has taken SIGTERM for itself by now.
   listen_for_stop();
-  const CommandLine command_line(arguments);
+  const CommandLine command_line(arguments, program);
   if (command_line.help)
-    print(usage());
+    print(usage(program));
   else if (command_line.version)
     print(SLIPFLOW_BUILD "\n");
   else if (command_line.case_file)
     run_file(command_line);
   else
-    print(command_line.print_reference ? parameter_reference() : parameter_guide());
+    print(command_line.print_reference ? parameter_reference() : parameter_guide(program));
+}
+
+int run_program(const int argc, char **argv, const Program program)
+{
+  listen_for_stop();
+  return guarded_main(argc, argv,
+                      [program](const std::vector<std::string> &arguments)
+                      { run(arguments, program); });
 }
 } // namespace
 } // namespace internal
 
 int run_flow_program(const int argc, char **argv)
 {
-  internal::listen_for_stop();
-  return internal::guarded_main(argc, argv, internal::run);
+  return internal::run_program(argc, argv, internal::Program::flow);
+}
+
+int run_droplet_program(const int argc, char **argv)
+{
+  return internal::run_program(argc, argv, internal::Program::droplet);
 }
 } // namespace slipflow

@@ -114,8 +114,11 @@ ResourcePlan plan_for(const FlowCase<dim> &flow_case,
                       const std::map<unsigned int, double> &cell_counts, const double coarse_cells,
                       const std::string &key, MPI_Comm communicator)
 {
-  ResourcePlan plan = plan_system(flow_case, Size(dim, cell_counts, 0, coarse_cells),
-                                  flow_case.solver.allows_matrix_free, key, communicator);
+  const bool kernel_applies =
+      !flow_case.model.is_axisymmetric && !flow_case.model.has_free_surface();
+  ResourcePlan plan =
+      plan_system(flow_case, Size(dim, cell_counts, 0, coarse_cells),
+                  flow_case.solver.allows_matrix_free && kernel_applies, key, communicator);
   if (!flow_case.adaptivity.goal)
     return plan;
   const ResourcePlan dual = plan_system(
@@ -136,7 +139,7 @@ ResourcePlan plan_resources(const FlowCase<dim> &flow_case, MPI_Comm communicato
                     given->triangulation.n_global_coarse_cells(), "", communicator);
   const Geometry<dim> &geometry = flow_case.geometry;
   return plan_for(flow_case, {{degree, geometry.n_cells()}}, geometry.coarse->n_cells(),
-                  "Geometry/" + geometry.size_key(), communicator);
+                  geometry.size_key(), communicator);
 }
 
 template <int dim>

@@ -27,8 +27,10 @@ bool must_stay(const std::string &key)
   // The file may have moved. The checkpoint knows its mesh by a fingerprint.
   if (key == "Geometry/File")
     return false;
-  for (const char *start : {"Dimension", "Geometry/", "Discretization/Degree", "Fluid/Rheology",
-                            "Adaptivity/Strategy", "Sweep/"})
+  for (const char *start :
+       {"Dimension", "Axisymmetric", "Geometry/", "Droplet/Radius", "Droplet/Initial angle",
+        "Droplet/Cells across", "Discretization/Degree", "Fluid/Rheology", "Adaptivity/Strategy",
+        "Sweep/"})
     if (boost::starts_with(key, start))
       return true;
   return boost::starts_with(key, "Boundaries/") &&
@@ -37,9 +39,13 @@ bool must_stay(const std::string &key)
 }
 } // namespace
 
-void check_resumption(const Json &stored_values, const Section &root, Log &log)
+void check_resumption(Json stored_values, const Section &root, Log &log)
 {
+  stored_values.emplace("Axisymmetric", "false");
   const std::map<std::string, std::string> values = root.resolved_values();
+  if (stored_values.contains("Droplet/Radius") != (values.count("Droplet/Radius") > 0))
+    throw InputError(
+        "the checkpoint is of another program. Run that, or start anew with --overwrite.");
   // These two explain why others differ.
   std::vector<std::string> keys{"Dimension", "Geometry/Shape"};
   for (const auto &entry : values)

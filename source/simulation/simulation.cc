@@ -10,7 +10,8 @@
 namespace slipflow::internal
 {
 template <int dim>
-Simulation<dim>::Simulation(const FlowCase<dim> &flow_case, MPI_Comm communicator, Log &log)
+Simulation<dim>::Simulation(const FlowCase<dim> &flow_case, MPI_Comm communicator, Log &log,
+                            const Preparation &prepare)
     : flow_case(flow_case), log(log), plan(plan_resources(flow_case, communicator)),
       elements(flow_case.adaptivity.changes_degrees() ? 2 : flow_case.model.degree,
                flow_case.model.degree),
@@ -25,15 +26,18 @@ Simulation<dim>::Simulation(const FlowCase<dim> &flow_case, MPI_Comm communicato
   flow->spaces = std::make_unique<Spaces<dim>>(
       flow_case.given_mesh ? flow_case.given_mesh->triangulation : *flow->own_mesh, elements,
       [&](const CellId &) { return flow_case.model.degree; });
+  flow->solution = flow->spaces->make_vector();
+  if (prepare)
+  {
+    prepare(flow);
+    replace_flow(std::exchange(flow, nullptr));
+  }
   const Spaces<dim> &spaces = *flow->spaces;
-  flow->solution = spaces.make_vector();
   result.operating_point.walls_held = true;
   result.operating_point.viscosity = flow_case.model.rheology->viscosity;
 
   if (spaces.has_folded_cells())
-    throw InputError(flow_case.given_mesh              ? ""
-                     : flow_case.geometry.is_from_file ? "Geometry/File"
-                                                       : "Geometry/Cells across",
+    throw InputError(flow_case.geometry.size_key(),
                      "the cells are too coarse for the shape, and some fold over. Take more.");
   if (flow_case.adaptivity.strategy != Strategy::none &&
       spaces.dof_handler.n_dofs() > flow_case.adaptivity.max_unknowns)
@@ -42,16 +46,18 @@ Simulation<dim>::Simulation(const FlowCase<dim> &flow_case, MPI_Comm communicato
         formatted("the first mesh already has %.0f. Allow more, or start from a coarser one.",
                   static_cast<double>(spaces.dof_handler.n_dofs())));
   check_data(flow_case.model, spaces);
-  within_section("Output/Probes",
-                 [&] { locate_points(flow_case.probes, spaces.dof_handler, spaces.mappings); });
+  if (!flow_case.model.has_free_surface())
+    within_section("Output/Probes",
+                   [&] { locate_points(flow_case.probes, spaces.dof_handler, spaces.mappings); });
 }
 
 template <int dim>
 void Simulation<dim>::describe() const
 {
   const FlowModel<dim> &model = flow_case.model;
-  log.print(formatted("%s %s flow in %dD", flow_case.time.is_unsteady() ? "Unsteady" : "Steady",
-                      model.density > 0 ? "Navier-Stokes" : "Stokes", dim));
+  log.print(formatted("%s %s flow %s", flow_case.time.is_unsteady() ? "Unsteady" : "Steady",
+                      model.density > 0 ? "Navier-Stokes" : "Stokes",
+                      model.is_axisymmetric ? "about an axis" : formatted("in %dD", dim).c_str()));
   if (!model.is_newtonian())
     log.print("  rheology:       " + model.rheology->registered_name());
   log.print(
@@ -103,7 +109,7 @@ Json Simulation<dim>::summary() const
   summary["boundaries"] = measure_boundaries(state());
   const FlowState<dim> current = state();
   const Solution<dim> view(current);
-  summary["probes"] = measure_probes(view, flow_case.probes);
+  summary["probes"] = measure_probes(current, flow_case.probes);
   for (const auto &postprocessor : flow_case.postprocessors)
     summary["postprocessors"][postprocessor->registered_name()] = postprocessor->evaluate(view);
 
@@ -146,7 +152,7 @@ void Simulation<dim>::replace_flow(std::unique_ptr<MeshedFlow<dim>> other)
 {
   const std::optional<ResourcePlan> other_plan = plan_resources(flow_case, *other->spaces);
   if (!other_plan)
-    throw InputError(formatted("the mesh to go on from has %.3g unknowns, and does not fit into "
+    throw InputError(formatted("the mesh has %.3g unknowns, and does not fit into "
                                "the memory. Use more nodes.",
                                static_cast<double>(other->spaces->dof_handler.n_dofs())));
   plan = *other_plan;

@@ -48,8 +48,9 @@ bool have_same_sizes(const WallStates &first, const WallStates &second)
 
 template <int dim>
 UnsteadySimulation<dim>::UnsteadySimulation(const FlowCase<dim> &flow_case, MPI_Comm communicator,
-                                            Log &log)
-    : Simulation<dim>(flow_case, communicator, log), control(flow_case.time)
+                                            Log &log,
+                                            const typename Simulation<dim>::Preparation &prepare)
+    : Simulation<dim>(flow_case, communicator, log, prepare), control(flow_case.time)
 {
   for (const double time : StepSolver<dim>::sample_times(flow_case.time.end))
     check_data_at(flow_case.model, *flow->spaces, time);
@@ -72,15 +73,28 @@ void UnsteadySimulation<dim>::complete_operating_point()
 }
 
 template <int dim>
-void UnsteadySimulation<dim>::start()
+OperatingPoint UnsteadySimulation<dim>::find_scales()
 {
   FlowVector held = flow->spaces->make_vector();
-  result.operating_point = solver->find_scales(flow->solution, held);
+  const OperatingPoint point = solver->find_scales(flow->solution, held);
+  // Lest the first steps from rest be measured against next to nothing.
+  control.state.speed = std::max(mean_speed<dim>(flow->solution), 1e-2 * mean_speed<dim>(held));
+  return point;
+}
+
+template <int dim>
+void UnsteadySimulation<dim>::follow_mesh()
+{
+  solver = std::make_unique<StepSolver<dim>>(flow_case, plan, *flow->spaces, log);
+}
+
+template <int dim>
+void UnsteadySimulation<dim>::start()
+{
+  result.operating_point = find_scales();
   result.operating_point.time = 0;
   result.operating_point.mass = 0;
   complete_operating_point();
-  // Lest the first steps from rest be measured against next to nothing.
-  control.state.speed = std::max(mean_speed<dim>(flow->solution), 1e-2 * mean_speed<dim>(held));
   flow->wall_states = {wall_states_of(state())};
 }
 
@@ -158,18 +172,27 @@ void UnsteadySimulation<dim>::require_data(const Spaces<dim> &spaces, const doub
 }
 
 template <int dim>
+typename UnsteadySimulation<dim>::Attempt
+UnsteadySimulation<dim>::attempt_step(const OperatingPoint &point, Past &next_past)
+{
+  require_data(*flow->spaces, point.time);
+  FlowVector deviation = predict(point.time);
+  FlowVector solution = deviation;
+  const std::string failure = solver->solve(solution, point, next_past, control.state.speed);
+  deviation -= solution;
+  return {failure, solution, mean_speed<dim>(deviation), mean_speed<dim>(solution)};
+}
+
+template <int dim>
 bool UnsteadySimulation<dim>::try_step()
 {
   OperatingPoint point = result.operating_point;
   point.time = control.next_time();
-  const Past next_past = past_for(point.time, 0);
+  Past next_past = past_for(point.time, 0);
   point.mass = flow_case.model.density * next_past.rate_factor;
   log.record(formatted("    to t = %.10g", point.time));
-  require_data(*flow->spaces, point.time);
 
-  FlowVector deviation = predict(point.time);
-  FlowVector solution = deviation;
-  const std::string failure = solver->solve(solution, point, next_past, control.state.speed);
+  const auto [failure, solution, deviation, size] = attempt_step(point, next_past);
   result.total = result.total + solver->take_work();
   if (!failure.empty())
   {
@@ -182,9 +205,9 @@ bool UnsteadySimulation<dim>::try_step()
 
   WallStates walls =
       wall_states_of(FlowState<dim>{flow_case.model, *flow->spaces, solution, point, &next_past});
-  deviation -= solution;
-  if (!control.accept(mean_speed<dim>(deviation), mean_speed<dim>(solution)))
+  if (!control.accept(deviation, size))
     return false;
+
   flow->earlier.insert(flow->earlier.begin(), flow->solution);
   flow->earlier.resize(control.state.times.size() - 1);
   flow->solution = solution;
@@ -203,13 +226,16 @@ void UnsteadySimulation<dim>::run_steps(const Observer<dim> &observer)
   TimeReport report(control, end, result.total, log);
   while (control.time() < end)
   {
-    if (!try_step())
+    const bool is_accepted = try_step();
+    finish_step(is_accepted);
+    if (!is_accepted)
       continue;
     const bool estimates =
         adaptivity.estimates() &&
         (control.state.steps % adaptivity.interval == 0 || control.time() == end);
     const Vector<float> indicators = estimates ? estimate_error() : Vector<float>();
-    observer.add_row(summary());
+    const Json row = summary();
+    observer.add_row(row);
     const bool is_output =
         flow_case.time.passes_output_time(control.state.times[1], control.time());
     if (is_output)
@@ -217,10 +243,9 @@ void UnsteadySimulation<dim>::run_steps(const Observer<dim> &observer)
     report.after_step(is_output,
                       static_cast<double>(flow->spaces->triangulation.n_global_active_cells()),
                       result.total);
-    if (control.time() == end)
+    if (is_finished(row) || control.time() == end)
       return;
-    if (indicators.size() > 0 && adaptivity.strategy != Strategy::none)
-      adapt(indicators);
+    adapt(indicators, estimates && adaptivity.strategy != Strategy::none);
     observer.offer(*flow, progress(), false);
   }
 }
@@ -229,7 +254,7 @@ template <int dim>
 const SolveResult &UnsteadySimulation<dim>::solve(const Observer<dim> &observer)
 {
   result.failure.clear();
-  solver = std::make_unique<StepSolver<dim>>(flow_case, plan, *flow->spaces, log);
+  follow_mesh();
   try
   {
     if (control.state.steps == 0)
@@ -241,6 +266,7 @@ const SolveResult &UnsteadySimulation<dim>::solve(const Observer<dim> &observer)
   }
   catch (const ConvergenceError &error)
   {
+    finish_step(false);
     result.failure = formatted(
         "the flow could not be followed beyond t = %g: %s The output holds the flow at that time.",
         control.time(), error.what());
@@ -265,36 +291,43 @@ Vector<float> UnsteadySimulation<dim>::estimate_error()
 }
 
 template <int dim>
-void UnsteadySimulation<dim>::adapt(const Vector<float> &indicators)
+void UnsteadySimulation<dim>::adapt(const Vector<float> &indicators, const bool has_estimate)
 {
   const AdaptivitySettings &settings = flow_case.adaptivity;
   MPI_Comm communicator = flow->spaces->communicator();
   MarkingLimits limits{coarsest_level,
                        coarsest_level + static_cast<int>(std::min(settings.cycles, 100U)) - 1,
-                       *error_in_space > settings.tolerance};
+                       !has_estimate || *error_in_space > settings.tolerance};
   // A tenth of a cell's fair share of the squared tolerance.
-  limits.negligible = 0.1 * std::pow(settings.tolerance / std::max(*error_in_space, 1e-100), 2) *
-                      Utilities::MPI::sum<double>(indicators.l1_norm(), communicator) /
-                      static_cast<double>(flow->spaces->triangulation.n_global_active_cells());
-  const CellChanges changes = mark_cells(state(), indicators, settings, limits);
+  if (has_estimate)
+    limits.negligible = 0.1 * std::pow(settings.tolerance / std::max(*error_in_space, 1e-100), 2) *
+                        Utilities::MPI::sum<double>(indicators.l1_norm(), communicator) /
+                        static_cast<double>(flow->spaces->triangulation.n_global_active_cells());
+  const auto marked = [&]
+  { return has_estimate ? mark_cells(state(), indicators, settings, limits) : CellChanges(); };
+  CellChanges changes = marked();
+  add_changes(changes);
   if (!on_any_rank(!changes.empty(), communicator))
     return;
+
   std::unique_ptr<MeshedFlow<dim>> next = changed_flow(*flow, changes, elements);
   if (next->spaces->dof_handler.n_dofs() > settings.max_unknowns ||
       !plan_resources(flow_case, *next->spaces))
   {
     log.record("    A finer mesh would pass Maximum unknowns or the memory.");
     limits.refines = false;
-    next = changed_flow(*flow, mark_cells(state(), indicators, settings, limits), elements);
+    next = changed_flow(*flow, marked(), elements);
   }
   // Siblings and neighbours may have undone all the coarsening.
   if (!limits.refines && next->spaces->cell_counts() == flow->spaces->cell_counts())
     return;
 
   solver.reset();
+  // What follow_mesh() replaces may still refer to it.
+  const std::unique_ptr<MeshedFlow<dim>> last = std::move(flow);
   this->replace_flow(std::move(next));
-  solver = std::make_unique<StepSolver<dim>>(flow_case, plan, *flow->spaces, log);
   past.emplace(past_for(control.time(), 1));
+  follow_mesh();
   control.state.n_smooth = 0;
 }
 

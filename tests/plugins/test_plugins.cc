@@ -186,3 +186,12 @@ SLIPFLOW_REGISTER_RHEOLOGY(user::Ellis, "Ellis", "A fluid that thins with the st
 SLIPFLOW_REGISTER_RHEOLOGY(user::Rootless, "rootless", "No fluid.");
 SLIPFLOW_REGISTER_SHAPE(user::Slab, "slab", "A channel.");
 SLIPFLOW_REGISTER_POSTPROCESSOR(user::Moment, "moment", "The integral of u y^Power.");
+
+class CubicLine : public slipflow::ContactLineLaw
+{
+  double friction(const double speed, const slipflow::ContactLinePoint & /*point*/) const override
+  {
+    return 10 * speed * speed * speed;
+  }
+};
+SLIPFLOW_REGISTER_CONTACT_LINE_LAW(CubicLine, "cubic", "force = 10 speed^3.");

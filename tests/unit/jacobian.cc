@@ -54,12 +54,15 @@ void expect_exact_jacobian(const FlowModel<dim> &model, const Spaces<dim> &space
     system.linearized().apply_jacobian(error, direction);
     const double size = error.l2_norm();
 
-    matrix_free.operating_point = system.operating_point;
-    ASSERT_TRUE(matrix_free.linearize(solution) && matrix_free.linearize(solution));
-    FlowVector difference = spaces.make_vector();
-    matrix_free.linearized().apply_jacobian(difference, direction);
-    difference -= error;
-    EXPECT_LE(difference.l2_norm(), 1e-13 * size) << "regularization " << regularization;
+    if (!model.is_axisymmetric)
+    {
+      matrix_free.operating_point = system.operating_point;
+      ASSERT_TRUE(matrix_free.linearize(solution) && matrix_free.linearize(solution));
+      FlowVector difference = spaces.make_vector();
+      matrix_free.linearized().apply_jacobian(difference, direction);
+      difference -= error;
+      EXPECT_LE(difference.l2_norm(), 1e-13 * size) << "regularization " << regularization;
+    }
 
     for (const double step : {1e-6, -1e-6})
     {
@@ -141,6 +144,16 @@ TEST(Jacobian, OfRheologiesAndImplicitWalls)
              {"Groove direction=1; 2; x", "Slip coefficient along=1",
               "Slip coefficient across=0.1"}) +
         wall("front", "threshold", {"Threshold=20", "Slip coefficient=1"}));
+}
+
+TEST(Jacobian, AboutAnAxis)
+{
+  for (const Keys &keys :
+       {Keys{"Discretization/Stabilization=true"},
+        in_section("Fluid", {"Rheology=Herschel-Bulkley", "Yield stress=2", "Power index=0.7"})})
+    expect_exact_jacobian<2>(box("0, 0", "2, 2.4", 3) + keys + Keys{"Axisymmetric=true"} +
+                             boundary("left", "axis") + threshold_wall("right", 8, 1) +
+                             threshold_wall("bottom", 6, 2) + boundary("top", "outflow"));
 }
 
 TEST(Jacobian, OnAnHpMeshWithHangingNodes)

@@ -47,10 +47,23 @@ public:
   bool is_periodic() const { return partner() != nullptr; }
 
   /// Whether the normal traction is given, so that fluid may leave the domain.
-  bool is_open() const { return held() != Held::all && !is_periodic(); }
+  bool is_open() const { return held() != Held::all && !is_periodic() && !is_axis(); }
+
+  /// Whether it lies on the axis, where it has no area and no terms.
+  virtual bool is_axis() const { return false; }
+
+  /// Whether it moves with the fluid.
+  virtual bool is_free_surface() const { return false; }
 
   /// Whether the traction is that of a developed flow: μ ∂v/∂n − pn = 0.
   virtual bool is_outflow() const { return false; }
+};
+
+template <int dim>
+class Axis : public BoundaryCondition<dim>
+{
+  Held held() const override { return Held::none; }
+  bool is_axis() const override { return true; }
 };
 } // namespace slipflow::internal
 

@@ -9,6 +9,7 @@
 //
 // The pressure terms are integrated by parts, unlike in the usual form. Then a constant pressure
 // causes no flow, and mass is conserved, even where quadrature on curved cells is inexact.
+// About an axis, τ:∇w has the further part τ_θθ w_r / r.
 namespace slipflow::internal
 {
 /// The factor of w.
@@ -17,8 +18,8 @@ Tensor<1, dim> unbalanced_force(const CellFlow<dim> &flow, const FlowPoint<dim> 
 {
   const OperatingPoint &at = flow.operating_point;
   return at.mass * point.velocity - point.past_momentum +
-         at.density * (point.velocity_gradient * point.velocity) + point.excess_pressure_gradient -
-         flow.model.force(point.position, at.time);
+         at.density * (point.velocity_gradient * point.transport()) +
+         point.excess_pressure_gradient - flow.model.force(point.position, at.time);
 }
 
 /// With any stabilization.

@@ -9,8 +9,8 @@
 
 namespace slipflow::internal
 {
-/// A MappingQ that remembers the points of the cells that it has seen, on a mesh that stays as it
-/// is. MappingQCache would compute them for all cells, and for every degree of an hp mesh.
+/// A MappingQ that remembers the points of the cells that it has seen, or is told them.
+/// MappingQCache would compute them for all cells, and for every degree of an hp mesh.
 template <int dim>
 class CachedMapping : public MappingQ<dim>
 {
@@ -33,6 +33,24 @@ public:
     return points;
   }
 
+  void move(const typename Triangulation<dim>::cell_iterator &cell,
+            std::vector<Point<dim>> points) const
+  {
+    cache->points[{cell->level(), cell->index()}] = std::move(points);
+    cache->has_moved = true;
+  }
+
+  bool preserves_vertex_locations() const override { return !cache->has_moved; }
+
+  boost::container::small_vector<Point<dim>, GeometryInfo<dim>::vertices_per_cell>
+  get_vertices(const typename Triangulation<dim>::cell_iterator &cell) const override
+  {
+    if (!cache->has_moved)
+      return MappingQ<dim>::get_vertices(cell);
+    const std::vector<Point<dim>> &points = points_of(cell);
+    return {points.begin(), points.begin() + GeometryInfo<dim>::vertices_per_cell};
+  }
+
 private:
   std::vector<Point<dim>> compute_mapping_support_points(
       const typename Triangulation<dim>::cell_iterator &cell) const override
@@ -43,6 +61,7 @@ private:
   struct Cache
   {
     std::mutex mutex;
+    bool has_moved = false;
     std::map<std::pair<int, int>, std::vector<Point<dim>>> points;
   };
   std::shared_ptr<Cache> cache = std::make_shared<Cache>();

@@ -46,6 +46,7 @@ public:
     add_submitted(grid, local);
   }
 
+  bool is_axisymmetric = false;
   /// The positions are relative to this, which keeps round-off out of their differences.
   Point<dim> origin;
   /// Their `nodal` values define the fields.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <slipflow/flow/cell_fields.h>
+#include <slipflow/flow/extra_terms.h>
 #include <slipflow/flow/model.h>
 #include <slipflow/flow/past.h>
 
@@ -20,6 +21,8 @@ struct FlowState
   OperatingPoint operating_point;
   /// Null unless the flow is the end of a time step.
   const Past *past = nullptr;
+  /// They need a stored Jacobian.
+  const ExtraTerms *extra_terms = nullptr;
 };
 
 /// Velocity, pressure and the recovered stress on one cell at a time.

@@ -18,6 +18,8 @@ struct FlowPoint
 
   /// Row d is the gradient of unit coordinate d.
   Tensor<2, dim> inverse_jacobian;
+  /// 1 / r in axisymmetric flow, away from the axis; else 0.
+  double inverse_radius = 0;
 
   /// The scalar shape functions φ of the velocity and ψ of the pressure, once they are asked for.
   std::vector<double> velocity_shapes;
@@ -30,14 +32,23 @@ struct FlowPoint
   Tensor<2, dim> velocity_gradient;
   /// In a time step, ρ ∂v/∂t = mass · v less this. At the quadrature points of the cell only.
   Tensor<1, dim> past_momentum;
+  /// Likewise. ∂v/∂t is taken at a point that has it.
+  Tensor<1, dim> mesh_velocity;
   /// The unknown: the pressure less its hydrostatic part.
   double excess_pressure = 0;
   Tensor<1, dim> excess_pressure_gradient;
   double hydrostatic_pressure = 0;
   /// τ
   SymmetricTensor<2, dim> extra_stress;
+  /// Its component around the axis.
+  double extra_hoop_stress = 0;
   /// At a quadrature point of the cell, that of τ. On an outflow, that for D(v).
   StressTangent<dim> tangent;
+
+  double hoop_strain() const { return velocity[0] * inverse_radius; }
+  double divergence() const { return trace(velocity_gradient) + hoop_strain(); }
+  /// The velocity that carries momentum across the mesh.
+  Tensor<1, dim> transport() const { return velocity - mesh_velocity; }
 
   double pressure() const { return excess_pressure + hydrostatic_pressure; }
 

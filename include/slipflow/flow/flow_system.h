@@ -28,7 +28,7 @@ public:
 
   FlowState<dim> state(const FlowVector &solution) const
   {
-    return {model, spaces, solution, operating_point, past};
+    return {model, spaces, solution, operating_point, past, extra_terms};
   }
 
   /// No velocity, and the pressure that suits the open boundaries best, or else has mean zero.
@@ -37,6 +37,9 @@ public:
   /// The net force on the rigid motions that no boundary resists, relative to the loads.
   /// A steady flow needs it to vanish.
   double unbalanced_load(const FlowVector &solution) const;
+
+  /// Replace the rigid motions that are left open.
+  void set_free_motions(std::vector<FieldVector> motions);
 
   unsigned int n_free_motions() const { return free_motions.size(); }
   const SaddlePointSystem &linearized() const { return linear_system; }
@@ -69,6 +72,7 @@ public:
   const FlowVector &scales() const { return linear_system.scales; }
 
   OperatingPoint operating_point;
+  const ExtraTerms *extra_terms = nullptr;
   /// Set when evaluate() fails because of a law: which, where and why.
   std::string fault;
 

@@ -87,4 +87,17 @@ line_behind(const unsigned int face, const unsigned int index, const unsigned in
     stride *= n;
   return {index / stride * stride * n + index % stride, stride};
 }
+
+/// Those of a cell with `n` nodes in each direction.
+template <int dim>
+std::vector<unsigned int> nodes_on_face(const unsigned int face, const unsigned int n)
+{
+  std::vector<unsigned int> nodes(dim == 2 ? n : n * n);
+  for (unsigned int index = 0; index < nodes.size(); ++index)
+  {
+    const auto [start, stride] = line_behind(face, index, n);
+    nodes[index] = start + face % 2 * (n - 1) * stride;
+  }
+  return nodes;
+}
 } // namespace slipflow::internal

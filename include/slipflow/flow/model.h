@@ -14,8 +14,8 @@ namespace slipflow::internal
 template <int dim>
 struct FlowModel
 {
-  /// Read the key Gravity.
-  void read_gravity(Section &root);
+  /// Read the keys Axisymmetric and Gravity.
+  void read_top_level(Section &root);
   void read_fluid(Section &section);
   void read_discretization(Section &section, bool is_unsteady);
   /// `names` are those of the mesh, in the order of their ids. `hint` ends a message that one lacks
@@ -28,6 +28,12 @@ struct FlowModel
   double hydrostatic_pressure(const Point<dim> &position) const
   {
     return density * (gravity - driving_gravity) * position;
+  }
+
+  /// The length around the axis for which a point stands, or 1.
+  double revolution(const Point<dim> &position) const
+  {
+    return is_axisymmetric ? 2 * numbers::PI * position[0] : 1;
   }
 
   /// Per volume, without what the hydrostatic pressure balances.
@@ -49,12 +55,16 @@ struct FlowModel
 
   bool is_newtonian() const;
 
+  bool has_free_surface() const;
+
   std::vector<std::string> boundary_names() const;
 
+  /// Then x is the radius, and y the axis. Nothing flows around that.
+  bool is_axisymmetric = false;
   std::unique_ptr<Rheology> rheology;
   double density = 0;
   Tensor<1, dim> gravity;
-  /// Its part along the periods, which no periodic pressure can balance.
+  /// Its part along the periods or a droplet's substrate, which no pressure balances.
   Tensor<1, dim> driving_gravity;
   std::vector<Tensor<1, dim>> periods;
   Formula body_force{dim};

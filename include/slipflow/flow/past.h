@@ -3,6 +3,8 @@
 #include <slipflow/flow/wall_states.h>
 #include <slipflow/laws/wall_law.h>
 
+#include <optional>
+
 namespace slipflow::internal
 {
 /// What a time step knows of the earlier ones. A rate of change is rate_factor · value − offset.
@@ -19,6 +21,8 @@ struct Past
   double rate_factor;
   /// With its ghost entries.
   FlowVector offsets;
+  /// Likewise, on a moving mesh.
+  std::optional<FlowVector> mesh_velocity;
   WallStates last_walls;
   WallStates wall_offsets;
 };

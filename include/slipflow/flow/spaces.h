@@ -8,6 +8,8 @@
 #include <deal.II/hp/mapping_collection.h>
 #include <deal.II/lac/affine_constraints.h>
 
+#include <optional>
+
 namespace slipflow::internal
 {
 template <int dim>
@@ -40,6 +42,13 @@ public:
 
   /// Follow a change of the mesh or the degrees.
   void distribute();
+
+  /// Put the nodes of this rank's cells at `positions`, a velocity, until the next distribute().
+  /// The triangulation stays where it is. Collective.
+  void move_to(const FlowVector &positions);
+
+  /// Null unless the nodes have been moved. With its ghost entries.
+  const FlowVector *moved_positions() const { return moved ? &*moved : nullptr; }
 
   CellIterator<dim> cell(const CellId &id) const
   {
@@ -112,5 +121,6 @@ private:
   /// By active cell index.
   std::vector<Indices> cell_indices;
   FlowVector vector_layout;
+  std::optional<FlowVector> moved;
 };
 } // namespace slipflow::internal

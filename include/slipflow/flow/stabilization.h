@@ -14,13 +14,17 @@ template <int dim>
 struct Stabilizer
 {
   /// The factor of w.
-  Tensor<1, dim> force(const FlowPoint<dim> &point) const { return expansion * point.velocity; }
+  Tensor<1, dim> force(const FlowPoint<dim> &point) const
+  {
+    return expansion * point.velocity +
+           bulk_viscosity * point.divergence() * point.inverse_radius * Point<dim>::unit_vector(0);
+  }
 
   /// The factor of ∇w.
   Tensor<2, dim> stress(const FlowPoint<dim> &point) const
   {
     return outer_product(imbalance, streamline) +
-           bulk_viscosity * trace(point.velocity_gradient) * identity<dim>();
+           bulk_viscosity * point.divergence() * identity<dim>();
   }
 
   /// a

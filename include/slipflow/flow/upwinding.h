@@ -15,7 +15,7 @@ public:
   /// That for which the Péclet number across the cell is 1.
   double cell_viscosity(const FlowPoint<dim> &point) const
   {
-    return viscosity_by_speed * point.velocity.norm();
+    return viscosity_by_speed * point.transport().norm();
   }
 
   double extra_viscosity(const FlowPoint<dim> &point) const

@@ -13,10 +13,14 @@ public:
   /// `wanted` are the boundaries that have conditions. Collective.
   void read(Section &section, const std::vector<std::string> &wanted, MPI_Comm communicator);
 
+  /// In place of read(). `size_path` is that of the key which gives the cells.
+  void set(std::shared_ptr<const Shape<dim>> shape, unsigned int cells_across,
+           std::string size_path);
+
   /// Counted without building anything.
   double n_cells() const { return coarse->n_cells() * std::pow(2., dim * refinements); }
 
-  /// The key to lower if there are too many.
+  /// The path of the key to lower if there are too many.
   const std::string &size_key() const { return key_of_size; }
 
   /// Fill an empty triangulation, with boundary ids and the shape's curvature. `levels_less` of its

@@ -19,6 +19,21 @@ struct StressTangent
   SymmetricTensor<2, dim> direction;
   /// B, which is A for the exact derivative.
   SymmetricTensor<2, dim> dual_direction;
+  /// Their components around the axis, in axisymmetric flow.
+  double hoop_direction = 0;
+  double hoop_dual_direction = 0;
+
+  /// dτ and its hoop component, for dD and its own.
+  std::pair<SymmetricTensor<2, dim>, double> stress(const SymmetricTensor<2, dim> &strain,
+                                                    const double hoop_strain) const
+  {
+    const double along = stiffening * (direction * strain + hoop_direction * hoop_strain);
+    const double along_dual =
+        stiffening * (dual_direction * strain + hoop_dual_direction * hoop_strain);
+    return {2 * viscosity * strain + along_dual * direction + along * dual_direction,
+            2 * viscosity * hoop_strain + along_dual * hoop_direction +
+                along * hoop_dual_direction};
+  }
 
   /// The matrix that takes a to dτ · normal, for dD = sym(a ⊗ gradient).
   Tensor<2, dim> traction(const Tensor<1, dim> &gradient, const Tensor<1, dim> &normal) const
@@ -47,8 +62,8 @@ public:
 
   /// Throws a LawError with the rheology's name and `position`.
   template <int dim>
-  StressTangent<dim> tangent(const SymmetricTensor<2, dim> &strain,
-                             const Point<dim> &position) const;
+  StressTangent<dim> tangent(const SymmetricTensor<2, dim> &strain, const Point<dim> &position,
+                             double hoop_strain = 0) const;
 
 private:
   double viscosity = 0;

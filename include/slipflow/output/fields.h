@@ -12,6 +12,11 @@ template <int dim>
 void write_fields(const FlowState<dim> &state, const Vector<float> &indicators,
                   const std::filesystem::path &file);
 
+/// Write a VTU file of the free surface, with its velocity. All cells must have one degree.
+/// Collective.
+template <int dim>
+void write_interface(const FlowState<dim> &state, const std::filesystem::path &file);
+
 /// The largest speed at the points that write_fields() writes. Collective.
 template <int dim>
 double max_speed(const FlowState<dim> &state);

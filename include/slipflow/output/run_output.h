@@ -31,7 +31,7 @@ public:
   /// Write summary.json, and a row for it if there is none at all.
   void finish(const Json &summary);
 
-  Json progress() const { return {{"columns", columns}, {"times", times}}; }
+  Json progress() const { return {{"columns", columns}, {"times", times}, {"series", series}}; }
   /// Those of statistics.csv. Only the root rank has them.
   const std::string &rows() const { return table; }
 
@@ -46,5 +46,7 @@ private:
   std::vector<std::string> columns;
   std::string table;
   std::vector<double> times;
+  /// Those that have a file for each of the times.
+  std::vector<std::string> series{"solution", "wall"};
 };
 } // namespace slipflow::internal

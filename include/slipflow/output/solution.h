@@ -29,6 +29,9 @@ struct FlowValues
   double pressure = 0;
   /// The Cauchy stress T.
   dealii::SymmetricTensor<2, dim> stress;
+  /// In axisymmetric flow, the components of T and of the strain rate around the axis.
+  double hoop_stress = 0;
+  double hoop_strain = 0;
 };
 
 /// The flow at one point of the boundary.

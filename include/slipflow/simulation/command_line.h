@@ -6,10 +6,18 @@
 
 namespace slipflow::internal
 {
+enum class Program
+{
+  flow,
+  droplet
+};
+
 struct CommandLine
 {
   /// `arguments` are those after the program's name. Throws an InputError.
-  explicit CommandLine(const std::vector<std::string> &arguments);
+  explicit CommandLine(const std::vector<std::string> &arguments, Program program = Program::flow);
+
+  Program program;
 
   std::optional<std::string> case_file;
   std::optional<std::string> output_directory;
@@ -25,5 +33,5 @@ struct CommandLine
   bool version = false;
 };
 
-std::string usage();
+std::string usage(Program program);
 } // namespace slipflow::internal

@@ -2,9 +2,12 @@
 
 #include <slipflow/adaptivity/settings.h>
 #include <slipflow/flow/model.h>
+#include <slipflow/free_surface/cap.h>
 #include <slipflow/geometry/geometry.h>
+#include <slipflow/laws/capillarity.h>
 #include <slipflow/output/checkpoints.h>
 #include <slipflow/output/postprocessor.h>
+#include <slipflow/simulation/command_line.h>
 #include <slipflow/simulation/given_mesh.h>
 #include <slipflow/simulation/sweep.h>
 #include <slipflow/solvers/linear_solver.h>
@@ -32,17 +35,29 @@ struct SolverSettings
 /// Read the key Dimension, which decides what FlowCase reads the rest.
 unsigned int read_dimension(Section &root, const std::string &default_value = "");
 
+template <int dim>
+struct DropletSettings
+{
+  Cap<dim> cap;
+  Capillarity capillarity;
+  /// 0 for a run to the end.
+  double steady_tolerance = 0;
+};
+
 /// All that a parameter file says.
 template <int dim>
 struct FlowCase
 {
   /// Collective.
   explicit FlowCase(Section &root, MPI_Comm communicator = MPI_COMM_WORLD,
-                    const std::optional<GivenMesh<dim>> &given_mesh = {});
+                    const std::optional<GivenMesh<dim>> &given_mesh = {},
+                    Program program = Program::flow);
 
   /// If there is one, the geometry is not read.
   std::optional<GivenMesh<dim>> given_mesh;
   Geometry<dim> geometry;
+  /// For the program slipflow-droplet.
+  std::optional<DropletSettings<dim>> droplet;
   FlowModel<dim> model;
   SolverSettings solver;
   AdaptivitySettings adaptivity;
@@ -54,6 +69,8 @@ struct FlowCase
   std::filesystem::path output_directory;
 
 private:
+  void read_droplet(Section &root);
+  void check_droplet() const;
   void find_periods();
   void check_time_stepping();
 };

@@ -1,12 +1,14 @@
 #pragma once
 
+#include <slipflow/simulation/command_line.h>
+
 #include <string>
 
 namespace slipflow::internal
 {
 /// A parameter file that runs and has every general key, followed by comments on the keys of each
 /// plugin.
-std::string parameter_guide();
+std::string parameter_guide(Program program = Program::flow);
 
 /// The same keys as a page of Markdown.
 std::string parameter_reference();

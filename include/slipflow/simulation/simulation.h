@@ -28,11 +28,15 @@ template <int dim>
 class Simulation
 {
 public:
+  using Preparation = std::function<void(std::unique_ptr<MeshedFlow<dim>> &)>;
+
   /// Build the mesh and the spaces. Throws an InputError for whatever needs them to be noticed.
-  Simulation(const FlowCase<dim> &flow_case, MPI_Comm communicator, Log &log);
+  /// `prepare` may change the mesh first.
+  Simulation(const FlowCase<dim> &flow_case, MPI_Comm communicator, Log &log,
+             const Preparation &prepare = nullptr);
   virtual ~Simulation() = default;
 
-  void describe() const;
+  virtual void describe() const;
 
   /// Let solve() go on from what an Observer was offered, with the flow packed.
   void resume(const Json &description, std::string_view index, std::string_view values,

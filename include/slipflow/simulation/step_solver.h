@@ -27,6 +27,8 @@ public:
   /// Since the last call.
   SolverWork take_work();
 
+  FlowSystem<dim> &flow_system() { return system; }
+
 private:
   NewtonResult::Status solve_at(const OperatingPoint &point, bool rough, FlowVector &solution);
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <slipflow/adaptivity/mesh_change.h>
 #include <slipflow/simulation/simulation.h>
 #include <slipflow/simulation/step_solver.h>
 
@@ -10,14 +11,15 @@ template <int dim>
 class UnsteadySimulation : public Simulation<dim>
 {
 public:
-  UnsteadySimulation(const FlowCase<dim> &flow_case, MPI_Comm communicator, Log &log);
+  UnsteadySimulation(const FlowCase<dim> &flow_case, MPI_Comm communicator, Log &log,
+                     const typename Simulation<dim>::Preparation &prepare = nullptr);
 
   using Simulation<dim>::state;
 
   const SolveResult &solve(const Observer<dim> &observer) override;
   Json summary() const override;
 
-private:
+protected:
   using Simulation<dim>::coarsest_level;
   using Simulation<dim>::elements;
   using Simulation<dim>::flow;
@@ -27,27 +29,57 @@ private:
   using Simulation<dim>::plan;
   using Simulation<dim>::result;
 
+  /// The end of a step.
+  struct Attempt
+  {
+    /// Why it was not found; else empty.
+    std::string failure;
+    FlowVector solution;
+    /// The distance from a prediction of second order, and the size to which that is relative.
+    double deviation = 0;
+    double size = 0;
+  };
+
+  /// The scales of the operating point.
+  virtual OperatingPoint find_scales();
+  virtual Attempt attempt_step(const OperatingPoint &point, Past &next_past);
+  /// The flow has the attempt's solution if that is accepted.
+  virtual void finish_step(bool /*is_accepted*/) {}
+  /// Whether to stop before the end, with this summary of the last step.
+  virtual bool is_finished(const Json & /*summary*/) { return false; }
+  /// After each step. `changes` are those for the error in space, if that was estimated.
+  virtual void add_changes(CellChanges & /*changes*/) const {}
+  /// Make what depends on the spaces and the past.
+  virtual void follow_mesh();
+
   void go_on_from(std::unique_ptr<MeshedFlow<dim>> stored_flow, const Json &progress) override;
-  Json progress() const;
+  virtual Json progress() const;
+
+  FlowVector predict(double time) const;
+
+  /// On the way, bad data are a ConvergenceError, so that the flow so far is kept.
+  void require_data(const Spaces<dim> &spaces, double time) const;
+
+  StepControl control;
+  std::unique_ptr<StepSolver<dim>> solver;
+
+private:
   void start();
   /// Give the operating point, which has its scales, the rest from the case.
   void complete_operating_point();
 
   /// For a step to `time` from the levels `first` and after.
   Past past_for(double time, unsigned int first) const;
-  FlowVector predict(double time) const;
-  /// On the way, bad data are a ConvergenceError, so that the flow so far is kept.
-  void require_data(const Spaces<dim> &spaces, double time) const;
+
   /// False if the step is rejected, and the next one is shorter.
   bool try_step();
   void run_steps(const Observer<dim> &observer);
 
   /// Returns the indicators.
   Vector<float> estimate_error();
-  void adapt(const Vector<float> &indicators);
 
-  StepControl control;
-  std::unique_ptr<StepSolver<dim>> solver;
+  void adapt(const Vector<float> &indicators, bool has_estimate);
+
   /// The last estimate, if there was one.
   std::optional<double> error_in_space;
   /// The largest norm of the flow at an estimate, to which that is relative.

@@ -1,0 +1,73 @@
+#pragma once
+
+#include <slipflow/free_surface/capillary_forces.h>
+#include <slipflow/free_surface/mesh_motion.h>
+#include <slipflow/simulation/steady_watch.h>
+#include <slipflow/simulation/unsteady_simulation.h>
+
+namespace slipflow::internal
+{
+/// A droplet in time. Within a step, solves for the flow take turns with shifts of the mesh, until
+/// the mesh follows the flow. From an extrapolated mesh, one of each is the rule.
+template <int dim>
+class DropletSimulation : public UnsteadySimulation<dim>
+{
+public:
+  DropletSimulation(const FlowCase<dim> &flow_case, MPI_Comm communicator, Log &log);
+
+  void describe() const override;
+  Json summary() const override;
+
+private:
+  using Base = UnsteadySimulation<dim>;
+  using Base::control;
+  using Base::flow;
+  using Base::flow_case;
+  using Base::log;
+  using Base::result;
+  using Base::solver;
+
+  OperatingPoint find_scales() override;
+  typename Base::Attempt attempt_step(const OperatingPoint &point, Past &next_past) override;
+  void finish_step(bool is_accepted) override;
+  bool is_finished(const Json &summary) override;
+  void add_changes(CellChanges &changes) const override;
+  void follow_mesh() override;
+  void go_on_from(std::unique_ptr<MeshedFlow<dim>> stored_flow, const Json &progress) override;
+  Json progress() const override;
+
+  /// Throws an InputError if the line's data are bad, or if it must move where nothing slips.
+  void check_line() const;
+
+  /// From as many levels, or from all.
+  FlowVector extrapolated_positions(double time, unsigned int n_levels) const;
+  /// For the nodes at `positions` at the time `times[0]`, and at the levels from `first` at the
+  /// others.
+  FlowVector mesh_velocity(const FlowVector &positions, const std::vector<double> &times,
+                           unsigned int first) const;
+
+  LineStates last_line_states() const;
+  /// On the way, bad data are a ConvergenceError.
+  CapillaryForces<dim> capillary_forces(const Past &next_past, const OperatingPoint &point,
+                                        const LineStates &states) const;
+  /// What the droplet should have at `times[0]`, with all that has come through the substrate.
+  double volume_at(const std::vector<double> &times) const;
+  /// The rigid motions that nothing resists.
+  std::vector<FieldVector> free_motions(const CapillaryForces<dim> &forces,
+                                        const OperatingPoint &point) const;
+  /// That for which the flow asks, with the offset that gives the droplet the volume `next_volume`.
+  FlowVector wanted_shift(const CapillaryForces<dim> &forces, const FieldVector &velocity);
+  /// The root mean square of the surface's distance from a prediction.
+  double deviation(const SurfaceNodes<dim> &nodes, double time) const;
+
+  const DropletSettings<dim> &settings;
+  std::unique_ptr<DropletMesh<dim>> mesh;
+  std::unique_ptr<MeshMotion<dim>> motion;
+  /// Those of the present attempt.
+  std::optional<FlowVector> next_positions;
+  double next_volume = 0;
+  /// What the droplet should have at the last two levels.
+  std::vector<double> volumes;
+  SteadyWatch watch;
+};
+} // namespace slipflow::internal
