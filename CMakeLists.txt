@@ -36,7 +36,8 @@ configure_file(cmake/config.h.in include/slipflow/config.h)
 
 add_library(slipflow SHARED)
 add_library(slipflow::slipflow ALIAS slipflow)
-foreach(part base geometry laws solvers kernel flow adaptivity output free_surface simulation)
+foreach(part base geometry laws solvers kernel flow adaptivity output free_surface two_phase
+             simulation)
   slipflow_add_folder(slipflow source/${part})
 endforeach()
 # The kernel's small loops must be unrolled early for its numbers to stay in registers.
@@ -80,6 +81,7 @@ endfunction()
 set(programs)
 slipflow_add_program(program slipflow)
 slipflow_add_program(droplet slipflow-droplet)
+slipflow_add_program(two_phase slipflow-two-phase)
 
 include(cmake/install.cmake)
 if(is_top_level)

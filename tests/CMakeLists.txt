@@ -30,6 +30,7 @@ set(test_environment
   OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_odls_base_sigkill_timeout=0
   SLIPFLOW=$<TARGET_FILE:slipflow_program> TEST_PLUGINS=$<TARGET_FILE:test_plugins>
   SLIPFLOW_DROPLET=$<TARGET_FILE:slipflow_droplet> BUILD_DIRECTORY=${PROJECT_BINARY_DIR}
+  SLIPFLOW_TWO_PHASE=$<TARGET_FILE:slipflow_two_phase>
   MPIEXEC=${MPIEXEC_EXECUTABLE} PYTHONDONTWRITEBYTECODE=1)
 
 function(slipflow_add_test name ranks)
@@ -65,7 +66,7 @@ foreach(folder unit verification)
   endforeach()
 endforeach()
 foreach(suite Jacobian NullSpace SteadyFlow CoarseMeshes HangingNodes RandomHpMeshes PeriodicMeshes
-              FileMeshes DropletMeshes)
+              FileMeshes DropletMeshes TwoPhaseMeshes)
   slipflow_add_suite(three_ranks.${suite} ${suite} 3)
 endforeach()
 slipflow_add_suite(two_ranks.RandomHpMeshes RandomHpMeshes 2)

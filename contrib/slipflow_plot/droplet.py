@@ -13,7 +13,7 @@ from matplotlib.tri import LinearTriInterpolator, Triangulation
 
 from .cut import Grid, Reals, cut
 from .figure import draw_field, headline
-from .results import Results
+from .results import Results, cut_height
 from .vtu import read_file, series_of
 
 
@@ -23,8 +23,7 @@ def outlines(directory: Path, results: Results) -> list[tuple[float, Reals]]:
     for time, file in series_of(directory / "interface.pvd"):
         surface = read_file(file, [])
         if results.cut_height is not None:
-            depth = surface.points[:, 2]
-            surface = cut(surface, float(depth.min() + 0.50001 * np.ptp(depth)))
+            surface = cut(surface, cut_height(surface, results.summary)[1])
         found.append((time, surface.points[surface.cells][:, :, :2]))
     return found
 
@@ -33,7 +32,6 @@ def draw_shapes(axes: Axes, shapes: list[tuple[float, Reals]]) -> None:
     scale = ScalarMappable(Normalize(0, shapes[-1][0] or 1), colormaps["plasma"])
     for time, segments in shapes:
         axes.add_collection(LineCollection(segments, colors=[scale.to_rgba(time)], linewidths=1))
-    axes.axhline(0, color="black", linewidth=1)
     axes.autoscale()
     axes.figure.colorbar(scale, cax=axes.inset_axes([1.01, 0, 0.012, 1]), label="time")
     axes.set(title="Shapes", aspect="equal", xlabel="x", ylabel="y")
@@ -58,7 +56,7 @@ def draw_streamlines(axes: Axes, flow: Grid, segments: Reals) -> None:
     outside = np.logical_not(is_inside(x, y, segments))
     parts = (LinearTriInterpolator(mesh, flow.data[f"comoving_velocity/{i}"][kept])(x, y)
              for i in (0, 1))
-    u, v = (np.ma.masked_where(outside, part) for part in parts)
+    u, v = (np.where(outside, np.nan, part.filled(np.nan)) for part in parts)
     axes.streamplot(x, y, u, v, color="white", linewidth=0.7, density=0.9, arrowsize=0.7)
 
 
@@ -77,7 +75,9 @@ def draw_droplet(directory: Path, results: Results) -> Figure:
     figure = Figure(figsize=(12, 9), layout="tight")
     figure.suptitle(headline(results))
     grid = figure.add_gridspec(3, 6)
-    draw_shapes(figure.add_subplot(grid[0, :]), shapes)
+    over_time = figure.add_subplot(grid[0, :])
+    over_time.axhline(0, color="black", linewidth=1)
+    draw_shapes(over_time, shapes)
     draw_streamlines(figure.add_subplot(grid[1, :3]), results.triangles, shapes[-1][1])
     draw_field(figure.add_subplot(grid[1, 3:]), results.triangles, "pressure", "Pressure",
                "coolwarm")

@@ -97,11 +97,21 @@ def cell_numbers(grid: Grid) -> Reals:
     return np.cumsum(starts)
 
 
+def cut_height(grid: Grid, summary: dict[str, Any]) -> tuple[float, float]:
+    """The z of the picture, and one just off it: faces often lie there, and round-off would decide
+    their side. It is the middle, or for two fluids a mirror plane at the back."""
+    low, high = float(grid.points[:, 2].min()), float(grid.points[:, 2].max())
+    back = summary["boundaries"].get("back")
+    is_mirrored = "cut_cells" in summary and back is not None and "slip_fraction" not in back
+    height = low if is_mirrored else (low + high) / 2
+    return height, height + 1e-5 * (high - low)
+
+
 def read_results(directory: Path) -> Results:
     try:
         summary = json.loads((directory / "summary.json").read_text(encoding="utf-8"))
         fields = ["velocity", "pressure", "degree"]
-        if "droplet" in summary:
+        if "droplet" in summary and "cut_cells" not in summary:
             fields += ["comoving_velocity", "comoving_velocity/0", "comoving_velocity/1"]
         flow = read_grid(directory / "solution.pvd", fields)
         flow.data["cell"] = cell_numbers(flow)
@@ -120,10 +130,7 @@ def read_results(directory: Path) -> Results:
         return Results(summary, Grid(flow.points, triangles, flow.data), walls or no_walls,
                        curves_from_table(directory / "wall.csv"), cycles=cycles, series=series)
 
-    # Just off the middle, where faces often lie and round-off would decide their side.
-    low, high = flow.points[:, 2].min(), flow.points[:, 2].max()
-    middle = float(low + high) / 2
-    height = middle + 1e-5 * (high - low)
+    middle, height = cut_height(flow, summary)
     segments = cut(walls, height) if walls else no_walls
     return Results(summary, cut(flow, height), segments, curves_from_cut(segments), middle, walls,
                    cycles, series)

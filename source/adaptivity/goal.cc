@@ -84,7 +84,7 @@ double GoalFunctional<dim>::force(const CellFlow<dim> &flow, Vector<double> *con
   for (unsigned int i = 0; i < flow.boundary.size(); ++i)
     if (const BoundaryPoint<dim> &point = flow.boundary[i]; point.boundary == goal.index)
     {
-      value -= point.weight * discrete_traction(point, state)[goal.component];
+      value -= point.weight * discrete_traction(point)[goal.component];
       for (unsigned int column = 0; column < tractions.n(); ++column)
         (*derivative)[column] -= point.weight * tractions(i * dim + goal.component, column);
     }

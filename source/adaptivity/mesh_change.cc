@@ -135,7 +135,7 @@ changed_flow(const MeshedFlow<dim> &flow, const CellChanges &changes, const Elem
   transfer.interpolate(pointers);
   for (FlowVector &level : levels)
     spaces.constraints.distribute(level);
-  result->set_levels(levels, flow.positions.size());
+  result->set_levels(levels, flow.positions.size(), flow.phases.size());
   if (wall_transfer)
     result->wall_states = wall_transfer->receive(spaces);
   return result;

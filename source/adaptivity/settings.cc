@@ -22,7 +22,7 @@ void AdaptivitySettings::read(Section &section, const GoalNames &names)
   strategy = static_cast<Strategy>(strategy_index);
   max_degree = names.dimension == 2 ? 8 : 6;
   if (tolerance == 0)
-    cycles = 5;
+    cycles = std::min(cycles, 5U);
   section.read(
       [&](ParameterHandler &prm)
       {

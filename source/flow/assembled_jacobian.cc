@@ -74,7 +74,7 @@ private:
   {
     flow.compute_shapes();
     FullMatrix<double> local(flow.indices.size());
-    add_bulk_jacobian(flow, local);
+    add_bulk_jacobian(flow.interior, flow.operating_point, local);
     add_boundary_jacobian(flow, local);
     // Multigrid does without the stabilization.
     FullMatrix<double> whole = local;

@@ -74,28 +74,33 @@ BatchedCells<dim>::Tables::Tables(const unsigned int degree)
 }
 
 template <int dim>
-BatchedCells<dim>::BatchedCells(const FlowModel<dim> &model, const Spaces<dim> &spaces)
+BatchedCells<dim>::BatchedCells(const FlowModel<dim> &model, const Spaces<dim> &spaces,
+                                const unsigned int n_fluids,
+                                const std::function<unsigned int(unsigned int)> &fluid_of)
     : positions(spaces.triangulation.n_active_cells())
 {
   const FlowVector layout = spaces.make_vector();
   std::map<unsigned int, unsigned int> last_of_kind;
   for (const auto &cell : spaces.dof_handler.active_cell_iterators())
-    if (cell->is_locally_owned())
+    if (cell->is_locally_owned() && fluid_of(cell->active_cell_index()) < n_fluids)
     {
-      const auto [last, is_first] = last_of_kind.try_emplace(kind_of(cell, model, spaces));
+      const unsigned int fluid = fluid_of(cell->active_cell_index());
+      const auto [last, is_first] =
+          last_of_kind.try_emplace(kind_of(cell, model, spaces) * n_fluids + fluid);
       if (is_first || batches[last->second].cells.size() == n_lanes)
       {
         last->second = batches.size();
         const unsigned int degree = cell->get_fe().degree;
         batches.emplace_back().tables = &tables.try_emplace(degree, degree).first->second;
       }
-      add_cell(cell, spaces.indices(cell), layout, last->second);
+      add_cell(cell, spaces.indices(cell), layout, last->second, n_fluids, fluid);
     }
 }
 
 template <int dim>
 void BatchedCells<dim>::add_cell(const CellIterator<dim> &cell, const Indices &indices,
-                                 const FlowVector &layout, const unsigned int batch_index)
+                                 const FlowVector &layout, const unsigned int batch_index,
+                                 const unsigned int n_fluids, const unsigned int fluid)
 {
   Batch &batch = batches[batch_index];
   const unsigned int lane = batch.cells.size();
@@ -110,7 +115,8 @@ void BatchedCells<dim>::add_cell(const CellIterator<dim> &cell, const Indices &i
     batch.velocities[node][lane] = velocity.global_to_local(indices[dim * node]);
   for (unsigned int node = 0; node < batch.pressures.size(); ++node)
     batch.pressures[node][lane] =
-        pressure.global_to_local(indices[dim * batch.velocities.size() + node] - velocity.size());
+        fluid + n_fluids * pressure.global_to_local(indices[dim * batch.velocities.size() + node] -
+                                                    velocity.size());
 }
 
 template <int dim>
@@ -179,7 +185,7 @@ void BatchedCells<dim>::set_boundary(const CellFlow<dim> &flow)
     set_lane(target.is_held, lane, point.condition->held() == Held::none ? 0. : 1.);
     set_lane(target.is_open, lane, point.condition->is_open() ? 1. : 0.);
     set_lane(target.penalty, lane, point.wall_point.penalty);
-    set_lane(target.total_penalty, lane, total_penalty(point, density));
+    set_lane(target.total_penalty, lane, total_penalty(point));
     set_lane(target.slip_derivative, lane, point.slip_derivative);
     if (point.has_direct_traction())
       batch.direct_tractions.resize(flow.boundary.size());
@@ -220,8 +226,7 @@ void BatchedCells<dim>::apply_velocity_block(FieldVector &result, const FieldVec
 }
 
 template <int dim>
-void BatchedCells<dim>::for_each_linear_matrix(
-    const std::function<void(unsigned int, const FullMatrix<double> &)> &visit) const
+void BatchedCells<dim>::for_each_linear_matrix(const CellMatrixVisitor &visit) const
 {
   // The kernel's vectors hold one cell after the other.
   constexpr unsigned int size = dim << dim;

@@ -35,14 +35,12 @@ Tensor<2, dim> direct_traction_derivative(const BoundaryPoint<dim> &point, const
   return derivative;
 }
 
-namespace
-{
-/// t + pn
 template <int dim>
-Tensor<1, dim> extra_traction(const BoundaryPoint<dim> &point, const double density)
+Tensor<1, dim> extra_traction(const BoundaryPoint<dim> &point)
 {
-  Tensor<1, dim> traction = point.held * (point.extra_stress * point.normal) -
-                            total_penalty(point, density) * point.residual;
+  const double density = point.density;
+  Tensor<1, dim> traction =
+      point.held * (point.extra_stress * point.normal) - total_penalty(point) * point.residual;
   if (point.condition->is_open())
   {
     // The two large, fixed parts first, so that their round-off does not vary with the solution.
@@ -63,6 +61,8 @@ Tensor<1, dim> extra_traction(const BoundaryPoint<dim> &point, const double dens
   return traction;
 }
 
+namespace
+{
 /// The derivative of t + pn, without the pn of an open boundary.
 template <int dim>
 FullMatrix<double> extra_traction_derivative(const CellFlow<dim> &flow,
@@ -76,7 +76,7 @@ FullMatrix<double> extra_traction_derivative(const CellFlow<dim> &flow,
     for (unsigned int column = 0; column < traction.n(); ++column)
       add_column_block(traction, i, column,
                        point.held * get_column_block<dim>(derivatives.traction, i, column) -
-                           total_penalty(point, density) *
+                           total_penalty(point) *
                                get_column_block<dim>(derivatives.residual, i, column));
     if (point.has_direct_traction())
       for (unsigned int a = 0; a < point.velocity_shapes.size(); ++a)
@@ -89,11 +89,11 @@ FullMatrix<double> extra_traction_derivative(const CellFlow<dim> &flow,
 } // namespace
 
 template <int dim>
-Tensor<1, dim> discrete_traction(const BoundaryPoint<dim> &point, const FlowState<dim> &state)
+Tensor<1, dim> discrete_traction(const BoundaryPoint<dim> &point)
 {
   if (point.condition->is_periodic())
     return point.cauchy_stress() * point.normal;
-  return extra_traction(point, state.operating_point.density) - point.pressure() * point.normal;
+  return extra_traction(point) - point.pressure() * point.normal;
 }
 
 template <int dim>
@@ -104,8 +104,7 @@ void add_boundary_residual(const CellFlow<dim> &flow, Vector<double> &residual)
       {
         if (point.condition->is_periodic())
           return Integrand<dim>{};
-        return Integrand<dim>{
-            -extra_traction(point, flow.operating_point.density), {}, -point.normal_velocity(), {}};
+        return Integrand<dim>{-extra_traction(point), {}, -point.normal_velocity(), {}};
       },
       residual);
 }
@@ -163,8 +162,10 @@ template Tensor<2, 2> direct_traction_derivative(const BoundaryPoint<2> &, doubl
                                                  const Tensor<1, 2> &, double);
 template Tensor<2, 3> direct_traction_derivative(const BoundaryPoint<3> &, double,
                                                  const Tensor<1, 3> &, double);
-template Tensor<1, 2> discrete_traction(const BoundaryPoint<2> &, const FlowState<2> &);
-template Tensor<1, 3> discrete_traction(const BoundaryPoint<3> &, const FlowState<3> &);
+template Tensor<1, 2> extra_traction(const BoundaryPoint<2> &);
+template Tensor<1, 3> extra_traction(const BoundaryPoint<3> &);
+template Tensor<1, 2> discrete_traction(const BoundaryPoint<2> &);
+template Tensor<1, 3> discrete_traction(const BoundaryPoint<3> &);
 template FullMatrix<double> discrete_traction_derivative(const CellFlow<2> &);
 template FullMatrix<double> discrete_traction_derivative(const CellFlow<3> &);
 template void add_boundary_residual(const CellFlow<2> &, Vector<double> &);

@@ -8,14 +8,14 @@ namespace
 {
 /// The part κ (A ⊗ B + B ⊗ A) of the stress tangent.
 template <int dim>
-void add_stiffening(const CellFlow<dim> &flow, FullMatrix<double> &jacobian)
+void add_stiffening(const std::vector<FlowPoint<dim>> &points, FullMatrix<double> &jacobian)
 {
-  const unsigned int n_velocities = flow.interior[0].n_velocity_unknowns();
-  FullMatrix<double> primal(flow.interior.size(), n_velocities);
+  const unsigned int n_velocities = points[0].n_velocity_unknowns();
+  FullMatrix<double> primal(points.size(), n_velocities);
   FullMatrix<double> dual = primal;
-  for (unsigned int q = 0; q < flow.interior.size(); ++q)
+  for (unsigned int q = 0; q < points.size(); ++q)
   {
-    const FlowPoint<dim> &point = flow.interior[q];
+    const FlowPoint<dim> &point = points[q];
     for (unsigned int a = 0; a < point.velocity_shapes.size(); ++a)
     {
       const Tensor<1, dim> along = point.tangent.direction * point.velocity_shape_gradients[a];
@@ -41,9 +41,9 @@ void add_stiffening(const CellFlow<dim> &flow, FullMatrix<double> &jacobian)
 
 /// ∫ 2η v_r w_r / r²
 template <int dim>
-void add_hoop_viscosity(const CellFlow<dim> &flow, FullMatrix<double> &jacobian)
+void add_hoop_viscosity(const std::vector<FlowPoint<dim>> &points, FullMatrix<double> &jacobian)
 {
-  for (const FlowPoint<dim> &point : flow.interior)
+  for (const FlowPoint<dim> &point : points)
   {
     const double factor =
         2 * point.weight * point.tangent.viscosity * point.inverse_radius * point.inverse_radius;
@@ -61,8 +61,8 @@ void add_bulk_residual(const CellFlow<dim> &flow, Vector<double> &residual)
   flow.integrate_interior(
       [&](const FlowPoint<dim> &point)
       {
-        Integrand<dim> integrand{unbalanced_force(flow, point), point.extra_stress, 0,
-                                 point.velocity};
+        Integrand<dim> integrand{unbalanced_force(flow.model, flow.operating_point, point),
+                                 point.extra_stress, 0, point.velocity};
         integrand.force[0] += point.extra_hoop_stress * point.inverse_radius;
         if (terms.empty())
           return integrand;
@@ -75,14 +75,15 @@ void add_bulk_residual(const CellFlow<dim> &flow, Vector<double> &residual)
 }
 
 template <int dim>
-void add_bulk_jacobian(const CellFlow<dim> &flow, FullMatrix<double> &jacobian)
+void add_bulk_jacobian(const std::vector<FlowPoint<dim>> &points, const OperatingPoint &at,
+                       FullMatrix<double> &jacobian)
 {
   // Block (a, b) is ∫ (η ∇φ_a·∇φ_b + ρ φ_a v·∇φ_b) I + η ∇φ_b ⊗ ∇φ_a + φ_a φ_b (ρ ∇v + mass I).
   // Each sum over the points is a product of matrices with one row per point, left to BLAS.
-  const unsigned int n_points = flow.interior.size();
-  const unsigned int n_nodes = flow.interior[0].velocity_shapes.size();
-  const bool has_inertia = flow.operating_point.has_inertia();
-  const double density = flow.operating_point.density;
+  const unsigned int n_points = points.size();
+  const unsigned int n_nodes = points[0].velocity_shapes.size();
+  const bool has_inertia = at.has_inertia();
+  const double density = at.density;
   constexpr unsigned int n_inertia_terms = dim * dim + 1;
   FullMatrix<double> gradients(n_points, n_nodes * dim);
   FullMatrix<double> weighted_gradients(n_points, n_nodes * dim);
@@ -90,14 +91,14 @@ void add_bulk_jacobian(const CellFlow<dim> &flow, FullMatrix<double> &jacobian)
   FullMatrix<double> inertia_terms(n_points, n_nodes * n_inertia_terms);
   for (unsigned int q = 0; q < n_points; ++q)
   {
-    const FlowPoint<dim> &point = flow.interior[q];
+    const FlowPoint<dim> &point = points[q];
     for (unsigned int a = 0; a < n_nodes; ++a)
     {
       const double shape = point.velocity_shapes[a];
       const Tensor<1, dim> &gradient = point.velocity_shape_gradients[a];
       weighted_shapes(q, a) = point.weight * shape;
       inertia_terms(q, a * n_inertia_terms + dim * dim) =
-          density * point.transport() * gradient + flow.operating_point.mass * shape;
+          density * point.transport() * gradient + at.mass * shape;
       for (unsigned int i = 0; i < dim; ++i)
       {
         gradients(q, a * dim + i) = gradient[i];
@@ -133,14 +134,17 @@ void add_bulk_jacobian(const CellFlow<dim> &flow, FullMatrix<double> &jacobian)
         jacobian(a * dim + i, b * dim + i) += diagonal;
       }
     }
-  if (flow.model.is_axisymmetric)
-    add_hoop_viscosity(flow, jacobian);
-  if (flow.operating_point.rate_scale > 0)
-    add_stiffening(flow, jacobian);
+  if (std::any_of(points.begin(), points.end(),
+                  [](const FlowPoint<dim> &point) { return point.inverse_radius > 0; }))
+    add_hoop_viscosity(points, jacobian);
+  if (at.rate_scale > 0)
+    add_stiffening(points, jacobian);
 }
 
 template void add_bulk_residual(const CellFlow<2> &, Vector<double> &);
 template void add_bulk_residual(const CellFlow<3> &, Vector<double> &);
-template void add_bulk_jacobian(const CellFlow<2> &, FullMatrix<double> &);
-template void add_bulk_jacobian(const CellFlow<3> &, FullMatrix<double> &);
+template void add_bulk_jacobian(const std::vector<FlowPoint<2>> &, const OperatingPoint &,
+                                FullMatrix<double> &);
+template void add_bulk_jacobian(const std::vector<FlowPoint<3>> &, const OperatingPoint &,
+                                FullMatrix<double> &);
 } // namespace slipflow::internal

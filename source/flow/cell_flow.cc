@@ -24,10 +24,63 @@ void set_pressure_shapes(const Grid<dim> &grid, const unsigned int q, FlowPoint<
 template <int dim>
 CellFlow<dim>::CellFlow(const FlowState<dim> &state)
     : model(state.model), operating_point(state.operating_point), spaces(state.spaces),
-      past(state.past), fluid(operating_point.viscous_law(*model.rheology)), ghosted(state.solution)
+      past(state.past), fluid(operating_point.viscous_law(*model.rheology)),
+      ghosted(state.second_fluid.fields != nullptr ? *state.second_fluid.fields : state.solution)
 {
   ghosted.update_ghost_values();
   fields.is_axisymmetric = model.is_axisymmetric;
+  if (state.second_fluid.fields == nullptr)
+    return;
+  fluids[0] = std::make_unique<CellFlow>(
+      FlowState<dim>{model, spaces, state.solution, operating_point, past});
+  FlowVector second = state.solution;
+  second.block(pressure_block).copy_locally_owned_data_from(ghosted.block(pressure_block));
+  fluids[1] = std::make_unique<CellFlow>(
+      FlowState<dim>{*model.surrounding, spaces, second, state.second_fluid.operating_point, past});
+}
+
+template <int dim>
+template <typename AnyPoint>
+void CellFlow<dim>::choose(const Grid<dim> &points, AnyPoint *const first,
+                           const AnyPoint *const second) const
+{
+  fields.velocity.evaluate(points.tables(&LineBases::velocity));
+  for (unsigned int q = 0; q < fields.velocity.jets.size(); ++q)
+  {
+    const double level_set = fields.velocity.jets[q].value[0];
+    if (level_set >= 0)
+      first[q] = second[q];
+    first[q].level_set = level_set;
+  }
+}
+
+template <int dim>
+void CellFlow<dim>::combine_fluids()
+{
+  has_fluid = {};
+  for (const Tensor<1, dim> &node : fields.velocity.nodal)
+    has_fluid[node[0] < 0 ? 0 : 1] = true;
+  for (const unsigned int phase : {0, 1})
+    if (has_fluid[phase])
+      fluids[phase]->reinit(cell);
+  const CellFlow &first = *fluids[has_fluid[0] ? 0 : 1];
+  interior = first.interior;
+  boundary = first.boundary;
+  volume = first.volume;
+  has_stress = first.has_stress;
+  if (!is_mixed())
+    return;
+  choose(grid(), interior.data(), fluids[1]->interior.data());
+  for (unsigned int start = 0; start < boundary.size(); start += points_per_face())
+    choose(face_grid(boundary[start].face), &boundary[start], &fluids[1]->boundary[start]);
+}
+
+template <int dim>
+std::vector<FlowPoint<dim>> CellFlow<dim>::combined_at(const Grid<dim> &points) const
+{
+  std::vector<FlowPoint<dim>> result = fluids[has_fluid[0] ? 0 : 1]->at(points);
+  choose(points, result.data(), is_mixed() ? fluids[1]->at(points).data() : result.data());
+  return result;
 }
 
 template <int dim>
@@ -84,6 +137,11 @@ void CellFlow<dim>::reinit(const CellIterator<dim> &new_cell)
   indices = spaces.indices(cell);
   interior.resize(grid().size());
   read_fields();
+  if (fluids[0])
+  {
+    combine_fluids();
+    return;
+  }
   fields.evaluate(grid(), interior.data());
   volume = 0;
   for (FlowPoint<dim> &point : interior)
@@ -171,29 +229,11 @@ void CellFlow<dim>::evaluate_face(const unsigned int face, BoundaryPoint<dim> *c
 template <int dim>
 void CellFlow<dim>::apply_condition(BoundaryPoint<dim> &point) const
 {
-  point.condition = model.boundaries[point.boundary].condition.get();
   point.boundary_name = model.boundaries[point.boundary].name;
-  point.given_velocity = point.condition->velocity(point.position, operating_point.time);
-  const Held held = point.condition->held();
-  point.held = held == Held::all          ? identity<dim>()
-               : held == Held::tangential ? tangential_projector(point.normal)
-                                          : Tensor<2, dim>();
-
-  point.is_stabilized = held == Held::all && is_stabilized();
-
-  point.law = point.condition->law();
-  point.wall_point = wall_point_at(point.position, point.normal, point.law,
-                                   model.nitsche_penalty * std::pow(degree() / 2., 2) *
-                                       operating_point.viscosity / point.width,
-                                   operating_point.time);
-  point.wall_point.stress_scale = operating_point.stress_scale;
-  point.wall_point.smoothing =
-      operating_point.walls_sharp
-          ? 0
-          : std::sqrt(operating_point.regularization) * operating_point.stress_scale;
-  if (operating_point.walls_held && point.law != nullptr &&
-      !point.law->is_frictionless(point.wall_point))
-    point.law = nullptr;
+  point.impose(*model.boundaries[point.boundary].condition, operating_point,
+               model.nitsche_penalty * std::pow(degree() / 2., 2) * operating_point.viscosity /
+                   point.width);
+  point.is_stabilized = point.condition->held() == Held::all && is_stabilized();
 }
 
 template <int dim>
@@ -223,6 +263,8 @@ void CellFlow<dim>::compute_shapes()
 template <int dim>
 std::vector<FlowPoint<dim>> CellFlow<dim>::at(const Grid<dim> &points) const
 {
+  if (fluids[0])
+    return combined_at(points);
   std::vector<FlowPoint<dim>> result(points.size());
   fields.evaluate(points, result.data());
   TensorProduct<dim, SymmetricTensor<2, dim>> stress;

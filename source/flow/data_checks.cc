@@ -112,12 +112,15 @@ void check_data(const FlowModel<dim> &model, const Spaces<dim> &spaces, const do
                      evaluate_condition(*boundary.condition, point, time);
                    });
   };
-  refuse_together(spaces.communicator(),
-                  [&]
-                  {
-                    within_section("Fluid", [&] { evaluate_body_force(model, spaces, time); });
-                    for_each_surface_point(spaces, spaces.mappings, evaluate_boundary);
-                  });
+  refuse_together(
+      spaces.communicator(),
+      [&]
+      {
+        within_section(model.fluid_name, [&] { evaluate_body_force(model, spaces, time); });
+        if (const auto &other = model.surrounding)
+          within_section(other->fluid_name, [&] { evaluate_body_force(*other, spaces, time); });
+        for_each_surface_point(spaces, spaces.mappings, evaluate_boundary);
+      });
   if (model.is_closed())
     check_flux_balance(model, spaces, time, typical_speed);
 }

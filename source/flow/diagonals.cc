@@ -71,8 +71,7 @@ std::vector<SymmetricTensor<2, dim>> boundary_diagonal_blocks(const CellFlow<dim
           (point.held - point.wall_point.penalty * point.slip_derivative);
       // The two consistency terms cancel all but 1 / (k + 1) of G.
       const Tensor<2, dim> stiffness =
-          total_penalty(point, flow.operating_point.density) * identity<dim>() +
-          point.held * coupling / (flow.degree() + 1.);
+          total_penalty(point) * identity<dim>() + point.held * coupling / (flow.degree() + 1.);
       blocks.jets[q].value = point.weight * symmetrize(stiffness * residual_by_velocity);
     }
     blocks.integrate(

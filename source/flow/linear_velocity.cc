@@ -8,8 +8,8 @@
 namespace slipflow::internal
 {
 template <int dim>
-LinearVelocity<dim>::LinearVelocity(const Spaces<dim> &spaces, const BatchedCells<dim> &cells)
-    : cells(cells)
+LinearVelocity<dim>::LinearVelocity(const Spaces<dim> &spaces, CellMatrices for_each_matrix)
+    : for_each_matrix(std::move(for_each_matrix))
 {
   // deal.II numbers the components of a vertex side by side.
   DoFHandler<dim> dof_handler(spaces.triangulation);
@@ -82,7 +82,7 @@ template <int dim>
 const FieldMatrix &LinearVelocity<dim>::assemble()
 {
   matrix = 0;
-  cells.for_each_linear_matrix(
+  for_each_matrix(
       [&](const unsigned int cell, const FullMatrix<double> &local)
       { unknowns.constraints.distribute_local_to_global(local, unknowns.cells[cell], matrix); });
   matrix.compress(VectorOperation::add);

@@ -3,7 +3,8 @@
 namespace slipflow::internal
 {
 template <int dim>
-LocalConstraints::LocalConstraints(const Spaces<dim> &spaces, const unsigned int block)
+LocalConstraints::LocalConstraints(const Spaces<dim> &spaces, const unsigned int block,
+                                   const unsigned int n_fields)
 {
   const auto layout = spaces.make_vector().block(block).get_partitioner();
   const types::global_dof_index first =
@@ -15,11 +16,12 @@ LocalConstraints::LocalConstraints(const Spaces<dim> &spaces, const unsigned int
   };
   // Masters are never constrained, so a constrained unknown that is here belongs to a cell.
   for (const auto &line : spaces.constraints.get_lines())
-    if (is_here(line.index))
+    for (unsigned int field = 0; field < n_fields && is_here(line.index); ++field)
     {
-      constrained.push_back(layout->global_to_local(line.index - first));
+      constrained.push_back(n_fields * layout->global_to_local(line.index - first) + field);
       for (const auto &[master, weight] : line.entries)
-        weights.push_back({constrained.back(), layout->global_to_local(master - first), weight});
+        weights.push_back({constrained.back(),
+                           n_fields * layout->global_to_local(master - first) + field, weight});
     }
 }
 
@@ -32,9 +34,14 @@ void LocalConstraints::clear_constrained(FieldVector &vector) const
 void LocalConstraints::distribute(FieldVector &whole, const FieldVector &vector) const
 {
   std::copy(vector.begin(), vector.end(), whole.begin());
-  whole.update_ghost_values();
-  clear_constrained(whole);
-  add_weighted<1, false>(weights, whole.begin(), whole.begin());
+  distribute(whole);
+}
+
+void LocalConstraints::distribute(FieldVector &vector) const
+{
+  vector.update_ghost_values();
+  clear_constrained(vector);
+  add_weighted<1, false>(weights, vector.begin(), vector.begin());
 }
 
 void LocalConstraints::condense(FieldVector &vector) const
@@ -51,6 +58,6 @@ void LocalConstraints::condense_diagonal(FieldVector &diagonal) const
   diagonal.compress(VectorOperation::add);
 }
 
-template LocalConstraints::LocalConstraints(const Spaces<2> &, unsigned int);
-template LocalConstraints::LocalConstraints(const Spaces<3> &, unsigned int);
+template LocalConstraints::LocalConstraints(const Spaces<2> &, unsigned int, unsigned int);
+template LocalConstraints::LocalConstraints(const Spaces<3> &, unsigned int, unsigned int);
 } // namespace slipflow::internal

@@ -2,6 +2,7 @@
 #include <slipflow/flow/jacobian.h>
 #include <slipflow/flow/linear_velocity.h>
 #include <slipflow/flow/local_constraints.h>
+#include <slipflow/flow/node_blocks.h>
 #include <slipflow/flow/schur_terms.h>
 #include <slipflow/flow/upwinding.h>
 
@@ -15,7 +16,8 @@ class MatrixFreeJacobian : public Jacobian<dim>, MatrixFreeOperator
 public:
   MatrixFreeJacobian(const FlowModel<dim> &model, const Spaces<dim> &spaces,
                      SaddlePointSystem &system)
-      : cells(model, spaces), coarse(spaces, cells),
+      : cells(model, spaces), coarse(spaces, [this](const CellMatrixVisitor &visit)
+                                     { cells.for_each_linear_matrix(visit); }),
         schur(spaces, system.schur), constraints{LocalConstraints(spaces, velocity_block),
                                                  LocalConstraints(spaces, pressure_block)},
         whole(spaces.make_vector())
@@ -47,14 +49,14 @@ public:
                     if (!is_kept)
                     {
                       cells.set_interior(flow);
-                      add_blocks(flow, bulk_diagonal_blocks(flow), bulk_blocks);
+                      NodeBlocks<dim>::add(flow.indices, bulk_diagonal_blocks(flow), bulk_blocks);
                     }
                     if (point.density > 0)
                       peclet_number = std::max(peclet_number, Upwinding<dim>(flow).peclet_number());
                     if (flow.boundary.empty())
                       return;
                     cells.set_boundary(flow);
-                    add_blocks(flow, boundary_diagonal_blocks(flow), blocks);
+                    NodeBlocks<dim>::add(flow.indices, boundary_diagonal_blocks(flow), blocks);
                   });
     schur.finish();
     peclet_number = Utilities::MPI::max(peclet_number, state.spaces.communicator());
@@ -66,43 +68,13 @@ public:
       constraints[velocity_block].condense_diagonal(blocks[j]);
       blocks[j] += bulk_blocks[j];
     }
-    invert_blocks(blocks);
+    node_blocks.invert(blocks);
   }
 
-  double diagonal(const unsigned int place) const override
-  {
-    return invert(inverse_blocks[place / dim])[place % dim][place % dim];
-  }
+  double diagonal(const unsigned int place) const override { return node_blocks.diagonal(place); }
 
 private:
-  /// The velocity's diagonal blocks, by their columns.
-  using Blocks = std::array<FieldVector, dim>;
-
-  static void add_blocks(const CellFlow<dim> &flow,
-                         const std::vector<SymmetricTensor<2, dim>> &local, Blocks &blocks)
-  {
-    for (unsigned int node = 0; node < local.size(); ++node)
-    {
-      const unsigned int first =
-          blocks[0].get_partitioner()->global_to_local(flow.indices[dim * node]);
-      for (unsigned int i = 0; i < dim; ++i)
-        for (unsigned int j = 0; j < dim; ++j)
-          blocks[j].local_element(first + i) += local[node][i][j];
-    }
-  }
-
-  void invert_blocks(const Blocks &blocks)
-  {
-    inverse_blocks.resize(blocks[0].locally_owned_size() / dim);
-    for (unsigned int node = 0; node < inverse_blocks.size(); ++node)
-    {
-      SymmetricTensor<2, dim> block;
-      for (unsigned int i = 0; i < dim; ++i)
-        for (unsigned int j = 0; j <= i; ++j)
-          block[i][j] = blocks[j].local_element(node * dim + i);
-      inverse_blocks[node] = invert(block);
-    }
-  }
+  using Blocks = typename NodeBlocks<dim>::Columns;
 
   void apply(FlowVector &result, const FlowVector &vector) const override
   {
@@ -125,22 +97,7 @@ private:
   void relax(FieldVector &solution, FieldVector &step, const double momentum, const double factor,
              const FieldVector &right_hand_side, const FieldVector *const product) const override
   {
-    for (unsigned int node = 0; node < inverse_blocks.size(); ++node)
-    {
-      Tensor<1, dim> defect;
-      for (unsigned int i = 0; i < dim; ++i)
-        defect[i] = right_hand_side.local_element(node * dim + i) -
-                    (product != nullptr ? product->local_element(node * dim + i) : 0);
-      const Tensor<1, dim> change = inverse_blocks[node] * defect;
-      for (unsigned int i = 0, place = node * dim; i < dim; ++i, ++place)
-      {
-        const double own =
-            factor * change[i] + (momentum != 0 ? momentum * step.local_element(place) : 0);
-        step.local_element(place) = own;
-        solution.local_element(place) =
-            own + (product != nullptr ? solution.local_element(place) : 0);
-      }
-    }
+    node_blocks.relax(solution, step, momentum, factor, right_hand_side, product);
   }
 
   BatchedCells<dim> cells;
@@ -150,7 +107,7 @@ private:
   /// Above 0 if the bulk terms are those of Newtonian Stokes flow.
   double stokes_viscosity = 0;
   Blocks bulk_blocks;
-  std::vector<SymmetricTensor<2, dim>> inverse_blocks;
+  NodeBlocks<dim> node_blocks;
   /// The vector that is multiplied, with its ghost and constrained entries.
   mutable FlowVector whole;
 };

@@ -117,6 +117,22 @@ void FlowModel<dim>::read_boundaries(Section &section, const std::vector<std::st
 }
 
 template <int dim>
+void FlowModel<dim>::read_surrounding(Section &section)
+{
+  surrounding = std::make_unique<FlowModel>();
+  FlowModel &other = *surrounding;
+  other.fluid_name = "Surrounding fluid";
+  other.read_fluid(section);
+  other.is_axisymmetric = is_axisymmetric;
+  other.gravity = gravity;
+  other.degree = degree;
+  other.nitsche_penalty = nitsche_penalty;
+  other.is_stabilized = is_stabilized;
+  other.boundaries = boundaries;
+  other.set_periods(periods);
+}
+
+template <int dim>
 bool FlowModel<dim>::is_closed() const
 {
   return std::none_of(boundaries.begin(), boundaries.end(),

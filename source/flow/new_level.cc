@@ -47,7 +47,7 @@ FlowVector initial_flow(const FlowModel<dim> &model, const Spaces<dim> &spaces)
         flow.block(velocity_block).local_element(first + i) = velocity[i];
     }
   };
-  refuse_together(spaces.communicator(), [&] { within_section("Fluid", interpolate); });
+  refuse_together(spaces.communicator(), [&] { within_section(model.fluid_name, interpolate); });
   spaces.constraints.distribute(flow);
   return flow;
 }

@@ -10,53 +10,6 @@ FullMatrix<double> zero_pressure_matrix(const CellFlow<dim> &flow)
   return FullMatrix<double>(flow.interior[0].pressure_shapes.size());
 }
 
-/// Add ∫ (reaction p + transport·∇p) q + diffusion ∇p·∇q over one point.
-template <int dim>
-void add_pressure_terms(const FlowPoint<dim> &point, const double reaction,
-                        const Tensor<1, dim> &transport, const double diffusion,
-                        FullMatrix<double> &matrix)
-{
-  const auto &shapes = point.pressure_shapes;
-  const auto &gradients = point.pressure_shape_gradients;
-  for (unsigned int j = 0; j < shapes.size(); ++j)
-  {
-    const double value = point.weight * (reaction * shapes[j] + transport * gradients[j]);
-    for (unsigned int i = 0; i < shapes.size(); ++i)
-      matrix(i, j) += value * shapes[i];
-    for (unsigned int i = 0; diffusion > 0 && i < shapes.size(); ++i)
-      matrix(i, j) += point.weight * diffusion * (gradients[j] * gradients[i]);
-  }
-}
-
-/// ∫ p q / η
-template <int dim>
-FullMatrix<double> pressure_mass(const CellFlow<dim> &flow)
-{
-  FullMatrix<double> matrix = zero_pressure_matrix(flow);
-  for (const FlowPoint<dim> &point : flow.interior)
-    add_pressure_terms(point, 1 / point.tangent.viscosity, {}, 0, matrix);
-  return matrix;
-}
-
-/// ∫ ∇p·∇q, with p = 0 by penalty where the flux is free.
-template <int dim>
-FullMatrix<double> pressure_laplacian(const CellFlow<dim> &flow)
-{
-  FullMatrix<double> matrix = zero_pressure_matrix(flow);
-  for (const FlowPoint<dim> &point : flow.interior)
-    add_pressure_terms(point, 0, {}, 1, matrix);
-
-  // A weak penalty on all its boundary keeps the matrix of a closed domain regular.
-  const double closed_penalty = flow.model.is_closed() ? 1e-8 : 0;
-  const double open_penalty = 2 * std::pow(flow.degree(), 2);
-  for (const BoundaryPoint<dim> &point : flow.boundary)
-  {
-    const double penalty = point.condition->is_open() ? open_penalty : closed_penalty;
-    add_pressure_terms(point, penalty / point.width, {}, 0, matrix);
-  }
-  return matrix;
-}
-
 /// ∫ ρ (v·∇p) q / η, with a Robin term where fluid enters.
 template <int dim>
 FullMatrix<double> pressure_transport(const CellFlow<dim> &flow)
@@ -76,6 +29,33 @@ FullMatrix<double> pressure_transport(const CellFlow<dim> &flow)
   return matrix;
 }
 } // namespace
+
+template <int dim>
+FullMatrix<double> pressure_mass(const CellFlow<dim> &flow)
+{
+  FullMatrix<double> matrix = zero_pressure_matrix(flow);
+  for (const FlowPoint<dim> &point : flow.interior)
+    add_pressure_terms(point, 1 / point.tangent.viscosity, {}, 0, matrix);
+  return matrix;
+}
+
+template <int dim>
+FullMatrix<double> pressure_laplacian(const CellFlow<dim> &flow)
+{
+  FullMatrix<double> matrix = zero_pressure_matrix(flow);
+  for (const FlowPoint<dim> &point : flow.interior)
+    add_pressure_terms(point, 0, {}, 1, matrix);
+
+  // A weak penalty on all its boundary keeps the matrix of a closed domain regular.
+  const double closed_penalty = flow.model.is_closed() ? 1e-8 : 0;
+  const double open_penalty = 2 * std::pow(flow.degree(), 2);
+  for (const BoundaryPoint<dim> &point : flow.boundary)
+  {
+    const double penalty = point.condition->is_open() ? open_penalty : closed_penalty;
+    add_pressure_terms(point, penalty / point.width, {}, 0, matrix);
+  }
+  return matrix;
+}
 
 template <int dim>
 SchurAssembler<dim>::SchurAssembler(const Spaces<dim> &spaces, SchurTerms &terms)
@@ -152,6 +132,10 @@ double SchurAssembler<dim>::wall_drag() const
   return Utilities::MPI::sum(drag, communicator) / whole_volume;
 }
 
+template FullMatrix<double> pressure_mass(const CellFlow<2> &);
+template FullMatrix<double> pressure_mass(const CellFlow<3> &);
+template FullMatrix<double> pressure_laplacian(const CellFlow<2> &);
+template FullMatrix<double> pressure_laplacian(const CellFlow<3> &);
 template class SchurAssembler<2>;
 template class SchurAssembler<3>;
 } // namespace slipflow::internal

@@ -127,7 +127,8 @@ std::vector<Stabilizer<dim>> stabilizers(const CellFlow<dim> &flow)
   }
   stress.differentiate();
   for (unsigned int q = 0; q < all.size(); ++q)
-    all[q].imbalance = unbalanced_force(flow, flow.interior[q]) - stress.divergence(q);
+    all[q].imbalance =
+        unbalanced_force(flow.model, flow.operating_point, flow.interior[q]) - stress.divergence(q);
   return all;
 }
 

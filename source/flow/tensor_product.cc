@@ -108,25 +108,14 @@ void shapes_at(const LineTables<dim> &tables, unsigned int point,
                const Tensor<2, dim> &inverse_jacobian, std::vector<double> &values,
                std::vector<Tensor<1, dim>> &gradients)
 {
-  values.assign(1, 1);
-  gradients.assign(1, {});
-  for (unsigned int d = 0; d < dim; ++d)
+  const auto line = [&](const unsigned int d)
   {
     const LineTable &table = *tables[d];
     const unsigned int row = point % table.n_points * table.n_nodes;
     point /= table.n_points;
-    const unsigned int count = values.size();
-    values.resize(count * table.n_nodes);
-    gradients.resize(values.size());
-    // Backwards, since the factors so far are at the front.
-    for (unsigned int node = table.n_nodes; node-- > 0;)
-      for (unsigned int a = 0; a < count; ++a)
-      {
-        gradients[node * count + a] = table.values[row + node] * gradients[a] +
-                                      table.slopes[row + node] * values[a] * inverse_jacobian[d];
-        values[node * count + a] = table.values[row + node] * values[a];
-      }
-  }
+    return std::pair(&table.values[row], &table.slopes[row]);
+  };
+  tensor_shapes<dim>(tables[0]->n_nodes, line, inverse_jacobian, values, gradients);
 }
 
 template class TensorProduct<2, double>;

@@ -18,8 +18,7 @@ WallStress measure_wall_stress(const FlowState<dim> &state)
         const unsigned int kind = point.threshold > 0 ? 1 : 0;
         areas[kind] += point.weight;
         integrals[kind] +=
-            point.weight *
-            (tangential_projector(point.normal) * discrete_traction(point, state)).norm();
+            point.weight * (tangential_projector(point.normal) * discrete_traction(point)).norm();
       });
   Utilities::MPI::sum(areas, state.spaces.communicator(), areas);
   Utilities::MPI::sum(integrals, state.spaces.communicator(), integrals);

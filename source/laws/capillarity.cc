@@ -3,7 +3,7 @@
 
 namespace slipflow::internal
 {
-void Capillarity::read(Section &interface, Section &line)
+void Capillarity::read(Section &interface, Section &line, const bool needs_angle)
 {
   interface.read(
       [&](dealii::ParameterHandler &prm)
@@ -17,7 +17,7 @@ void Capillarity::read(Section &interface, Section &line)
       {
         equilibrium_angle.add_parameter(
             prm, "Equilibrium angle", "Young's angle in the liquid, in degrees, between 0 and 180.",
-            required);
+            needs_angle);
       });
   law = line.read_plugin<ContactLineLaw>(
       "Law", "The relation between the line's speed and the force on it.", "linear");

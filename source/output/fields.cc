@@ -38,6 +38,8 @@ void write_fields(const FlowState<dim> &state, const Vector<float> &indicators,
       state.model.has_free_surface() ? std::optional(mean_velocity(state)) : std::nullopt;
   if (frame)
     fields.push_back({"comoving_velocity", 1});
+  if (state.model.surrounding)
+    fields.push_back({"level_set", 0});
   VtuWriter<dim, dim> writer(fields);
   std::vector<double> values;
   for_each_grid(state,
@@ -57,6 +59,8 @@ void write_fields(const FlowState<dim> &state, const Vector<float> &indicators,
                       append(values, point.extra_hoop_stress - point.pressure());
                     if (frame)
                       append(values, point.velocity - *frame);
+                    if (state.model.surrounding)
+                      append(values, point.level_set);
                     append(values, point.position);
                   }
                   writer.add_patch(cell->get_fe().degree, values);

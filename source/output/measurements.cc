@@ -26,7 +26,7 @@ Json measure_boundaries(const FlowState<dim> &state)
                             BoundaryTotals<dim> &own = totals[point.boundary];
                             own.area += point.weight;
                             own.flux += point.weight * point.normal_velocity();
-                            own.force -= point.weight * discrete_traction(point, state);
+                            own.force -= point.weight * discrete_traction(point);
                             own.slipping_area += point.is_slipping() ? point.weight : 0;
                             own.max_slip_speed = std::max(own.max_slip_speed, point.slip.norm());
                           });

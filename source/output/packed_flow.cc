@@ -175,6 +175,7 @@ PackedFlow pack_flow(const MeshedFlow<dim> &flow)
   PackedFlow packed;
   packed.description = {{"levels", levels.size()},
                         {"position_levels", flow.positions.size()},
+                        {"phase_levels", flow.phases.size()},
                         {"wall_levels", flow.wall_states.size()},
                         {"highest_degree", spaces.degree_range().second},
                         {"trees", tree_numbers(spaces.triangulation)},
@@ -240,7 +241,8 @@ unpack_flow(const Json &description, const std::string_view index, const std::st
     }
   for (FlowVector &level : levels)
     level.zero_out_ghost_values();
-  flow->set_levels(levels, description.value("position_levels", 0U));
+  flow->set_levels(levels, description.value("position_levels", 0U),
+                   description.value("phase_levels", 0U));
   return flow;
 }
 

@@ -4,6 +4,7 @@
 #include <slipflow/output/files.h>
 #include <slipflow/output/run_output.h>
 #include <slipflow/output/walls.h>
+#include <slipflow/output/zero_level.h>
 
 #include <deal.II/base/data_out_base.h>
 
@@ -110,10 +111,12 @@ void RunOutput::add_fields(const FlowState<dim> &state, const Vector<float> &ind
     return;
   write_fields(state, indicators, directory / numbered_file("solution", times.size()));
   write_walls(state, directory / numbered_file("wall", times.size()), directory / "wall.csv");
-  if (state.model.has_free_surface())
+  if (state.model.has_free_surface() || state.model.surrounding)
   {
     series = {"solution", "wall", "interface"};
-    write_interface(state, directory / numbered_file("interface", times.size()));
+    (state.model.surrounding
+         ? write_zero_level<dim>
+         : write_interface<dim>)(state, directory / numbered_file("interface", times.size()));
   }
   times.push_back(time);
   for (const std::string &name : series)

@@ -73,11 +73,10 @@ Solution<dim>::integrate(const std::string &boundary,
                           [&](const BoundaryPoint<dim> &point)
                           {
                             if (point.boundary == index)
-                              sum +=
-                                  point.weight * integrand({public_values<dim>(point), point.normal,
-                                                            -discrete_traction(point, state),
-                                                            point.normal_velocity(), point.slip,
-                                                            point.is_slipping()});
+                              sum += point.weight *
+                                     integrand({public_values<dim>(point), point.normal,
+                                                -discrete_traction(point), point.normal_velocity(),
+                                                point.slip, point.is_slipping()});
                           });
   return Utilities::MPI::sum(sum, state.spaces.communicator());
 }

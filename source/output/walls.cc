@@ -23,9 +23,9 @@ std::vector<typename VtuWriter<dim - 1, dim>::Field> wall_fields()
 }
 
 template <int dim>
-std::vector<double> wall_values(const BoundaryPoint<dim> &point, const FlowState<dim> &state)
+std::vector<double> wall_values(const BoundaryPoint<dim> &point)
 {
-  const Tensor<1, dim> traction = discrete_traction(point, state);
+  const Tensor<1, dim> traction = discrete_traction(point);
   const Tensor<1, dim> drag = -tangential_projector(point.normal) * traction;
   std::vector<double> values;
   append(values, point.slip);
@@ -101,7 +101,7 @@ public:
       if (q == 0)
         corners = flow.at(flow.bases().template on_face<dim>(
             point.face, corner_lines[flow.cell->active_fe_index()]));
-      const std::vector<double> values = wall_values(point, state);
+      const std::vector<double> values = wall_values(point);
       add_tile(q, flow.degree() + 1, values);
       if constexpr (dim == 2)
         add_to_edge(flow, point, q, table_row(point, values));

@@ -7,6 +7,7 @@
 #include <slipflow/simulation/law_check.h>
 #include <slipflow/simulation/resumption.h>
 #include <slipflow/simulation/steady_simulation.h>
+#include <slipflow/simulation/two_phase_simulation.h>
 #include <slipflow/simulation/unsteady_simulation.h>
 
 #include <iostream>
@@ -33,6 +34,8 @@ struct PointCase
         {
           if (flow_case->droplet)
             simulation = std::make_unique<DropletSimulation<dim>>(*flow_case, MPI_COMM_WORLD, log);
+          else if (flow_case->two_phase)
+            simulation = std::make_unique<TwoPhaseSimulation<dim>>(*flow_case, MPI_COMM_WORLD, log);
           else if (flow_case->time.is_unsteady())
             simulation = std::make_unique<UnsteadySimulation<dim>>(*flow_case, MPI_COMM_WORLD, log);
           else

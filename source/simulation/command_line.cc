@@ -2,17 +2,16 @@
 #include <slipflow/base/text.h>
 #include <slipflow/simulation/command_line.h>
 
+#include <array>
 #include <map>
 
 namespace slipflow::internal
 {
-namespace
-{
 std::string name_of(const Program program)
 {
-  return program == Program::droplet ? "slipflow-droplet" : "slipflow";
+  return std::array{"slipflow", "slipflow-droplet",
+                    "slipflow-two-phase"}[static_cast<unsigned int>(program)];
 }
-} // namespace
 
 CommandLine::CommandLine(const std::vector<std::string> &arguments, const Program program)
     : program(program)
@@ -66,11 +65,12 @@ CommandLine::CommandLine(const std::vector<std::string> &arguments, const Progra
 
 std::string usage(const Program program)
 {
+  const std::array purposes{
+      "Solves Stokes or Navier-Stokes flow between walls that stick or slip.",
+      "Follows a droplet that slides or spreads on a wall, on a moving mesh.",
+      "Follows two fluids with a sharp interface and moving contact lines, by a level set."};
   return "Usage: [mpirun -n N] " + name_of(program) + " CASE.prm [OPTION]...\n\n" +
-         (program == Program::droplet
-              ? "Follows a droplet that slides or spreads on a wall, on a moving mesh."
-              : "Solves Stokes or Navier-Stokes flow between walls that stick or slip.") +
-         R"(
+         purposes[static_cast<unsigned int>(program)] + R"(
 
   --output DIR             write the results to DIR, whatever the file says
   --set 'SECTION/KEY=V'    set a parameter, whatever the file says; may be repeated

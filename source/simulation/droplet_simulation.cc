@@ -11,22 +11,11 @@ namespace slipflow::internal
 {
 namespace
 {
-/// The viscosity and the shear rate at which the fluid bears the capillary pressure.
 template <int dim>
 OperatingPoint capillary_scales(const FlowCase<dim> &flow_case)
 {
-  OperatingPoint point;
-  point.stress_scale =
-      flow_case.droplet->capillarity.surface_tension / flow_case.droplet->cap.radius;
-  point.viscosity = flow_case.model.rheology->viscosity;
-  if (!flow_case.model.is_newtonian())
-    point.rate_scale = match_newtonian_flow(*flow_case.model.rheology,
-                                            [&](const double viscosity)
-                                            {
-                                              point.viscosity = viscosity;
-                                              return 0.1 * point.stress_scale / viscosity;
-                                            });
-  return point;
+  return scales_for_stress(flow_case.model, flow_case.droplet->capillarity.surface_tension /
+                                                flow_case.droplet->cap.radius);
 }
 
 template <int dim>
@@ -56,6 +45,18 @@ void make_cap(const FlowCase<dim> &flow_case, std::unique_ptr<MeshedFlow<dim>> &
       throw InputError("Droplet/Smallest cell",
                        "the refined mesh does not fit into the memory. Give a larger size.");
   }
+}
+
+/// Along y, which leaves the contact line in place. It takes out what a shift's offset misses,
+/// which is of second order.
+template <int dim>
+void stretch_to_volume(const DropletMesh<dim> &mesh, const double volume, FlowVector &positions)
+{
+  const double factor = volume / droplet_volume(mesh, positions);
+  FieldVector &coordinates = positions.block(velocity_block);
+  for (unsigned int place = 1; place < coordinates.locally_owned_size(); place += dim)
+    coordinates.local_element(place) *= factor;
+  positions.update_ghost_values();
 }
 
 const std::string stuck_line = "the contact line must move, but the fluid cannot slip on the "
@@ -296,11 +297,13 @@ DropletSimulation<dim>::attempt_step(const OperatingPoint &point, Past &next_pas
                   ", although it is smoothed. The droplet may be breaking up, or its angle nearing "
                   "0 or 180 degrees.",
               solution};
-    if (distortion <= 0.02)
+    // The first step has nothing from which to extrapolate the mesh's velocity.
+    if (distortion <= 0.02 && (round > 0 || control.state.steps > 0))
     {
       if (on_any_rank(forces.has_left_pinning(), spaces.communicator()) &&
           slip_length_of(flow_case, *mesh, point.time) == 0)
         throw ConvergenceError(stuck_line);
+      stretch_to_volume(*mesh, next_volume, positions);
       move();
       return {"", solution, deviation(forces.nodes, point.time), settings.cap.radius};
     }

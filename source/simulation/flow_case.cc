@@ -1,6 +1,7 @@
 #include <slipflow/base/patterns.h>
 #include <slipflow/geometry/element_mesh.h>
 #include <slipflow/simulation/flow_case.h>
+#include <slipflow/two_phase/point_basis.h>
 
 namespace slipflow::internal
 {
@@ -13,6 +14,14 @@ std::string hint_on_names(const std::vector<std::string> &names)
                     "' has the untagged faces, which are in no physical group."
               : "") +
          " --validate shows where each lies.";
+}
+
+void require_end(const TimeSettings &time, const std::string &subject)
+{
+  if (!time.is_unsteady())
+    throw InputError("Time/End",
+                     "missing. " + subject +
+                         " is followed in time: add 'set End = ...' with a number above 0.");
 }
 } // namespace
 
@@ -78,37 +87,19 @@ FlowCase<dim>::FlowCase(Section &root, MPI_Comm communicator,
       });
   output_directory = directory;
 
-  // All subsections first: a misspelt one explains why the right one lacks its keys.
-  const bool is_droplet = program == Program::droplet;
-  if (is_droplet)
-    for (const char *name : {"Droplet", "Interface", "Contact line"})
-      root.subsection(name);
-  else if (!given_mesh)
-    root.subsection("Geometry");
-  Section &fluid = root.subsection("Fluid");
-  Section &discretization = root.subsection("Discretization");
+  declare_subsections(root, program);
   Section &boundaries = root.subsection("Boundaries");
-  Section &solver_section = root.subsection("Solver");
-  Section &continuation = root.subsection("Continuation");
-  Section &adaptivity_section = root.subsection("Adaptivity");
-  Section &time_section = root.subsection("Time");
-  Section *sweep_section = is_droplet ? nullptr : &root.subsection("Sweep");
   Section &output = root.subsection("Output");
-  Section &checkpoint_section = root.subsection("Checkpoints");
-  if (const std::vector<std::string> all = root.subsection_names();
-      !is_droplet &&
-      std::any_of(all.begin(), all.end(),
-                  [](const std::string &name) { return same_name(name, "Droplet"); }))
-    throw InputError("Droplet", "this is a case for the program slipflow-droplet. Run that.");
-  root.finish();
-
+  const bool is_droplet = program == Program::droplet;
   if (is_droplet)
     read_droplet(root);
   else if (!given_mesh)
     geometry.read(root.subsection("Geometry"), boundaries.subsection_names(), communicator);
-  model.read_fluid(fluid);
-  time.read(time_section, output);
-  model.read_discretization(discretization, time.is_unsteady());
+  model.read_fluid(root.subsection("Fluid"));
+  if (program == Program::two_phase)
+    read_two_phase(root);
+  time.read(root.subsection("Time"), output);
+  model.read_discretization(root.subsection("Discretization"), time.is_unsteady());
   std::vector<std::string> names =
       given_mesh ? given_mesh->boundary_names : geometry.coarse->boundary_names();
   names.resize(is_droplet ? 1 : names.size());
@@ -119,25 +110,89 @@ FlowCase<dim>::FlowCase(Section &root, MPI_Comm communicator,
     // The forces on a pinned line are differences of large numbers.
     solver.tolerance = 1e-9;
   }
-  solver.read(solver_section, continuation);
+  solver.read(root.subsection("Solver"), root.subsection("Continuation"));
   output.read([&](ParameterHandler &prm)
               { add_points(prm, "Probes", probes, "Points at which the flow is reported."); });
   postprocessors = output.read_plugins<Postprocessor<dim>>("Postprocessors",
                                                            "What else to compute for the summary.");
   output.finish();
-  adaptivity.read(adaptivity_section, {dim, model.boundary_names(), probes.size()});
-  if (sweep_section != nullptr)
-    sweep.read(*sweep_section);
-  checkpoints.read(checkpoint_section);
+  adaptivity.read(root.subsection("Adaptivity"), {dim, model.boundary_names(), probes.size()});
+  if (program == Program::flow)
+    sweep.read(root.subsection("Sweep"));
+  checkpoints.read(root.subsection("Checkpoints"));
   find_periods();
   if (is_droplet)
     check_droplet();
-  if (time.is_unsteady())
+  if (two_phase)
+  {
+    model.read_surrounding(root.subsection("Surrounding fluid"));
+    check_two_phase();
+  }
+  else if (time.is_unsteady())
     check_time_stepping();
   if (model.is_axisymmetric && adaptivity.goal && adaptivity.goal->kind == Goal::Kind::force &&
       adaptivity.goal->component == 0)
     throw InputError("Adaptivity/Goal",
                      "radial forces cancel around the axis. Ask for the force along y.");
+}
+
+template <int dim>
+void FlowCase<dim>::declare_subsections(Section &root, const Program program) const
+{
+  const std::vector<std::string> given = root.subsection_names();
+  for (const auto &[owner, own_name] :
+       {std::pair(Program::droplet, "Droplet"), {Program::two_phase, "Surrounding fluid"}})
+    if (owner != program && std::any_of(given.begin(), given.end(),
+                                        [own_name = own_name](const std::string &name)
+                                        { return same_name(name, own_name); }))
+      throw InputError(own_name,
+                       "this is a case for the program " + name_of(owner) + ". Run that.");
+
+  if (!given_mesh)
+    root.subsection(program == Program::droplet ? "Droplet" : "Geometry");
+  root.subsection("Fluid");
+  if (program == Program::two_phase)
+    root.subsection("Surrounding fluid");
+  if (program != Program::flow)
+    for (const char *name : {"Interface", "Contact line"})
+      root.subsection(name);
+  for (const char *name :
+       {"Discretization", "Boundaries", "Solver", "Continuation", "Adaptivity", "Time"})
+    root.subsection(name);
+  if (program == Program::flow)
+    root.subsection("Sweep");
+  for (const char *name : {"Output", "Checkpoints"})
+    root.subsection(name);
+  root.finish();
+}
+
+template <int dim>
+void FlowCase<dim>::read_two_phase(Section &root)
+{
+  two_phase.emplace().read(root.subsection("Interface"), root.subsection("Contact line"));
+  two_phase->read_adaptivity(root.subsection("Adaptivity"));
+  // The interface's errors in space are far above these.
+  solver.tolerance = 1e-4;
+  time.tolerance = 1e-4;
+  adaptivity.cycles = 3;
+}
+
+template <int dim>
+void FlowCase<dim>::check_two_phase() const
+{
+  require_end(time, "An interface");
+  if (model.degree > highest_two_phase_degree)
+    throw InputError("Discretization/Degree",
+                     formatted("%u is too high for cut cells. Expected at most %u.", model.degree,
+                               highest_two_phase_degree));
+  if (adaptivity.changes_degrees())
+    throw InputError("Adaptivity/Strategy", "cut cells keep their degree. Expected none or h.");
+  if (adaptivity.goal || adaptivity.tolerance > 0)
+    throw InputError(
+        adaptivity.goal ? "Adaptivity/Goal" : "Adaptivity/Tolerance",
+        "the mesh follows the interface, and no error is estimated. Remove this, and give Cycles.");
+  if (two_phase->extra_line_levels > 0 && adaptivity.strategy == Strategy::none)
+    throw InputError("Adaptivity/Extra line levels", "this needs 'set Strategy = h'.");
 }
 
 template <int dim>
@@ -160,10 +215,7 @@ void FlowCase<dim>::read_droplet(Section &root)
 template <int dim>
 void FlowCase<dim>::check_droplet() const
 {
-  if (!time.is_unsteady())
-    throw InputError(
-        "Time/End",
-        "missing. A droplet is followed in time: add 'set End = ...' with a number above 0.");
+  require_end(time, "A droplet");
   if (adaptivity.changes_degrees())
     throw InputError("Adaptivity/Strategy", "a moving mesh keeps its degree. Expected none or h.");
 }

@@ -36,6 +36,10 @@ Section example(const Program program)
                    "Boundaries/substrate/Law=Navier",
                    "Boundaries/substrate/Slip coefficient=0.1",
                    "Time/End=10"};
+  if (program == Program::two_phase)
+    assignments.insert(assignments.end(),
+                       {"Surrounding fluid/Viscosity=1", "Interface/Surface tension=1",
+                        "Interface/Level set=sqrt((x-1)^2 + y^2) - 0.3", "Time/End=1"});
   assignments.insert(assignments.end(), {"Dimension=2", "Fluid/Viscosity=1"});
   Section root("the example");
   for (const std::string &assignment : assignments)
@@ -56,12 +60,16 @@ struct Choice
 
 std::vector<Choice> all_choices(const Program program)
 {
-  return {program == Program::droplet ? Choice{"Contact line", "Law", typeid(ContactLineLaw)}
-                                      : Choice{"Geometry", "Shape", typeid(Shape<2>)},
-          {"Fluid", "Rheology", typeid(Rheology)},
-          {"Boundaries/NAME", "Type", typeid(BoundaryCondition<2>)},
-          {"Boundaries/NAME", "Law", typeid(WallLaw)},
-          {"Output", "Postprocessors", typeid(Postprocessor<2>)}};
+  std::vector<Choice> choices{{"Geometry", "Shape", typeid(Shape<2>)},
+                              {"Fluid", "Rheology", typeid(Rheology)},
+                              {"Boundaries/NAME", "Type", typeid(BoundaryCondition<2>)},
+                              {"Boundaries/NAME", "Law", typeid(WallLaw)},
+                              {"Output", "Postprocessors", typeid(Postprocessor<2>)}};
+  if (program == Program::droplet)
+    choices.erase(choices.begin());
+  if (program != Program::flow)
+    choices.push_back({"Contact line", "Law", typeid(ContactLineLaw)});
+  return choices;
 }
 
 std::vector<Declaration> keys_of(const Registration &registration)
@@ -111,10 +119,12 @@ std::string reference_section(const std::string &section, const std::vector<Decl
                               const Program program)
 {
   std::string text = "\n## " + (section.empty() ? "Top level" : section) +
-                     (program == Program::droplet ? ", for slipflow-droplet\n" : "\n") +
+                     (program == Program::flow ? "" : ", for " + name_of(program)) + '\n' +
                      markdown_table(keys);
   for (const Choice &choice : all_choices(program))
-    if (choice.section == section)
+    if (choice.section == section &&
+        std::any_of(keys.begin(), keys.end(),
+                    [&](const Declaration &key) { return key.key == choice.key; }))
       for (const Registration *plugin : registered(choice.kind))
         text += "\n### " + choice.key + " = " + plugin->name + "\n\n" +
                 as_markdown(plugin->description) + '\n' + markdown_table(keys_of(*plugin));
@@ -149,7 +159,7 @@ std::string parameter_reference()
       "syntax.\n";
   // Each key stands once, under the first program that has it.
   std::set<std::string> shown;
-  for (const Program program : {Program::flow, Program::droplet})
+  for (const Program program : {Program::flow, Program::droplet, Program::two_phase})
     example(program).for_each_section(
         [&](const std::string &path, const std::vector<Declaration> &declarations)
         {

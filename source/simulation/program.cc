@@ -78,4 +78,9 @@ int run_droplet_program(const int argc, char **argv)
 {
   return internal::run_program(argc, argv, internal::Program::droplet);
 }
+
+int run_two_phase_program(const int argc, char **argv)
+{
+  return internal::run_program(argc, argv, internal::Program::two_phase);
+}
 } // namespace slipflow

@@ -1,7 +1,7 @@
 #include <slipflow/base/memory.h>
 #include <slipflow/base/text.h>
 #include <slipflow/simulation/resource_plan.h>
-#include <slipflow/solvers/mumps.h>
+#include <slipflow/solvers/factorization.h>
 
 namespace slipflow::internal
 {
@@ -44,7 +44,7 @@ double estimate_bytes(const FlowCase<dim> &flow_case, const Size &size, const Li
   // Inertia and rheologies add terms at the points, and make GMRES keep more vectors.
   const double per_unknown =
       220. * dim + 250 + (flow_case.model.density > 0 ? 400 : 0) +
-      (flow_case.time.is_unsteady() ? 300 : 0) +
+      (flow_case.time.is_unsteady() ? 300 : 0) + (flow_case.two_phase ? 2000 : 0) +
       (flow_case.model.is_newtonian() ? 0 : 500 + 16. * LinearSolver::basis_size);
   if (method == LinearMethod::matrix_free)
     return ranks * each_rank + 1000. * dim * size.cells + per_unknown * size.unknowns;
@@ -71,8 +71,8 @@ ResourcePlan plan_system(const FlowCase<dim> &flow_case, const Size &size,
   const auto bytes_for = [&](const LinearMethod method)
   { return estimate_bytes(flow_case, size, method, ranks); };
 
-  const bool direct_competes = !flow_case.solver.linear_method && mumps_is_available() &&
-                               size.unknowns <= (dim == 2 ? 1e6 : 3e4) &&
+  const bool direct_competes = !flow_case.solver.linear_method && !flow_case.two_phase &&
+                               mumps_is_available() && size.unknowns <= (dim == 2 ? 1e6 : 3e4) &&
                                bytes_for(LinearMethod::direct) <= available;
   // Short time steps need few iterations.
   const double largest_direct = (dim == 2 ? 5e4 : 1e4) / (flow_case.time.is_unsteady() ? 20 : 1);

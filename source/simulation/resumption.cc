@@ -29,8 +29,8 @@ bool must_stay(const std::string &key)
     return false;
   for (const char *start :
        {"Dimension", "Axisymmetric", "Geometry/", "Droplet/Radius", "Droplet/Initial angle",
-        "Droplet/Cells across", "Discretization/Degree", "Fluid/Rheology", "Adaptivity/Strategy",
-        "Sweep/"})
+        "Droplet/Cells across", "Discretization/Degree", "Fluid/Rheology",
+        "Surrounding fluid/Rheology", "Interface/Level set", "Adaptivity/Strategy", "Sweep/"})
     if (boost::starts_with(key, start))
       return true;
   return boost::starts_with(key, "Boundaries/") &&
@@ -43,9 +43,10 @@ void check_resumption(Json stored_values, const Section &root, Log &log)
 {
   stored_values.emplace("Axisymmetric", "false");
   const std::map<std::string, std::string> values = root.resolved_values();
-  if (stored_values.contains("Droplet/Radius") != (values.count("Droplet/Radius") > 0))
-    throw InputError(
-        "the checkpoint is of another program. Run that, or start anew with --overwrite.");
+  for (const char *key : {"Droplet/Radius", "Interface/Level set"})
+    if (stored_values.contains(key) != (values.count(key) > 0))
+      throw InputError(
+          "the checkpoint is of another program. Run that, or start anew with --overwrite.");
   // These two explain why others differ.
   std::vector<std::string> keys{"Dimension", "Geometry/Shape"};
   for (const auto &entry : values)

@@ -52,11 +52,23 @@ Simulation<dim>::Simulation(const FlowCase<dim> &flow_case, MPI_Comm communicato
 }
 
 template <int dim>
+FlowState<dim> Simulation<dim>::state_of(const FlowVector &solution, const OperatingPoint &point,
+                                         const Past *const own_past,
+                                         const FlowVector *const second_fluid) const
+{
+  OperatingPoint second = surrounding_point;
+  second.time = point.time;
+  second.mass = own_past != nullptr ? second.density * own_past->rate_factor : 0;
+  return {flow_case.model, *flow->spaces,         solution, point, own_past,
+          nullptr,         {second_fluid, second}};
+}
+
+template <int dim>
 void Simulation<dim>::describe() const
 {
   const FlowModel<dim> &model = flow_case.model;
   log.print(formatted("%s %s flow %s", flow_case.time.is_unsteady() ? "Unsteady" : "Steady",
-                      model.density > 0 ? "Navier-Stokes" : "Stokes",
+                      model.has_density() ? "Navier-Stokes" : "Stokes",
                       model.is_axisymmetric ? "about an axis" : formatted("in %dD", dim).c_str()));
   if (!model.is_newtonian())
     log.print("  rheology:       " + model.rheology->registered_name());
@@ -72,7 +84,7 @@ void Simulation<dim>::describe() const
   if (!flow_case.given_mesh)
     for (const std::string &note : flow_case.geometry.coarse->notes())
       log.print("  note:           " + note);
-  if (model.density == 0 && model.gravity.norm() > 0)
+  if (!model.has_density() && model.gravity.norm() > 0)
     log.print("  note:           Gravity has no effect, since Density is 0.");
   log.print("");
 }

@@ -58,10 +58,9 @@ UnsteadySimulation<dim>::UnsteadySimulation(const FlowCase<dim> &flow_case, MPI_
 }
 
 template <int dim>
-void UnsteadySimulation<dim>::complete_operating_point()
+void UnsteadySimulation<dim>::complete_operating_point(const FlowModel<dim> &model,
+                                                       OperatingPoint &point) const
 {
-  const FlowModel<dim> &model = flow_case.model;
-  OperatingPoint &point = result.operating_point;
   point.density = model.density;
   point.regularization = flow_case.solver.final_regularization;
   point.walls_sharp = point.regularization == 0;
@@ -94,7 +93,7 @@ void UnsteadySimulation<dim>::start()
   result.operating_point = find_scales();
   result.operating_point.time = 0;
   result.operating_point.mass = 0;
-  complete_operating_point();
+  complete_operating_point(flow_case.model, result.operating_point);
   flow->wall_states = {wall_states_of(state())};
 }
 
@@ -122,7 +121,7 @@ void UnsteadySimulation<dim>::go_on_from(std::unique_ptr<MeshedFlow<dim>> stored
   if (progress.contains("error_in_space"))
     error_in_space = progress.at("error_in_space").get<double>();
   this->replace_flow(std::move(stored_flow));
-  complete_operating_point();
+  complete_operating_point(flow_case.model, result.operating_point);
   if (on_any_rank(!have_same_sizes(flow->wall_states[0], wall_states_of(state())),
                   flow->spaces->communicator()))
     throw InputError("Shared libraries",
@@ -192,8 +191,8 @@ bool UnsteadySimulation<dim>::try_step()
   point.mass = flow_case.model.density * next_past.rate_factor;
   log.record(formatted("    to t = %.10g", point.time));
 
-  const auto [failure, solution, deviation, size] = attempt_step(point, next_past);
-  result.total = result.total + solver->take_work();
+  const auto [failure, solution, deviation, size, second_fluid] = attempt_step(point, next_past);
+  result.total = result.total + take_work();
   if (!failure.empty())
   {
     log.record("    rejected: " + failure);
@@ -203,8 +202,7 @@ bool UnsteadySimulation<dim>::try_step()
     return false;
   }
 
-  WallStates walls =
-      wall_states_of(FlowState<dim>{flow_case.model, *flow->spaces, solution, point, &next_past});
+  WallStates walls = wall_states_of(this->state_of(solution, point, &next_past, second_fluid));
   if (!control.accept(deviation, size))
     return false;
 
@@ -231,7 +229,7 @@ void UnsteadySimulation<dim>::run_steps(const Observer<dim> &observer)
     if (!is_accepted)
       continue;
     const bool estimates =
-        adaptivity.estimates() &&
+        adaptivity.estimates() && flow->phases.empty() &&
         (control.state.steps % adaptivity.interval == 0 || control.time() == end);
     const Vector<float> indicators = estimates ? estimate_error() : Vector<float>();
     const Json row = summary();
@@ -311,31 +309,50 @@ void UnsteadySimulation<dim>::adapt(const Vector<float> &indicators, const bool 
     return;
 
   std::unique_ptr<MeshedFlow<dim>> next = changed_flow(*flow, changes, elements);
-  if (next->spaces->dof_handler.n_dofs() > settings.max_unknowns ||
-      !plan_resources(flow_case, *next->spaces))
+  if (!fits(*next->spaces))
   {
-    log.record("    A finer mesh would pass Maximum unknowns or the memory.");
     limits.refines = false;
     next = changed_flow(*flow, marked(), elements);
   }
   // Siblings and neighbours may have undone all the coarsening.
   if (!limits.refines && next->spaces->cell_counts() == flow->spaces->cell_counts())
     return;
+  move_to_mesh(std::move(next));
+  control.state.n_smooth = 0;
+}
 
+template <int dim>
+bool UnsteadySimulation<dim>::fits(const Spaces<dim> &spaces) const
+{
+  const bool is_small = spaces.dof_handler.n_dofs() <= flow_case.adaptivity.max_unknowns &&
+                        plan_resources(flow_case, spaces);
+  if (!is_small)
+    log.record("    A finer mesh would pass Maximum unknowns or the memory.");
+  return is_small;
+}
+
+template <int dim>
+void UnsteadySimulation<dim>::move_to_mesh(std::unique_ptr<MeshedFlow<dim>> next)
+{
   solver.reset();
   // What follow_mesh() replaces may still refer to it.
   const std::unique_ptr<MeshedFlow<dim>> last = std::move(flow);
   this->replace_flow(std::move(next));
   past.emplace(past_for(control.time(), 1));
   follow_mesh();
-  control.state.n_smooth = 0;
+}
+
+template <int dim>
+void UnsteadySimulation<dim>::add_measures(Json &summary) const
+{
+  summary["kinetic_energy"] = kinetic_energy(state());
 }
 
 template <int dim>
 Json UnsteadySimulation<dim>::summary() const
 {
   Json summary = Simulation<dim>::summary();
-  summary["kinetic_energy"] = kinetic_energy(state());
+  add_measures(summary);
   const StepControl::State &steps = control.state;
   summary["time_stepping"] = {{"steps", steps.steps},
                               {"rejected_steps", steps.rejected_steps},

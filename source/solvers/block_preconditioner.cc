@@ -16,12 +16,13 @@ public:
         product(zero_like(system.scales)),
         mass_solution(zero_like(system.scales.block(pressure_block))), transported(mass_solution)
   {
-    laplace_multigrid.initialize(terms.laplacian, multigrid_parameters());
+    if (!terms.laplacian_varies)
+      laplace_multigrid.initialize(terms.laplacian, multigrid_parameters());
   }
 
   bool update() override
   {
-    update_mass();
+    update_pressure();
     velocity_multigrid.update();
     return true;
   }
@@ -31,7 +32,7 @@ public:
     // With a stored Jacobian, multigrid reads the entries as they change.
     if (system.matrix_free == nullptr)
       return false;
-    update_mass();
+    update_pressure();
     return true;
   }
 
@@ -54,8 +55,10 @@ public:
   }
 
 private:
-  void update_mass()
+  void update_pressure()
   {
+    if (terms.laplacian_varies)
+      laplace_multigrid.initialize(terms.laplacian, multigrid_parameters());
     FieldVector &inverse_diagonal = mass_jacobi.get_vector();
     inverse_diagonal.reinit(mass_solution);
     for (const types::global_dof_index row : inverse_diagonal.locally_owned_elements())

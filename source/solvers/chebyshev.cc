@@ -27,10 +27,22 @@ void ChebyshevSmoother::smooth(FieldVector &solution, const FieldVector &right_h
                                const bool from_zero) const
 {
   const unsigned int n_steps = jacobian.degree;
-  // Of the largest eigenvalue to the smallest that is damped. Transport moves the eigenvalues off
-  // the real axis, where the polynomial for a long interval amplifies them.
-  const double range =
-      1 / std::max(0.5 / (n_steps * n_steps), std::min(jacobian.peclet_number, 1.) / 4);
+  // Transport moves the eigenvalues off the real axis, where the polynomial for a long interval
+  // amplifies them.
+  iterate(solution, right_hand_side, from_zero, n_steps,
+          1 / std::max(0.5 / (n_steps * n_steps), std::min(jacobian.peclet_number, 1.) / 4));
+}
+
+void ChebyshevSmoother::solve_roughly(FieldVector &solution,
+                                      const FieldVector &right_hand_side) const
+{
+  iterate(solution, right_hand_side, true, 3, 12);
+}
+
+void ChebyshevSmoother::iterate(FieldVector &solution, const FieldVector &right_hand_side,
+                                const bool from_zero, const unsigned int n_steps,
+                                const double range) const
+{
   const double centre = largest_eigenvalue * (1 + 1 / range) / 2;
   const double radius = largest_eigenvalue * (1 - 1 / range) / 2;
 

@@ -52,8 +52,9 @@ void divide(FlowVector &vector, const FlowVector &divisors)
                    divisors.block(block).begin(), vector.block(block).begin(), std::divides<>());
 }
 
-LinearSolver::LinearSolver(const SaddlePointSystem &system, const LinearMethod method)
-    : system(system), method(method)
+LinearSolver::LinearSolver(const SaddlePointSystem &system, const LinearMethod method,
+                           std::unique_ptr<Preconditioner> preconditioner)
+    : system(system), method(method), preconditioner(std::move(preconditioner))
 {
 }
 

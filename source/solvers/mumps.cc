@@ -1,37 +1,16 @@
-#include <slipflow/base/collective.h>
+#include <slipflow/solvers/factorization.h>
 #include <slipflow/solvers/mumps.h>
 
 #include <deal.II/lac/trilinos_index_access.h>
 
-#include <Amesos.h>
-#include <Amesos_BaseSolver.h>
 #include <Epetra_CrsMatrix.h>
-#include <Epetra_LinearProblem.h>
-#include <Epetra_Vector.h>
 #include <Teuchos_ParameterList.hpp>
-
-#include <iostream>
 
 namespace slipflow::internal
 {
 namespace
 {
 using Index = TrilinosWrappers::types::int_type;
-
-constexpr const char *solver_name = "Amesos_Mumps";
-
-/// Amesos prints pages of text for a failure that we recover from or report ourselves.
-class MutedErrorStream
-{
-public:
-  MutedErrorStream() : buffer(std::cerr.rdbuf(nullptr)) {}
-  MutedErrorStream(const MutedErrorStream &) = delete;
-  MutedErrorStream &operator=(const MutedErrorStream &) = delete;
-  ~MutedErrorStream() { std::cerr.rdbuf(buffer); }
-
-private:
-  std::streambuf *buffer;
-};
 
 /// This rank's velocity unknowns, then its pressure unknowns.
 Epetra_Map joint_map(const SaddlePointSystem &system)
@@ -47,64 +26,29 @@ class Mumps : public Preconditioner
 {
 public:
   explicit Mumps(const SaddlePointSystem &system)
-      : system(system), map(joint_map(system)), matrix(Copy, map, 0), solution(map),
-        right_hand_side(map), problem(&matrix, &solution, &right_hand_side)
+      : system(system), map(joint_map(system)), matrix(Copy, map, 0), factors(matrix, true)
   {
-  }
-
-  Mumps(const Mumps &) = delete;
-  Mumps &operator=(const Mumps &) = delete;
-
-  ~Mumps() override
-  {
-    // Ending MUMPS is collective, and would hang if only this rank has thrown an exception.
-    if (std::uncaught_exceptions() > 0)
-      std::ignore = solver.release();
   }
 
   bool update() override
   {
     copy_matrix();
-    const MutedErrorStream muted;
-    if (solver && succeeded(solver->NumericFactorization()))
-      return true;
-    // Pivoting on the zero pressure block makes the workspace hard to predict.
-    for (const int extra_workspace_percent : {60, 300, 1500})
-      if (factorize_anew(extra_workspace_percent))
-        return true;
-    solver.reset();
-    return false;
+    return factors.factorize();
   }
 
   void apply(FlowVector &result, const FlowVector &residual) const override
   {
-    double *next = right_hand_side.Values();
+    double *next = factors.right_hand_side.Values();
     for (const unsigned int block : {velocity_block, pressure_block})
       next = std::copy(residual.block(block).begin(), residual.block(block).end(), next);
-    AssertThrow(solver->Solve() == 0, ExcMessage("MUMPS could not apply its factorization."));
-    next = solution.Values();
+    factors.solve();
+    next = factors.solution.Values();
     for (const unsigned int block : {velocity_block, pressure_block})
       for (double &entry : result.block(block))
         entry = *next++;
   }
 
 private:
-  bool succeeded(const int status) const
-  {
-    return !on_any_rank(status != 0, system.jacobian.get_mpi_communicator());
-  }
-
-  bool factorize_anew(const int extra_workspace_percent)
-  {
-    solver.reset(Amesos().Create(solver_name, problem));
-    Teuchos::ParameterList parameters;
-    constexpr int all_ranks = -3;
-    parameters.set("MaxProcs", all_ranks);
-    parameters.sublist("mumps").set("ICNTL(14)", extra_workspace_percent);
-    solver->SetParameters(parameters);
-    return succeeded(solver->SymbolicFactorization()) && succeeded(solver->NumericFactorization());
-  }
-
   void copy_matrix()
   {
     const bool first_time = !matrix.Filled();
@@ -153,10 +97,7 @@ private:
   const SaddlePointSystem &system;
   Epetra_Map map;
   Epetra_CrsMatrix matrix;
-  mutable Epetra_Vector solution;
-  mutable Epetra_Vector right_hand_side;
-  Epetra_LinearProblem problem;
-  std::unique_ptr<Amesos_BaseSolver> solver;
+  Factorization factors;
   std::vector<Index> columns;
   std::vector<double> values;
 };
@@ -167,8 +108,4 @@ std::unique_ptr<Preconditioner> make_mumps_preconditioner(const SaddlePointSyste
   return std::make_unique<Mumps>(system);
 }
 
-bool mumps_is_available()
-{
-  return Amesos().Query(solver_name);
-}
 } // namespace slipflow::internal

@@ -43,6 +43,12 @@ const FieldMatrix &VelocityMultigrid::fine_matrix() const
 
 void VelocityMultigrid::update()
 {
+  is_local = chebyshev && system.matrix_free->is_local;
+  if (is_local)
+  {
+    chebyshev->estimate_spectrum();
+    return;
+  }
   Teuchos::ParameterList parameters = multigrid_parameters();
   const auto dim = static_cast<int>(system.dimension);
   parameters.set("PDE equations", dim);
@@ -101,6 +107,11 @@ void VelocityMultigrid::smooth(FieldVector &result, const FieldVector &residual,
 
 void VelocityMultigrid::apply(FieldVector &result, const FieldVector &residual) const
 {
+  if (is_local)
+  {
+    chebyshev->solve_roughly(result, residual);
+    return;
+  }
   if (system.coarse_level == nullptr)
   {
     algebraic.vmult(result, residual);

@@ -111,6 +111,11 @@ class ProgramTest(unittest.TestCase):
     def assert_close(self, value, expected, relative):
         self.assertAlmostEqual(value, expected, delta=relative * abs(expected))
 
+    def assert_same_rows(self, run, other, columns):
+        for name in columns:
+            for value, expected in zip(run.column(name), other.column(name), strict=True):
+                self.assertAlmostEqual(value, expected, delta=1e-6 * max(abs(expected), 1))
+
     def assert_refused(self, run, *phrases):
         self.assertEqual(run.status, 2, run.stderr)
         self.assertEqual(len(run.messages), 1, run.stderr)

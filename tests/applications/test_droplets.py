@@ -7,16 +7,12 @@ import unittest
 from harness import CASES, ROOT, ProgramTest, command
 
 SHORT = ["Droplet/Cells across=8", "Time/End=4", "Output/Interval=1"]
+COLUMNS = ["final/time", "cells", "droplet/centroid/0", "droplet/velocity/0",
+           "droplet/contact_radius", "droplet/energy", "droplet/advancing_angle"]
 
 
 class Droplets(ProgramTest):
     program = os.environ["SLIPFLOW_DROPLET"]
-
-    def assert_same_rows(self, run, other):
-        for name in ("final/time", "cells", "droplet/centroid/0", "droplet/velocity/0",
-                     "droplet/contact_radius", "droplet/energy", "droplet/advancing_angle"):
-            for value, expected in zip(run.column(name), other.column(name), strict=True):
-                self.assertAlmostEqual(value, expected, delta=1e-6 * max(abs(expected), 1))
 
     def test_sliding_stops_at_the_travelling_wave(self):
         run = self.solve("droplet_sliding.prm")
@@ -50,13 +46,14 @@ class Droplets(ProgramTest):
         whole = self.solve("droplet_tilted.prm", *settings, ranks=1, output=self.folder / "whole")
         self.assertGreater(len(set(whole.column("cells"))), 1)
         self.assert_same_rows(
-            self.solve("droplet_tilted.prm", *settings, output=self.folder / "two"), whole)
+            self.solve("droplet_tilted.prm", *settings, output=self.folder / "two"), whole,
+            COLUMNS)
 
         self.solve("droplet_tilted.prm", *settings, "Time/End=2")
         run = self.launch(CASES / "droplet_tilted.prm", "--resume", settings=settings, ranks=3)
         self.assertEqual(run.status, 0, run.stderr)
         self.assertIn("Resuming", run.stdout)
-        self.assert_same_rows(run, whole)
+        self.assert_same_rows(run, whole, COLUMNS)
         self.assertEqual(len(run.series("interface.pvd")), 5)
 
         self.program = os.environ["SLIPFLOW"]

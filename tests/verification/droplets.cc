@@ -1,70 +1,12 @@
-#include "support/cases.h"
-
-#include <slipflow/simulation/droplet_simulation.h>
+#include "support/interface_runs.h"
 
 namespace slipflow::internal
 {
 namespace
 {
-/// A hemisphere of radius 1 with the viscosity and the surface tension 1, unless `keys` say
-/// otherwise.
-template <int dim>
-struct DropletRun
-{
-  explicit DropletRun(const Keys &keys, const bool must_end = true)
-  {
-    Section root = section_of(Keys{"Fluid/Viscosity=1", "Interface/Surface tension=1",
-                                   "Droplet/Radius=1", "Droplet/Initial angle=90",
-                                   "Droplet/Cells across=8", "Contact line/Equilibrium angle=90"} +
-                              keys);
-    const FlowCase<dim> flow_case(root, MPI_COMM_WORLD, {}, Program::droplet);
-    Log log(MPI_COMM_WORLD, nullptr);
-    DropletSimulation<dim> simulation(flow_case, MPI_COMM_WORLD, log);
-    rows.push_back(simulation.summary());
-    Observer<dim> observer;
-    observer.add_row = [&](const Json &summary) { rows.push_back(summary); };
-    failure = simulation.solve(observer).failure;
-    rows.push_back(simulation.summary());
-    EXPECT_EQ(failure.empty(), must_end) << failure;
-  }
-
-  double operator[](const std::string &path) const { return number_in(rows.back(), path); }
-
-  /// From the time 0.
-  std::vector<double> column(const std::string &path) const
-  {
-    std::vector<double> values;
-    for (const Json &row : rows)
-      values.push_back(number_in(row, path));
-    return values;
-  }
-
-  double largest_rise(const std::string &path) const
-  {
-    std::vector<double> rises = column(path);
-    std::adjacent_difference(rises.begin(), rises.end(), rises.begin());
-    return *std::max_element(rises.begin() + 1, rises.end() - 1);
-  }
-
-  double volume_drift() const
-  {
-    const std::vector<double> volumes = column("droplet/volume");
-    const auto [least, most] = std::minmax_element(volumes.begin(), volumes.end());
-    return *most / *least - 1;
-  }
-
-  std::vector<Json> rows;
-  std::string failure;
-};
-
 Keys navier_substrate(const double slip_coefficient)
 {
   return wall("substrate", "Navier", {key("Slip coefficient", slip_coefficient)});
-}
-
-Keys until(const double end, const double step)
-{
-  return {key("Time/End", end), key("Time/Step", step)};
 }
 
 Keys sliding()
@@ -72,36 +14,6 @@ Keys sliding()
   return navier_substrate(1) + Keys{"Fluid/Body force=0.5; 0", "Contact line/Friction=1"};
 }
 
-Keys hysteresis()
-{
-  return in_section("Contact line", {"Law=threshold", "Receding angle=75", "Advancing angle=110"});
-}
-
-double cosine(const double degrees)
-{
-  return std::cos(degrees * numbers::PI / 180);
-}
-
-/// That of the cap which has the volume of the hemisphere.
-double cap_contact_radius(const double degrees)
-{
-  const double c = cosine(degrees);
-  return std::sqrt(1 - c * c) * std::cbrt(2 / (2 - 3 * c + c * c * c));
-}
-
-template <int dim>
-std::string droplet_refusal(const Keys &keys)
-{
-  try
-  {
-    DropletRun<dim>{until(0.1, 0.1) + keys};
-  }
-  catch (const InputError &error)
-  {
-    return error.parameter() + ": " + error.what();
-  }
-  return "accepted";
-}
 } // namespace
 
 TEST(DropletAtRest, HasTheLaplacePressure)
@@ -215,7 +127,7 @@ TEST(SpreadingDroplet, ReachesFlatAndSteepCaps)
   for (const double angle : {20., 150.})
   {
     const DropletRun<2> run(navier_substrate(1) +
-                            Keys{"Time/End=300", "Time/Tolerance=1e-4", "Axisymmetric=true",
+                            Keys{"Time/End=300", "Axisymmetric=true",
                                  key("Contact line/Equilibrium angle", angle)});
     EXPECT_NEAR(run["droplet/contact_radius"], cap_contact_radius(angle), 1e-3) << angle;
     EXPECT_LE(run.largest_rise("droplet/energy"), 1e-7) << angle;
@@ -293,7 +205,7 @@ TEST(DropletFailures, ImpossibleCasesAreRefusedWithTheReason)
            {stuck + hysteresis() + Keys{"Fluid/Body force=0.1; 0"}, "accepted"},
            {boundary("substrate", "symmetry"), "must be a wall"},
            {sliding() + Keys{"Adaptivity/Strategy=hp"}, "keeps its degree"}})
-    expect_phrases(droplet_refusal<2>(keys), {reason});
+    expect_phrases(refusal_by<DropletRun<2>>(until(0.1, 0.1) + keys), {reason});
   expect_phrases(
       DropletRun<2>(stuck + hysteresis() + until(10, 0.5) + Keys{"Fluid/Body force=0.2*t; 0"},
                     false)

@@ -5,12 +5,20 @@
 
 namespace slipflow::internal
 {
+/// Takes a cell's active index, and its velocity block for degree 1.
+using CellMatrixVisitor = std::function<void(unsigned int, const FullMatrix<double> &)>;
+
 /// This rank's cells in batches, with the linearized flow at their points.
 template <int dim>
 class BatchedCells
 {
 public:
-  BatchedCells(const FlowModel<dim> &model, const Spaces<dim> &spaces);
+  /// With several fluids, their pressures alternate in the vector. `fluid_of` gives a cell's fluid
+  /// by its active index, or `n_fluids` for one to leave out.
+  BatchedCells(
+      const FlowModel<dim> &model, const Spaces<dim> &spaces, unsigned int n_fluids = 1,
+      const std::function<unsigned int(unsigned int)> &fluid_of = [](unsigned int /*cell*/)
+      { return 0; });
 
   /// Take the geometry, the rheology's tangents and the inertia.
   void set_interior(const CellFlow<dim> &flow);
@@ -20,9 +28,7 @@ public:
   void apply(FlowVector &result, const FlowVector &source) const;
   void apply_velocity_block(FieldVector &result, const FieldVector &source) const;
 
-  /// Call `visit(active cell index, matrix)` with each cell's velocity block for degree 1.
-  void for_each_linear_matrix(
-      const std::function<void(unsigned int, const FullMatrix<double> &)> &visit) const;
+  void for_each_linear_matrix(const CellMatrixVisitor &visit) const;
 
 private:
   struct Tables
@@ -46,7 +52,7 @@ private:
   };
 
   void add_cell(const CellIterator<dim> &cell, const Indices &indices, const FlowVector &layout,
-                unsigned int batch_index);
+                unsigned int batch_index, unsigned int n_fluids, unsigned int fluid);
 
   /// By degree.
   std::map<unsigned int, Tables> tables;

@@ -11,9 +11,10 @@ namespace slipflow::internal
 /// The factor of b in the traction. Where fluid is let in, the upwind part keeps the given
 /// velocity at any Reynolds number.
 template <int dim>
-double total_penalty(const BoundaryPoint<dim> &point, const double density)
+double total_penalty(const BoundaryPoint<dim> &point)
 {
-  return point.wall_point.penalty + density * std::max(-point.given_velocity * point.normal, 0.);
+  return point.wall_point.penalty +
+         point.density * std::max(-point.given_velocity * point.normal, 0.);
 }
 
 /// The derivative of the direct traction by the velocity that has this shape and gradient.
@@ -21,10 +22,14 @@ template <int dim>
 Tensor<2, dim> direct_traction_derivative(const BoundaryPoint<dim> &point, double shape,
                                           const Tensor<1, dim> &gradient, double density);
 
+/// t + pn
+template <int dim>
+Tensor<1, dim> extra_traction(const BoundaryPoint<dim> &point);
+
 /// The traction that balances the discrete momentum: Tn − r b in the held components, and the
 /// given traction in the others. It converges faster than Tn, which it is on a periodic boundary.
 template <int dim>
-Tensor<1, dim> discrete_traction(const BoundaryPoint<dim> &point, const FlowState<dim> &state);
+Tensor<1, dim> discrete_traction(const BoundaryPoint<dim> &point);
 
 /// By the cell's unknowns, with one row per boundary point and component. The flow must have its
 /// shapes.

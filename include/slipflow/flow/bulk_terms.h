@@ -14,22 +14,23 @@ namespace slipflow::internal
 {
 /// The factor of w.
 template <int dim>
-Tensor<1, dim> unbalanced_force(const CellFlow<dim> &flow, const FlowPoint<dim> &point)
+Tensor<1, dim> unbalanced_force(const FlowModel<dim> &model, const OperatingPoint &at,
+                                const FlowPoint<dim> &point)
 {
-  const OperatingPoint &at = flow.operating_point;
   return at.mass * point.velocity - point.past_momentum +
          at.density * (point.velocity_gradient * point.transport()) +
-         point.excess_pressure_gradient - flow.model.force(point.position, at.time);
+         point.excess_pressure_gradient - model.force(point.position, at.time);
 }
 
 /// With any stabilization.
 template <int dim>
 void add_bulk_residual(const CellFlow<dim> &flow, Vector<double> &residual);
 
-/// The derivative at a fixed wall residual. The boundary terms add that of the lifting. The flow
-/// must have its shapes.
+/// The derivative at a fixed wall residual. The boundary terms add that of the lifting. The points
+/// must have their shapes.
 template <int dim>
-void add_bulk_jacobian(const CellFlow<dim> &flow, FullMatrix<double> &jacobian);
+void add_bulk_jacobian(const std::vector<FlowPoint<dim>> &points, const OperatingPoint &at,
+                       FullMatrix<double> &jacobian);
 
 /// Add factor · φ_a to the momentum rows of pressure unknown `c`, and symmetrically to its
 /// continuity row.

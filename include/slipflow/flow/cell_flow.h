@@ -10,6 +10,15 @@
 
 namespace slipflow::internal
 {
+/// What two-phase flow adds to the solution, whose pressure is then that of the first fluid.
+struct SecondFluid
+{
+  /// The level set in place of the velocity's first component, and this fluid's pressure. Null in
+  /// the flow of one fluid.
+  const FlowVector *fields = nullptr;
+  OperatingPoint operating_point;
+};
+
 /// Everything that defines a discrete flow.
 template <int dim>
 struct FlowState
@@ -23,9 +32,11 @@ struct FlowState
   const Past *past = nullptr;
   /// They need a stored Jacobian.
   const ExtraTerms *extra_terms = nullptr;
+  SecondFluid second_fluid = {};
 };
 
-/// Velocity, pressure and the recovered stress on one cell at a time.
+/// Velocity, pressure and the recovered stress on one cell at a time. With a second fluid, each
+/// point has the values of the fluid in which it lies.
 template <int dim>
 class CellFlow
 {
@@ -66,6 +77,8 @@ public:
   }
 
   bool is_stabilized() const { return model.is_stabilized && operating_point.density > 0; }
+  /// Whether both fluids have nodes in the cell.
+  bool is_mixed() const { return has_fluid[0] && has_fluid[1]; }
   unsigned int degree() const { return bases().gauss.weights.size() - 1; }
   unsigned int points_per_face() const { return interior.size() / (degree() + 1); }
   unsigned int n_velocity_unknowns() const { return dim * interior.size(); }
@@ -95,6 +108,11 @@ private:
   void evaluate_face(unsigned int face, BoundaryPoint<dim> *points);
   void apply_condition(BoundaryPoint<dim> &point) const;
   void recover_stress();
+  void combine_fluids();
+  std::vector<FlowPoint<dim>> combined_at(const Grid<dim> &points) const;
+  /// Put `second` in place of `first` at the points of a grid that lie in the second fluid.
+  template <typename AnyPoint>
+  void choose(const Grid<dim> &points, AnyPoint *first, const AnyPoint *second) const;
 
   const Spaces<dim> &spaces;
   const Past *past;
@@ -103,6 +121,9 @@ private:
   const GaussBases *cell_bases = nullptr;
   mutable CellFields<dim> fields;
   TensorProduct<dim, Tensor<1, dim>> past_field;
+  /// In two-phase flow, each fluid as if it filled the cell. `ghosted` then has the level set.
+  std::array<std::unique_ptr<CellFlow>, 2> fluids;
+  std::array<bool, 2> has_fluid{};
 };
 
 enum class Cells

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <slipflow/flow/boundary_condition.h>
+#include <slipflow/flow/model.h>
 #include <slipflow/laws/viscous_law.h>
 
 #include <string_view>
@@ -38,6 +39,8 @@ struct FlowPoint
   double excess_pressure = 0;
   Tensor<1, dim> excess_pressure_gradient;
   double hydrostatic_pressure = 0;
+  /// In the output of two-phase flow.
+  double level_set = 0;
   /// τ
   SymmetricTensor<2, dim> extra_stress;
   /// Its component around the axis.
@@ -76,6 +79,8 @@ struct BoundaryPoint : FlowPoint<dim>
   double width = 0;
   /// What the wall law is told, with the penalty r.
   WallPoint wall_point;
+  /// That of the convection term.
+  double density = 0;
   /// v_w
   Tensor<1, dim> given_velocity;
   /// Π, the projector on the components that the boundary holds.
@@ -97,6 +102,11 @@ struct BoundaryPoint : FlowPoint<dim>
   Tensor<2, dim> slip_derivative;
   /// b = Π (v − v_w) − s
   Tensor<1, dim> residual;
+
+  /// Take from the condition all that does not depend on the flow. The point must have its position
+  /// and its normal.
+  void impose(const BoundaryCondition<dim> &own_condition, const OperatingPoint &at,
+              double penalty);
 
   /// A stress that equals the threshold to round-off counts as sticking.
   bool is_slipping() const

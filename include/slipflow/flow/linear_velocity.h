@@ -11,8 +11,11 @@ template <int dim>
 class LinearVelocity : public CoarseLevel
 {
 public:
+  /// Calls a visitor for each of this rank's cells.
+  using CellMatrices = std::function<void(const CellMatrixVisitor &)>;
+
   /// Collective.
-  LinearVelocity(const Spaces<dim> &spaces, const BatchedCells<dim> &cells);
+  LinearVelocity(const Spaces<dim> &spaces, CellMatrices for_each_matrix);
 
   const FieldMatrix &assemble() override;
   const std::vector<FieldVector> &rigid_motions() const override { return motions; }
@@ -22,7 +25,7 @@ public:
 private:
   void make_prolongation(const Spaces<dim> &spaces);
 
-  const BatchedCells<dim> &cells;
+  CellMatrices for_each_matrix;
   FieldUnknowns unknowns;
   FieldMatrix matrix;
   std::vector<FieldVector> motions;

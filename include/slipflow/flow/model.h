@@ -23,6 +23,9 @@ struct FlowModel
   void read_boundaries(Section &section, const std::vector<std::string> &names,
                        const std::string &hint = "");
 
+  /// Add the fluid on the other side of an interface, once all else is read.
+  void read_surrounding(Section &section);
+
   /// ρ g·x. The pressure unknown is the excess over this, so that weight alone causes no flow
   /// on any mesh.
   double hydrostatic_pressure(const Point<dim> &position) const
@@ -54,6 +57,7 @@ struct FlowModel
   bool is_closed() const;
 
   bool is_newtonian() const;
+  bool has_density() const { return density > 0 || (surrounding && surrounding->density > 0); }
 
   bool has_free_surface() const;
 
@@ -77,10 +81,15 @@ struct FlowModel
   struct Boundary
   {
     std::string name;
-    std::unique_ptr<BoundaryCondition<dim>> condition;
+    std::shared_ptr<const BoundaryCondition<dim>> condition;
   };
   /// In the order of their ids.
   std::vector<Boundary> boundaries;
+
+  /// The subsection that describes the fluid.
+  std::string fluid_name = "Fluid";
+  /// In two-phase flow, the same for the other fluid.
+  std::unique_ptr<FlowModel> surrounding;
 };
 
 /// The values that continuation varies on its way to the model.

@@ -5,6 +5,32 @@
 
 namespace slipflow::internal
 {
+/// Add ∫ (reaction p + transport·∇p) q + diffusion ∇p·∇q over one point.
+template <int dim>
+void add_pressure_terms(const FlowPoint<dim> &point, const double reaction,
+                        const Tensor<1, dim> &transport, const double diffusion,
+                        FullMatrix<double> &matrix)
+{
+  const auto &shapes = point.pressure_shapes;
+  const auto &gradients = point.pressure_shape_gradients;
+  for (unsigned int j = 0; j < shapes.size(); ++j)
+  {
+    const double value = point.weight * (reaction * shapes[j] + transport * gradients[j]);
+    for (unsigned int i = 0; i < shapes.size(); ++i)
+      matrix(i, j) += value * shapes[i];
+    for (unsigned int i = 0; diffusion > 0 && i < shapes.size(); ++i)
+      matrix(i, j) += point.weight * diffusion * (gradients[j] * gradients[i]);
+  }
+}
+
+/// ∫ p q / η. The flow must have the pressure's shapes.
+template <int dim>
+FullMatrix<double> pressure_mass(const CellFlow<dim> &flow);
+
+/// ∫ ∇p·∇q, with p = 0 by penalty where the flux is free.
+template <int dim>
+FullMatrix<double> pressure_laplacian(const CellFlow<dim> &flow);
+
 /// Assembles what stands for the Schur complement. None of it changes the result.
 template <int dim>
 class SchurAssembler

@@ -2,6 +2,8 @@
 
 #include <slipflow/base/tensors.h>
 
+#include <deal.II/base/utilities.h>
+
 #include <vector>
 
 // Sum factorization on one cell. Nodes and points are in lexicographic order.
@@ -54,7 +56,32 @@ private:
   std::vector<Jet<dim, Value>> spare;
 };
 
-/// All shape functions at one point of a grid.
+/// All shape functions at a point. `line(d)` is called once for each direction in turn, and points
+/// to the values and to the slopes of its basis.
+template <int dim, typename Line>
+void tensor_shapes(const unsigned int n_nodes, const Line &line,
+                   const Tensor<2, dim> &inverse_jacobian, std::vector<double> &values,
+                   std::vector<Tensor<1, dim>> &gradients)
+{
+  values.resize(Utilities::pow(n_nodes, dim));
+  gradients.resize(values.size());
+  values[0] = 1;
+  gradients[0] = 0;
+  for (unsigned int d = 0, count = 1; d < dim; ++d, count *= n_nodes)
+  {
+    const auto [factors, slopes] = line(d);
+    // Backwards, since the factors so far are at the front.
+    for (unsigned int node = n_nodes; node-- > 0;)
+      for (unsigned int a = 0; a < count; ++a)
+      {
+        gradients[node * count + a] =
+            factors[node] * gradients[a] + slopes[node] * values[a] * inverse_jacobian[d];
+        values[node * count + a] = factors[node] * values[a];
+      }
+  }
+}
+
+/// The same at one point of a grid.
 template <int dim>
 void shapes_at(const LineTables<dim> &tables, unsigned int point,
                const Tensor<2, dim> &inverse_jacobian, std::vector<double> &values,

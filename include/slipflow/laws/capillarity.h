@@ -9,7 +9,8 @@ namespace slipflow::internal
 /// The subsections Interface and Contact line.
 struct Capillarity
 {
-  void read(Section &interface, Section &line);
+  /// The Equilibrium angle is required, unless it has been given a default.
+  void read(Section &interface, Section &line, bool needs_angle = true);
 
   /// Throws an InputError if the angle or the law is not valid there.
   ContactLinePoint line_point(const dealii::Point<3> &position, double time) const;

@@ -9,8 +9,12 @@ namespace slipflow::internal
 enum class Program
 {
   flow,
-  droplet
+  droplet,
+  two_phase
 };
+
+/// That of the executable.
+std::string name_of(Program program);
 
 struct CommandLine
 {

@@ -12,6 +12,7 @@
 #include <slipflow/simulation/sweep.h>
 #include <slipflow/solvers/linear_solver.h>
 #include <slipflow/solvers/step_control.h>
+#include <slipflow/two_phase/settings.h>
 
 #include <filesystem>
 #include <optional>
@@ -58,6 +59,8 @@ struct FlowCase
   Geometry<dim> geometry;
   /// For the program slipflow-droplet.
   std::optional<DropletSettings<dim>> droplet;
+  /// For slipflow-two-phase.
+  std::optional<TwoPhaseSettings> two_phase;
   FlowModel<dim> model;
   SolverSettings solver;
   AdaptivitySettings adaptivity;
@@ -69,8 +72,12 @@ struct FlowCase
   std::filesystem::path output_directory;
 
 private:
+  /// All first: a misspelt subsection explains why the right one lacks its keys.
+  void declare_subsections(Section &root, Program program) const;
   void read_droplet(Section &root);
+  void read_two_phase(Section &root);
   void check_droplet() const;
+  void check_two_phase() const;
   void find_periods();
   void check_time_stepping();
 };

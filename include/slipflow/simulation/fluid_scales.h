@@ -1,5 +1,6 @@
 #pragma once
 
+#include <slipflow/flow/model.h>
 #include <slipflow/laws/rheology.h>
 
 #include <functional>
@@ -11,6 +12,23 @@ namespace slipflow::internal
 /// viscosity and returns its mean shear rate. Its last call is for the viscosity found, and that
 /// call's rate is returned.
 double match_newtonian_flow(const Rheology &rheology, const std::function<double(double)> &solve);
+
+/// The viscosity and the shear rate at which a fluid flows under a capillary pressure.
+template <int dim>
+OperatingPoint scales_for_stress(const FlowModel<dim> &model, const double pressure)
+{
+  OperatingPoint point;
+  point.stress_scale = pressure;
+  point.viscosity = model.rheology->viscosity;
+  if (!model.is_newtonian())
+    point.rate_scale = match_newtonian_flow(*model.rheology,
+                                            [&](const double viscosity)
+                                            {
+                                              point.viscosity = viscosity;
+                                              return 0.1 * pressure / viscosity;
+                                            });
+  return point;
+}
 
 /// Whether the stress stays well above zero as the shear rate falls from `typical_rate`.
 bool has_yield_stress(const Rheology &rheology, double typical_rate);

@@ -8,4 +8,6 @@ int run_flow_program(int argc, char **argv);
 
 /// The same for `slipflow-droplet`.
 int run_droplet_program(int argc, char **argv);
+/// The same for `slipflow-two-phase`.
+int run_two_phase_program(int argc, char **argv);
 } // namespace slipflow

@@ -47,14 +47,16 @@ public:
   /// The last state that converged; before solve(), the fluid at rest.
   FlowState<dim> state() const
   {
-    return {flow_case.model, *flow->spaces, flow->solution, result.operating_point,
-            past ? &*past : nullptr};
+    return state_of(flow->solution, result.operating_point, past ? &*past : nullptr,
+                    flow->phases.empty() ? nullptr : flow->phases.data());
   }
-
   /// The content of summary.json.
   virtual Json summary() const;
 
 protected:
+  /// `second_fluid` is as SecondFluid::fields.
+  FlowState<dim> state_of(const FlowVector &solution, const OperatingPoint &point,
+                          const Past *own_past, const FlowVector *second_fluid) const;
   /// What resume() needs in any case.
   Json common_progress(const OperatingPoint &point, const SolverWork &total) const;
 
@@ -79,6 +81,8 @@ protected:
   /// That of the first mesh.
   int coarsest_level = 0;
   SolveResult result{"not solved yet"};
+  /// In two-phase flow, the operating point of the second fluid, but for its time and mass.
+  OperatingPoint surrounding_point;
 
 private:
   /// The result has the operating point and the work already.

@@ -38,6 +38,8 @@ protected:
     /// The distance from a prediction of second order, and the size to which that is relative.
     double deviation = 0;
     double size = 0;
+    /// As SecondFluid::fields.
+    const FlowVector *second_fluid = nullptr;
   };
 
   /// The scales of the operating point.
@@ -49,12 +51,23 @@ protected:
   virtual bool is_finished(const Json & /*summary*/) { return false; }
   /// After each step. `changes` are those for the error in space, if that was estimated.
   virtual void add_changes(CellChanges & /*changes*/) const {}
+  /// After each step but the last. `indicators` are those of the error in space, if `has_estimate`.
+  virtual void adapt(const Vector<float> &indicators, bool has_estimate);
+  /// Since the last call.
+  virtual SolverWork take_work() { return solver->take_work(); }
+  /// Add the parts of the summary that depend on the program.
+  virtual void add_measures(Json &summary) const;
   /// Make what depends on the spaces and the past.
   virtual void follow_mesh();
 
   void go_on_from(std::unique_ptr<MeshedFlow<dim>> stored_flow, const Json &progress) override;
   virtual Json progress() const;
 
+  /// Give an operating point, which has its scales, the rest from the case and from this fluid.
+  void complete_operating_point(const FlowModel<dim> &model, OperatingPoint &point) const;
+  /// Whether a changed mesh keeps within Maximum unknowns and the memory. If not, the log says so.
+  bool fits(const Spaces<dim> &spaces) const;
+  void move_to_mesh(std::unique_ptr<MeshedFlow<dim>> next);
   FlowVector predict(double time) const;
 
   /// On the way, bad data are a ConvergenceError, so that the flow so far is kept.
@@ -65,8 +78,6 @@ protected:
 
 private:
   void start();
-  /// Give the operating point, which has its scales, the rest from the case.
-  void complete_operating_point();
 
   /// For a step to `time` from the levels `first` and after.
   Past past_for(double time, unsigned int first) const;
@@ -77,8 +88,6 @@ private:
 
   /// Returns the indicators.
   Vector<float> estimate_error();
-
-  void adapt(const Vector<float> &indicators, bool has_estimate);
 
   /// The last estimate, if there was one.
   std::optional<double> error_in_space;

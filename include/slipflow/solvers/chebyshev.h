@@ -16,7 +16,15 @@ public:
   /// Damp the error of `solution` in the upper part of the velocity block's spectrum.
   void smooth(FieldVector &solution, const FieldVector &right_hand_side, bool from_zero) const;
 
+  /// Reduce it in all of the spectrum, if that is as narrow as a mass matrix's. It starts from
+  /// zero.
+  void solve_roughly(FieldVector &solution, const FieldVector &right_hand_side) const;
+
 private:
+  /// `range` is the ratio of the largest eigenvalue to the smallest that is damped.
+  void iterate(FieldVector &solution, const FieldVector &right_hand_side, bool from_zero,
+               unsigned int n_steps, double range) const;
+
   const MatrixFreeOperator &jacobian;
   /// Of the block over its diagonal.
   double largest_eigenvalue = 0;

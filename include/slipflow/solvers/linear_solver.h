@@ -23,7 +23,9 @@ public:
   /// GMRES restarts after this many iterations, and stores twice as many vectors.
   static constexpr unsigned int basis_size = 100;
 
-  LinearSolver(const SaddlePointSystem &system, LinearMethod method);
+  /// Without a preconditioner, it takes the method's.
+  LinearSolver(const SaddlePointSystem &system, LinearMethod method,
+               std::unique_ptr<Preconditioner> preconditioner = nullptr);
 
   /// Follow a change of the system's entries. False if the factorization fails.
   bool update();

@@ -10,6 +10,4 @@ namespace slipflow::internal
 /// singular systems have one too; the Krylov method around it removes that error.
 std::unique_ptr<Preconditioner> make_mumps_preconditioner(const SaddlePointSystem &system);
 
-/// Trilinos can be built without it.
-bool mumps_is_available();
 } // namespace slipflow::internal

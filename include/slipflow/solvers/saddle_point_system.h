@@ -16,6 +16,8 @@ struct SchurTerms
   FieldMatrix transport;
   /// Force per volume and mean velocity: that of the walls, and the inertia in a time step.
   double drag = 0;
+  /// Whether the Laplacian changes with the Jacobian.
+  bool laplacian_varies = false;
 };
 
 /// The velocities of a lower degree, on which algebraic multigrid starts.
@@ -51,6 +53,8 @@ public:
   unsigned int degree = 2;
   /// The largest between nodes.
   double peclet_number = 0;
+  /// Whether inertia so outweighs the viscosity that smoothing alone solves for the velocity.
+  bool is_local = false;
 };
 
 /// The linearized flow, [F G; B 0], and all that the linear solvers need to know about it.

@@ -35,6 +35,8 @@ private:
   TrilinosWrappers::PreconditionAMG algebraic;
   TrilinosWrappers::PreconditionAMG gauss_seidel;
   std::optional<ChebyshevSmoother> chebyshev;
+  /// As at the last update.
+  bool is_local = false;
   mutable FieldVector defect;
   mutable FieldVector correction;
   mutable FieldVector coarse_defect;

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <slipflow/two_phase/level_set_smoothing.h>
+#include <slipflow/two_phase/phase_step.h>
+
+namespace slipflow::internal
+{
+/// The forces where the interface meets the boundary, beside its own pull.
+///
+/// The boundary bears the normal part of that pull. Along a wall on which the fluid slips,
+/// γ cos θ_Y less the friction acts on the line. A mirror plane adds nothing, and any other
+/// boundary bears the whole pull.
+template <int dim>
+class LineForce
+{
+public:
+  /// Throws an InputError if the line's data are bad here.
+  LineForce(const PhaseStep<dim> &step, const CutCell<dim> &cut, const CutFace<dim> &face,
+            const CutPoint<dim> &point);
+
+  /// Per length, on the fluid. These may throw a LawError.
+  Tensor<1, dim> force(const Tensor<1, dim> &velocity) const;
+  /// The force's derivative is −damping · direction ⊗ direction.
+  double damping(const Tensor<1, dim> &velocity) const;
+  /// That of the angle for which the law asks, if there is a law.
+  std::optional<double> cosine(const Tensor<1, dim> &velocity) const;
+
+  Tensor<1, dim> direction;
+
+private:
+  double friction(double speed) const;
+
+  const PhaseStep<dim> &step;
+  double width;
+  Tensor<1, dim> fixed_force;
+  double wall_speed = 0;
+  std::optional<ContactLinePoint> law_point;
+  /// The line is pinned between these forces, but creeps at the force over `stiffness`.
+  std::pair<double, double> range;
+  double stiffness = 0;
+};
+
+/// The velocity has its ghost entries.
+template <int dim>
+WallCosines wall_cosines(const PhaseStep<dim> &step, const FieldVector &velocity);
+} // namespace slipflow::internal

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <slipflow/two_phase/interface_samples.h>
+
+namespace slipflow::internal
+{
+/// Bring a level set nearer to the signed distance from its zero, which `cut` has. The nodes within
+/// two cells of that go the part `share` of the way, and the others all of it. Beyond five cells it
+/// becomes constant. It has its ghost entries, before and after. Collective.
+template <int dim>
+void reinitialize(FieldVector &level_set, const CutMesh<dim> &cut, double share);
+
+/// The velocity of the interface, carried along its normals to the nodes of the band. Moved by
+/// that, a level set stays a distance, whatever the fluids do beside the interface. The vectors
+/// have their ghost entries. Collective.
+template <int dim>
+void extend_velocity(FieldVector &extension, const FieldVector &velocity,
+                     const FieldVector &level_set, const CutMesh<dim> &cut);
+
+/// Move the interface outwards by about `distance`, likewise.
+template <int dim>
+void offset_interface(FieldVector &level_set, const CutMesh<dim> &cut, double distance);
+} // namespace slipflow::internal

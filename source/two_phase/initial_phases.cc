@@ -1,0 +1,134 @@
+#include <slipflow/base/collective.h>
+#include <slipflow/base/text.h>
+#include <slipflow/flow/new_level.h>
+#include <slipflow/two_phase/initial_phases.h>
+#include <slipflow/two_phase/reinitialization.h>
+
+namespace slipflow::internal
+{
+namespace
+{
+
+template <int dim>
+void interpolate_level_set(const PhaseMesh<dim> &mesh, const Formula &formula,
+                           FieldVector &level_set)
+{
+  level_set = 0;
+  const auto interpolate = [&]
+  {
+    for (unsigned int place = 0; place < level_set.locally_owned_size(); place += dim)
+      level_set.local_element(place) = formula.value(in_space(mesh.position(place)));
+  };
+  refuse_together(mesh.communicator(), [&] { within_section("Interface", interpolate); });
+  mesh.constraints.distribute(level_set);
+}
+
+/// The least and the largest |∇φ| on the interface.
+template <int dim>
+std::pair<double, double> slope_range(const CutMesh<dim> &cut)
+{
+  PointBasis<dim> basis(cut.mesh.model.degree);
+  double least = std::numeric_limits<double>::max();
+  double largest = 0;
+  for (const CutCell<dim> &cell : cut.cells)
+    for (const CutPoint<dim> &point : cell.interface)
+    {
+      basis.move_to(point.unit_point);
+      const double slope = (basis.gradient(cell.level_set) * point.inverse_jacobian).norm();
+      least = std::min(least, slope);
+      largest = std::max(largest, slope);
+    }
+  return {Utilities::MPI::min(least, cut.mesh.communicator()),
+          Utilities::MPI::max(largest, cut.mesh.communicator())};
+}
+
+/// Tolerances take the level set for a length, so any other scale must go.
+template <int dim>
+void normalize(const PhaseMesh<dim> &mesh, FieldVector &level_set)
+{
+  double steepest = 0;
+  for (const PhaseCell<dim> &cell : mesh.cells)
+  {
+    const std::vector<double> values = cell.level_set(level_set);
+    const auto [low, high] = std::minmax_element(values.begin(), values.end());
+    if (*low <= 0 && *high >= 0)
+      steepest = std::max(steepest, (*high - *low) / cell.width);
+  }
+  steepest = Utilities::MPI::max(steepest, mesh.communicator());
+  if (steepest > 0 && (steepest < 0.5 || steepest > 2))
+    level_set /= steepest;
+  level_set.update_ghost_values();
+}
+
+template <int dim>
+void check_interface(const CutMesh<dim> &cut)
+{
+  if (cut.area == 0)
+    throw InputError(
+        "Interface/Level set",
+        formatted("it is %s at all nodes, so it has no zero in the domain, or only around a drop "
+                  "that is smaller than a cell. Move the interface inside, or take more cells.",
+                  cut.volume > 0 ? "negative" : "positive"));
+  if (const auto place = InterfaceSamples<dim>(cut, InterfaceSamples<dim>::interface).tiny_piece())
+    throw InputError(
+        "Interface/Level set",
+        "the drop at " + point_text(*place) +
+            " is smaller than a cell. Take more cells, or set Adaptivity/Strategy = h.");
+}
+} // namespace
+
+template <int dim>
+void make_initial_phases(const FlowModel<dim> &model, const TwoPhaseSettings &settings,
+                         const InterfaceLevels &levels,
+                         const std::function<void(const Spaces<dim> &)> &check_size,
+                         std::unique_ptr<MeshedFlow<dim>> &flow)
+{
+  for (int round = levels.coarsest;; ++round)
+  {
+    const PhaseMesh<dim> mesh(model, *flow->spaces);
+    flow->phases.assign(3, flow->spaces->make_vector());
+    FieldVector &level_set = flow->phases[0].block(velocity_block);
+    interpolate_level_set(mesh, settings.level_set, level_set);
+    normalize(mesh, level_set);
+    const CutMesh<dim> cut(mesh, level_set);
+    const CellChanges changes =
+        round < levels.interface ? split_near_zero(mesh, level_set, levels.interface)
+                                 : follow_interface(cut, levels);
+    if (round < levels.interface || on_any_rank(!changes.empty(), mesh.communicator()))
+    {
+      flow = changed_flow<dim>(*flow, changes, *flow->spaces);
+      check_size(*flow->spaces);
+      continue;
+    }
+    check_interface(cut);
+    // Near its zero, a formula that is a distance is better than any that we compute.
+    const auto [least, largest] = slope_range(cut);
+    reinitialize(level_set, cut, least > 0.9 && largest < 1.1 ? 0 : 1);
+    return;
+  }
+}
+
+template <int dim>
+FlowVector initial_phase_flow(const FlowModel<dim> &model, const MeshedFlow<dim> &flow)
+{
+  FlowVector result = initial_flow(model, *flow.spaces);
+  const FlowVector second = initial_flow(*model.surrounding, *flow.spaces);
+  FieldVector &velocity = result.block(velocity_block);
+  for (unsigned int place = 0; place < velocity.locally_owned_size(); ++place)
+    if (flow.phases[0].block(velocity_block).local_element(place - place % dim) > 0)
+      velocity.local_element(place) = second.block(velocity_block).local_element(place);
+  flow.spaces->constraints.distribute(result);
+  return result;
+}
+
+template void make_initial_phases(const FlowModel<2> &, const TwoPhaseSettings &,
+                                  const InterfaceLevels &,
+                                  const std::function<void(const Spaces<2> &)> &,
+                                  std::unique_ptr<MeshedFlow<2>> &);
+template void make_initial_phases(const FlowModel<3> &, const TwoPhaseSettings &,
+                                  const InterfaceLevels &,
+                                  const std::function<void(const Spaces<3> &)> &,
+                                  std::unique_ptr<MeshedFlow<3>> &);
+template FlowVector initial_phase_flow(const FlowModel<2> &, const MeshedFlow<2> &);
+template FlowVector initial_phase_flow(const FlowModel<3> &, const MeshedFlow<3> &);
+} // namespace slipflow::internal

@@ -1,0 +1,97 @@
+#include <slipflow/two_phase/line_forces.h>
+
+namespace slipflow::internal
+{
+template <int dim>
+LineForce<dim>::LineForce(const PhaseStep<dim> &step, const CutCell<dim> &cut,
+                          const CutFace<dim> &face, const CutPoint<dim> &point)
+    : direction(point.line_direction()), step(step), width(cut.cell->width)
+{
+  const Capillarity &capillarity = step.settings.capillarity;
+  const double tension = capillarity.surface_tension;
+  const double time = step.points[0].time;
+  fixed_force = tension * (point.normal * direction) * point.wall_normal;
+
+  const WallLaw *law = face.condition->law();
+  if (law == nullptr ||
+      std::isinf(law->threshold(wall_point_at(point.position, point.wall_normal, law, 1, time))))
+  {
+    fixed_force += tension * point.cosine() * direction;
+    return;
+  }
+  if (!face.condition->is_wall())
+    return;
+  law_point = capillarity.line_point(in_space(point.position), time);
+  fixed_force += tension * std::cos(law_point->equilibrium_angle) * direction;
+  wall_speed = face.condition->velocity(point.position, time) * direction;
+  range = capillarity.pinning_range(*law_point, step.points[0].viscosity);
+  // In one step, the force of the surface tension takes a pinned line 1e-5 of a cell.
+  stiffness = 1e5 * tension * step.length / width;
+}
+
+template <int dim>
+double LineForce<dim>::friction(const double speed) const
+{
+  const double held = std::clamp(stiffness * speed, range.first, range.second);
+  const double sliding = speed - held / stiffness;
+  const double force = held == stiffness * speed
+                           ? held
+                           : step.settings.capillarity.law->friction(sliding, *law_point);
+  return step.settings.cox.force(force, sliding, *law_point, step.points[0].viscosity, width);
+}
+
+template <int dim>
+Tensor<1, dim> LineForce<dim>::force(const Tensor<1, dim> &velocity) const
+{
+  return fixed_force - (law_point ? friction(velocity * direction - wall_speed) : 0) * direction;
+}
+
+template <int dim>
+double LineForce<dim>::damping(const Tensor<1, dim> &velocity) const
+{
+  if (!law_point)
+    return 0;
+  const double speed = velocity * direction - wall_speed;
+  const double change = 1e-6 * (std::abs(speed) + law_point->surface_tension / stiffness);
+  return (friction(speed + change) - friction(speed - change)) / (2 * change);
+}
+
+template <int dim>
+std::optional<double> LineForce<dim>::cosine(const Tensor<1, dim> &velocity) const
+{
+  if (!law_point)
+    return {};
+  return std::clamp(force(velocity) * direction / law_point->surface_tension, -1., 1.);
+}
+
+template <int dim>
+WallCosines wall_cosines(const PhaseStep<dim> &step, const FieldVector &velocity)
+{
+  WallCosines cosines;
+  PointBasis<dim> basis(step.cut.mesh.model.degree);
+  for (const CutCell<dim> &cut : step.cut.cells)
+    for (const CutFace<dim> &face : cut.faces)
+    {
+      double integral = 0;
+      double length = 0;
+      for (const CutPoint<dim> &point : face.line)
+      {
+        basis.move_to(point.unit_point);
+        if (const auto cosine = LineForce<dim>(step, cut, face, point)
+                                    .cosine(basis.value(cut.cell->velocities(velocity))))
+        {
+          integral += point.weight * *cosine;
+          length += point.weight;
+        }
+      }
+      if (length > 0)
+        cosines[{cut.cell->iterator->active_cell_index(), face.number}] = integral / length;
+    }
+  return cosines;
+}
+
+template class LineForce<2>;
+template class LineForce<3>;
+template WallCosines wall_cosines(const PhaseStep<2> &, const FieldVector &);
+template WallCosines wall_cosines(const PhaseStep<3> &, const FieldVector &);
+} // namespace slipflow::internal

@@ -1,0 +1,230 @@
+#include "support/interface_runs.h"
+
+#include <slipflow/two_phase/cut_terms.h>
+#include <slipflow/two_phase/level_set_smoothing.h>
+#include <slipflow/two_phase/phase_measures.h>
+#include <slipflow/two_phase/reinitialization.h>
+
+namespace slipflow::internal
+{
+namespace
+{
+/// A level set on a mesh, with no flow.
+template <int dim>
+struct Divided
+{
+  Divided(const Keys &keys, const std::string &formula)
+      : root(section_of(Keys{"Fluid/Viscosity=1", "Surrounding fluid/Viscosity=0.1",
+                             "Interface/Surface tension=1", "Time/End=1",
+                             "Interface/Level set=" + formula} +
+                        keys)),
+        flow_case(root, MPI_COMM_WORLD, {}, Program::two_phase), triangulation(MPI_COMM_WORLD)
+  {
+    flow_case.geometry.build(triangulation);
+    mesh.emplace(flow_case.model, spaces.emplace(triangulation, flow_case.model.degree));
+    level_set.reinit(mesh->positions);
+    for (unsigned int place = 0; place < level_set.locally_owned_size(); place += dim)
+      level_set.local_element(place) =
+          flow_case.two_phase->level_set.value(in_space(mesh->position(place)));
+  }
+
+  Json droplet() const
+  {
+    return measure_phases(CutMesh<dim>(*mesh, level_set), spaces->make_vector(),
+                          flow_case.two_phase->capillarity, 0)["droplet"];
+  }
+
+  Section root;
+  FlowCase<dim> flow_case;
+  parallel::distributed::Triangulation<dim> triangulation;
+  std::optional<Spaces<dim>> spaces;
+  std::optional<PhaseMesh<dim>> mesh;
+  FieldVector level_set;
+};
+
+Keys with_walls(Keys keys, const std::vector<std::string> &names)
+{
+  for (const std::string &name : names)
+    keys = keys + wall(name, "Navier", {"Slip coefficient=1"});
+  return keys;
+}
+
+Keys tank(const unsigned int cells_across)
+{
+  return with_walls(box("-2, 0", "2, 2", cells_across), {"left", "right", "bottom", "top"});
+}
+
+/// The largest difference between a cut cell's Jacobian and that by differences, over its largest
+/// entry.
+template <int dim>
+double jacobian_error(const PhaseStep<dim> &step, const CutCell<dim> &cut,
+                      std::array<FlowVector, 2> &flows)
+{
+  const FullMatrix<double> jacobian = CutTerms<dim>(step, cut, flows, true).jacobian;
+  const unsigned int n_velocities = dim * cut.cell->nodes.size();
+  const unsigned int n_pressures = cut.cell->pressures.size();
+  const auto shift = [&](const unsigned int j, const double change)
+  {
+    if (j >= n_velocities)
+      flows[(j - n_velocities) / n_pressures]
+          .block(pressure_block)
+          .local_element(cut.cell->pressures[(j - n_velocities) % n_pressures]) += change;
+    else
+      for (FlowVector &flow : flows)
+        flow.block(velocity_block).local_element(cut.cell->nodes[j / dim] + j % dim) += change;
+    return CutTerms<dim>(step, cut, flows, false).residual;
+  };
+  double error = 0;
+  for (unsigned int j = 0; j < jacobian.n(); ++j)
+  {
+    Vector<double> difference = shift(j, 1e-6);
+    difference -= shift(j, -2e-6);
+    shift(j, 1e-6);
+    for (unsigned int i = 0; i < jacobian.m(); ++i)
+      error = std::max(error, std::abs(difference[i] / 2e-6 - jacobian(i, j)));
+  }
+  return error / jacobian.linfty_norm();
+}
+} // namespace
+
+TEST(CutCells, MeasureACapOnEachFaceOfACube)
+{
+  // The unit sphere, with its centre half a radius behind the face and off the face's diagonal.
+  const Keys cube = with_walls(box("0, 0, 0", "3, 3, 3", 12),
+                               {"left", "right", "bottom", "top", "back", "front"});
+  for (const char *formula : {"(x + 0.5)^2 + (y - 1.1)^2 + (z - 1.7)^2 - 1",
+                              "(x - 1.1)^2 + (y + 0.5)^2 + (z - 1.7)^2 - 1",
+                              "(x - 1.1)^2 + (y - 1.7)^2 + (z - 3.5)^2 - 1"})
+  {
+    const Json droplet = Divided<3>(cube, formula).droplet();
+    EXPECT_NEAR(droplet["volume"], 5 * numbers::PI / 24, 1e-4) << formula;
+    EXPECT_NEAR(droplet["contact_radius"], cosine(30), 1e-5) << formula;
+    EXPECT_NEAR(droplet["advancing_angle"], 60, 1e-8) << formula;
+    EXPECT_NEAR(droplet["receding_angle"], 60, 1e-8) << formula;
+    // With Young's angle at 90 degrees, this is the area.
+    EXPECT_NEAR(droplet["energy"], numbers::PI, 1e-4) << formula;
+  }
+}
+
+TEST(CutCells, MeasureALevelInACone)
+{
+  const Keys cone = shape("cone", 8, {"Opening angle=60", "Height=2", "Tip height=1"});
+  const double volume = numbers::PI / 9 * (std::pow(1.6, 3) - 1);
+  const std::vector<std::string> ends{"bottom", "top", "wall"};
+  const Keys half = with_walls(cone, ends) + Keys{"Geometry/Part=half"};
+  const Keys quarter = half + Keys{"Geometry/Part=quarter"} + boundary("left", "symmetry") +
+                       boundary("back", "symmetry");
+  for (const auto &[share, droplet] : std::vector<std::pair<double, Json>>{
+           {1, Divided<2>(half + boundary("left", "axis") + Keys{"Axisymmetric=true"}, "y - 1.6")
+                   .droplet()},
+           {1, Divided<3>(with_walls(cone, ends), "y - 1.6").droplet()},
+           {0.5, Divided<3>(half + boundary("left", "symmetry"), "y - 1.6").droplet()},
+           {0.25, Divided<3>(quarter, "y - 1.6").droplet()}})
+  {
+    EXPECT_NEAR(droplet["volume"], share * volume, 1e-4) << share;
+    EXPECT_NEAR(droplet["contact_angle"], 60, 0.01) << share;
+  }
+}
+
+TEST(CutCells, HaveTheJacobianOfTheirResidual)
+{
+  const Keys fluids = Keys{"Fluid/Density=3", "Surrounding fluid/Density=1", "Gravity=0, -2",
+                           "Contact line/Friction=0.1", "Contact line/Microscopic length=1e-3"} +
+                      box("0, 0", "1, 1", 1) + threshold_wall("bottom", 0.3, 2);
+  for (const Keys &keys :
+       {pressure_on("left", 1) + boundary("right", "outflow") +
+            boundary("top", "traction", {"Traction=1; x"}),
+        Keys{"Axisymmetric=true"} + boundary("left", "axis") +
+            boundary("right", "velocity", {"Velocity=-1; y"}) + boundary("top", "symmetry")})
+  {
+    const Divided<2> divided(fluids + keys, "x - 0.3 - 0.4*y^2");
+    const CutMesh<2> cut(*divided.mesh, divided.level_set);
+    std::array flows{divided.spaces->make_vector(), divided.spaces->make_vector()};
+    for (unsigned int i = 0; i < flows[0].size(); ++i)
+      for (const unsigned int phase : {0, 1})
+        flows[phase](i) = 0.1 * std::sin(i * (i < flows[0].block(0).size() ? 2. : 3. + phase));
+    const WallStates none;
+    const Past past({10, -10}, {flows.data()}, {&none});
+    std::array<OperatingPoint, 2> points{OperatingPoint{3}, OperatingPoint{1}};
+    points[0].mass = 30;
+    points[1].mass = 10;
+    points[1].viscosity = 0.1;
+    const PhaseStep<2> step{
+        cut, *divided.flow_case.two_phase, points, past, divided.level_set, 0.1, false};
+    EXPECT_LE(jacobian_error(step, cut.cells.at(0), flows), 1e-8) << keys[0];
+  }
+}
+
+TEST(Reinitialization, GivesTheDistanceAndKeepsTheLineAndItsAngle)
+{
+  for (const double angle : {30., 90., 150.})
+  {
+    Divided<2> divided(tank(16),
+                       formatted("(x^2 + (y + %.17g)^2 - 1) * (2 + sin(x))", cosine(angle)));
+    const Json before = divided.droplet();
+    for (unsigned int round = 0; round < 10; ++round)
+      reinitialize(divided.level_set, CutMesh<2>(*divided.mesh, divided.level_set), 1);
+    const Json after = divided.droplet();
+    EXPECT_NEAR(after["contact_radius"], before["contact_radius"], 2e-4) << angle;
+    EXPECT_NEAR(after["contact_angle"], angle, 0.3) << angle;
+    EXPECT_NEAR(after["volume"], before["volume"], 2e-5) << angle;
+    for (unsigned int place = 0; place < divided.level_set.size(); place += 2)
+      if (const double exact = divided.mesh->position(place).distance({0, -cosine(angle)}) - 1;
+          std::abs(exact) < 0.06)
+      {
+        EXPECT_NEAR(divided.level_set(place), exact, 2e-3) << angle;
+      }
+  }
+}
+
+TEST(LevelSetSmoothing, RemovesRipplesWithoutShrinkingTheDrop)
+{
+  Divided<2> divided(tank(16), "sqrt(x^2 + y^2) - 1 + 0.005*cos(16*pi*x)*cos(16*pi*y)");
+  const double diffusion = 0.1 / 64;
+  const Json before = divided.droplet();
+  smooth_level_set(divided.level_set, NarrowBand<2>(*divided.mesh, divided.level_set), diffusion,
+                   {});
+  const Json after = divided.droplet();
+  const auto excess_length = [](const Json &droplet)
+  {
+    return droplet["energy"].get<double>() -
+           std::sqrt(2 * numbers::PI * droplet["volume"].get<double>());
+  };
+  EXPECT_LE(excess_length(after), 0.1 * excess_length(before));
+
+  Divided<2> smooth(tank(16), "sqrt(x^2 + y^2) - 1");
+  smooth_level_set(smooth.level_set, NarrowBand<2>(*smooth.mesh, smooth.level_set), diffusion, {});
+  // Without the correction, it would lose π times the diffusion.
+  EXPECT_NEAR(smooth.droplet()["volume"], numbers::PI_2, 0.1 * numbers::PI * diffusion);
+}
+
+TEST(LevelSetSmoothing, TurnsTheInterfaceTowardsTheGivenAngle)
+{
+  Divided<2> divided(tank(16), "sqrt(x^2 + y^2) - 1.03");
+  WallCosines cosines;
+  for (const CutCell<2> &cell : CutMesh<2>(*divided.mesh, divided.level_set).cells)
+    for (const CutFace<2> &face : cell.faces)
+      cosines[{cell.cell->iterator->active_cell_index(), face.number}] = cosine(70);
+  smooth_level_set(divided.level_set, NarrowBand<2>(*divided.mesh, divided.level_set), 0.3 / 64,
+                   cosines);
+  EXPECT_NEAR(divided.droplet()["contact_angle"], 70, 5);
+}
+
+TEST(CoxCorrection, FollowsTheCubeLawWithinItsLimits)
+{
+  const CoxCorrection cox{1e-6};
+  const ContactLinePoint point{{}, 0, 2, 0.7};
+  const auto angle_at = [&](const double speed)
+  { return std::acos(std::cos(0.7) - cox.force(0.5 * speed, speed, point, 3, 0.01) / 2); };
+  for (const double speed : {-1e-3, 1e-4, 5e-3})
+    EXPECT_NEAR(std::pow(angle_at(speed), 3),
+                std::pow(std::acos(std::cos(0.7) - speed / 4), 3) + 9 * 1.5 * speed * std::log(1e4),
+                1e-12);
+  EXPECT_NEAR(angle_at(0.1), 0.7 + numbers::PI / 5, 1e-12);
+  EXPECT_NEAR(angle_at(-0.1), 0.7 - numbers::PI / 5, 1e-12);
+  // Where the law alone takes the angle farther, it stands alone.
+  EXPECT_NEAR(cox.force(2, 4, point, 3, 0.01), 2, 1e-12);
+  const CoxCorrection cautious{1e-6, 1e-3};
+  EXPECT_EQ(cautious.force(0, 0.01, point, 3, 0.01), cautious.force(0, 1, point, 3, 0.01));
+}
+} // namespace slipflow::internal
