@@ -44,7 +44,7 @@ double estimate_bytes(const FlowCase<dim> &flow_case, const Size &size, const Li
   // Inertia and rheologies add terms at the points, and make GMRES keep more vectors.
   const double per_unknown =
       220. * dim + 250 + (flow_case.model.density > 0 ? 400 : 0) +
-      (flow_case.time.is_unsteady() ? 300 : 0) + (flow_case.two_phase ? 2000 : 0) +
+      (flow_case.time.is_unsteady() ? 300 : 0) + (flow_case.two_phase ? 4500 : 0) +
       (flow_case.model.is_newtonian() ? 0 : 500 + 16. * LinearSolver::basis_size);
   if (method == LinearMethod::matrix_free)
     return ranks * each_rank + 1000. * dim * size.cells + per_unknown * size.unknowns;

@@ -69,10 +69,12 @@ void check_interface(const CutMesh<dim> &cut)
         formatted("it is %s at all nodes, so it has no zero in the domain, or only around a drop "
                   "that is smaller than a cell. Move the interface inside, or take more cells.",
                   cut.volume > 0 ? "negative" : "positive"));
-  if (const auto place = InterfaceSamples<dim>(cut, InterfaceSamples<dim>::interface).tiny_piece())
+  if (const auto specks =
+          InterfaceSamples<dim>(cut, InterfaceSamples<dim>::interface).remove_specks(0.9);
+      !specks.empty())
     throw InputError(
         "Interface/Level set",
-        "the drop at " + point_text(*place) +
+        "the drop at " + point_text(specks[0].position) +
             " is smaller than a cell. Take more cells, or set Adaptivity/Strategy = h.");
 }
 } // namespace

@@ -32,6 +32,8 @@ std::unique_ptr<CutMesh<dim>> tidy_level_set(FieldVector &level_set, const Phase
   std::unique_ptr<CutMesh<dim>> cut = divided();
   if (cut->area == 0)
     return cut;
+  if (dissolve_specks(level_set, *cut))
+    cut = divided();
   {
     const Stopwatch watch(timings["reinitialization"]);
     reinitialize(level_set, *cut, 1 - std::exp(-2 * way));

@@ -87,6 +87,12 @@ InterfaceSamples<dim>::InterfaceSamples(const CutMesh<dim> &cut, const Part part
       for (const double side : {-1., 1.})
         samples.emplace_back(sample).position += side * period;
 
+  make_tree();
+}
+
+template <int dim>
+void InterfaceSamples<dim>::make_tree()
+{
   std::vector<typename Tree::Leaf> leaves;
   for (unsigned int index = 0; index < samples.size(); ++index)
     leaves.emplace_back(samples[index].position, index);
@@ -137,6 +143,13 @@ double InterfaceSamples<dim>::distance(const Point<dim> &point) const
 }
 
 template <int dim>
+double InterfaceSamples<dim>::side(const Point<dim> &point) const
+{
+  const Sample &sample = samples[tree->nearest(point)];
+  return (point - sample.position) * sample.normal;
+}
+
+template <int dim>
 Tensor<1, dim> InterfaceSamples<dim>::velocity(const Point<dim> &point) const
 {
   const Sample &sample = samples[tree->nearest(point)];
@@ -147,20 +160,25 @@ Tensor<1, dim> InterfaceSamples<dim>::velocity(const Point<dim> &point) const
 }
 
 template <int dim>
-std::optional<Point<dim>> InterfaceSamples<dim>::tiny_piece() const
+std::vector<typename InterfaceSamples<dim>::Sample>
+InterfaceSamples<dim>::remove_specks(const double size)
 {
-  for (const Sample &sample : samples)
+  const auto has_far_neighbour = [&](const Sample &sample)
   {
+    namespace index = boost::geometry::index;
     BoundingBox<dim> box(std::pair(sample.position, sample.position));
     box.extend(2 * sample.cell_width);
-    std::vector<typename Tree::Leaf> near;
-    tree->leaves.query(boost::geometry::index::intersects(box), std::back_inserter(near));
-    if (std::none_of(near.begin(), near.end(),
-                     [&](const auto &leaf)
-                     { return leaf.first.distance(sample.position) > 0.9 * sample.cell_width; }))
-      return sample.position;
-  }
-  return {};
+    const auto is_far = [&](const auto &leaf)
+    { return leaf.first.distance(sample.position) > size * sample.cell_width; };
+    return tree->leaves.qbegin(index::intersects(box) && index::satisfies(is_far)) !=
+           tree->leaves.qend();
+  };
+  const auto first = std::stable_partition(samples.begin(), samples.end(), has_far_neighbour);
+  std::vector<Sample> specks(first, samples.end());
+  samples.erase(first, samples.end());
+  if (!specks.empty())
+    make_tree();
+  return specks;
 }
 
 template class InterfaceSamples<2>;

@@ -162,16 +162,18 @@ Json measure_phases(const CutMesh<dim> &cut, const FlowVector &solution,
   refuse_together(communicator, [&] { totals.emplace(cut, ghosted, capillarity, time); });
 
   const auto sum = [&](const auto &value) { return Utilities::MPI::sum(value, communicator); };
-  const Tensor<1, dim> velocity = revolved(model, sum(totals->momentum)) / cut.volume;
+  // The last step may have taken all of the fluid out of the domain.
+  const double divisor = std::max(cut.volume, std::numeric_limits<double>::min());
+  const Tensor<1, dim> velocity = revolved(model, sum(totals->momentum)) / divisor;
   const double kinetic_energy = sum(totals->kinetic_energy);
   const double wetted_area = sum(totals->wetted_area);
   const double length = sum(totals->line_length);
   const bool is_planar = dim == 2 && !model.is_axisymmetric;
   Json droplet{{"volume", cut.volume},
-               {"centroid", to_json(revolved(model, sum(totals->moment)) / cut.volume)},
+               {"centroid", to_json(revolved(model, sum(totals->moment)) / divisor)},
                {"velocity", to_json(velocity)},
                {"speed", velocity.norm()},
-               {"height", Utilities::MPI::max(totals->height, communicator)},
+               {"height", cut.area > 0 ? Utilities::MPI::max(totals->height, communicator) : 0},
                // This holds for any sector of a disc too.
                {"contact_radius", length > 0 ? (is_planar ? 1 : 2) * wetted_area / length : 0},
                {"energy", kinetic_energy + sum(totals->potential_energy) +
@@ -184,7 +186,7 @@ Json measure_phases(const CutMesh<dim> &cut, const FlowVector &solution,
     droplet["receding_angle"] = degrees * Utilities::MPI::min(totals->smallest_angle, communicator);
     droplet["line_speed"] = sum(totals->speed_integral) / length;
   }
-  if (is_planar)
+  if (is_planar && cut.area > 0)
   {
     std::vector<int> &mirrors = totals->mirrors;
     Utilities::MPI::max(mirrors, communicator, mirrors);

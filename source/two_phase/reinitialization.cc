@@ -54,6 +54,26 @@ void reinitialize(FieldVector &level_set, const CutMesh<dim> &cut, const double 
 }
 
 template <int dim>
+bool dissolve_specks(FieldVector &level_set, const CutMesh<dim> &cut)
+{
+  InterfaceSamples<dim> samples(cut, InterfaceSamples<dim>::interface);
+  const auto specks = samples.remove_specks(0.5);
+  if (specks.empty() || samples.is_empty())
+    return false;
+  for (unsigned int place = 0; place < level_set.locally_owned_size(); place += dim)
+  {
+    const Point<dim> position = cut.mesh.position(place);
+    if (std::any_of(specks.begin(), specks.end(),
+                    [&](const auto &speck)
+                    { return position.distance(speck.position) < 1.5 * speck.cell_width; }))
+      level_set.begin()[place] = std::copysign(
+          std::min(samples.distance(position), band_limit(cut)), samples.side(position));
+  }
+  cut.mesh.constraints.distribute(level_set);
+  return true;
+}
+
+template <int dim>
 void extend_velocity(FieldVector &extension, const FieldVector &velocity,
                      const FieldVector &level_set, const CutMesh<dim> &cut)
 {
@@ -90,6 +110,8 @@ template void extend_velocity(FieldVector &, const FieldVector &, const FieldVec
                               const CutMesh<2> &);
 template void extend_velocity(FieldVector &, const FieldVector &, const FieldVector &,
                               const CutMesh<3> &);
+template bool dissolve_specks(FieldVector &, const CutMesh<2> &);
+template bool dissolve_specks(FieldVector &, const CutMesh<3> &);
 template void offset_interface(FieldVector &, const CutMesh<2> &, double);
 template void offset_interface(FieldVector &, const CutMesh<3> &, double);
 } // namespace slipflow::internal

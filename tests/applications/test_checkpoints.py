@@ -244,6 +244,18 @@ class Version1(ResumeTest):
         self.assertAlmostEqual(run.flux("right"), (amplitude * cmath.exp(10j)).real,
                                delta=0.2 ** 2 / 3 * abs(amplitude))
 
+    def assert_ends_at_the_cap(self, name):
+        self.program = os.environ["SLIPFLOW_" + name.upper()]
+        run = self.resume_stored(name)
+        self.assertEqual(run.column("ranks")[3:5], [2, 3])
+        self.assert_close(run.summary["droplet"]["contact_radius"], 3**0.5 / 2 * 3.2**(1 / 3), 1e-3)
+
+    def test_droplet(self):
+        self.assert_ends_at_the_cap("droplet")
+
+    def test_two_phase(self):
+        self.assert_ends_at_the_cap("two_phase")
+
     def test_steady(self):
         run = self.resume_stored("steady")
         self.assertNotIn("walls held", run.stdout)

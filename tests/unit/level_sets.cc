@@ -177,6 +177,20 @@ TEST(Reinitialization, GivesTheDistanceAndKeepsTheLineAndItsAngle)
   }
 }
 
+TEST(Reinitialization, DissolvesSpecksOfEitherFluid)
+{
+  // A bubble on the wall under the drop, and a droplet in the air.
+  Divided<2> divided(tank(16), "min(max(sqrt(x^2 + y^2) - 1, 0.02 - sqrt(x^2 + y^2)), sqrt((x - "
+                               "1.5)^2 + (y - 1)^2) - 0.02)");
+  const auto dissolve = [&]
+  { return dissolve_specks(divided.level_set, CutMesh<2>(*divided.mesh, divided.level_set)); };
+  EXPECT_LT(divided.droplet()["contact_radius"], 0.5);
+  EXPECT_TRUE(dissolve());
+  EXPECT_NEAR(divided.droplet()["contact_radius"], 1, 1e-6);
+  EXPECT_NEAR(divided.droplet()["energy"], numbers::PI, 1e-5);
+  EXPECT_FALSE(dissolve());
+}
+
 TEST(LevelSetSmoothing, RemovesRipplesWithoutShrinkingTheDrop)
 {
   Divided<2> divided(tank(16), "sqrt(x^2 + y^2) - 1 + 0.005*cos(16*pi*x)*cos(16*pi*y)");
@@ -202,12 +216,11 @@ TEST(LevelSetSmoothing, TurnsTheInterfaceTowardsTheGivenAngle)
 {
   Divided<2> divided(tank(16), "sqrt(x^2 + y^2) - 1.03");
   WallCosines cosines;
-  for (const CutCell<2> &cell : CutMesh<2>(*divided.mesh, divided.level_set).cells)
-    for (const CutFace<2> &face : cell.faces)
-      cosines[{cell.cell->iterator->active_cell_index(), face.number}] = cosine(70);
+  for (const PhaseCell<2> &cell : divided.mesh->cells)
+    cosines[{cell.iterator->active_cell_index(), 2}] = cosine(70);
   smooth_level_set(divided.level_set, NarrowBand<2>(*divided.mesh, divided.level_set), 0.3 / 64,
                    cosines);
-  EXPECT_NEAR(divided.droplet()["contact_angle"], 70, 5);
+  EXPECT_NEAR(divided.droplet()["contact_angle"], 70, 3);
 }
 
 TEST(CoxCorrection, FollowsTheCubeLawWithinItsLimits)

@@ -126,9 +126,9 @@ TEST(SpreadingDroplet, ReachesFlatAndSteepCaps)
 {
   for (const double angle : {20., 150.})
   {
-    const DropletRun<2> run(navier_substrate(1) +
-                            Keys{"Time/End=300", "Axisymmetric=true",
-                                 key("Contact line/Equilibrium angle", angle)});
+    const DropletRun<2> run(
+        navier_substrate(1) +
+        Keys{"Time/End=300", "Axisymmetric=true", key("Contact line/Equilibrium angle", angle)});
     EXPECT_NEAR(run["droplet/contact_radius"], cap_contact_radius(angle), 1e-3) << angle;
     EXPECT_LE(run.largest_rise("droplet/energy"), 1e-7) << angle;
   }

@@ -28,5 +28,4 @@ public:
   Vector<double> residual;
   FullMatrix<double> jacobian;
 };
-
 } // namespace slipflow::internal

@@ -17,10 +17,10 @@ struct VolumeAccount
   double flux = 0;
 };
 
-/// After a step's transport: smooth the level set, bring it nearer to a distance, and restore the
-/// volume. The first two act in proportion to the way that the interface has gone, so a fluid at
-/// rest stays so. The vectors have their ghost entries. Returns the new division of the mesh.
-/// Collective.
+/// After a step's transport: smooth the level set, remove specks, bring it nearer to a distance,
+/// and restore the volume. The first and the third act in proportion to the way that the interface
+/// has gone, so a fluid at rest stays so. The vectors have their ghost entries. Returns the new
+/// division of the mesh. Collective.
 template <int dim>
 std::unique_ptr<CutMesh<dim>> tidy_level_set(FieldVector &level_set, const PhaseStep<dim> &step,
                                              const FieldVector &velocity, VolumeAccount &account,

@@ -10,6 +10,12 @@ namespace slipflow::internal
 template <int dim>
 void reinitialize(FieldVector &level_set, const CutMesh<dim> &cut, double share);
 
+/// Remove the drops and bubbles that are less than half a cell wide and two cells from the rest,
+/// likewise. Merging leaves such specks behind, and the cells can neither round nor move them.
+/// False if there are none, or nothing else.
+template <int dim>
+bool dissolve_specks(FieldVector &level_set, const CutMesh<dim> &cut);
+
 /// The velocity of the interface, carried along its normals to the nodes of the band. Moved by
 /// that, a level set stays a distance, whatever the fluids do beside the interface. The vectors
 /// have their ghost entries. Collective.
