@@ -120,14 +120,14 @@ std::string without_typography(const std::string &text)
 
 std::string trimmed(const std::string &text)
 {
-  std::string_view rest = text;
+  std::string_view input = text;
   while (const std::size_t length =
-             blank_length([&](const auto &blank) { return boost::starts_with(rest, blank); }))
-    rest.remove_prefix(length);
+             blank_length([&](const auto &blank) { return boost::starts_with(input, blank); }))
+    input.remove_prefix(length);
   while (const std::size_t length =
-             blank_length([&](const auto &blank) { return boost::ends_with(rest, blank); }))
-    rest.remove_suffix(length);
-  return std::string(rest);
+             blank_length([&](const auto &blank) { return boost::ends_with(input, blank); }))
+    input.remove_suffix(length);
+  return std::string(input);
 }
 
 std::string tidy_name(const std::string &name)

@@ -103,8 +103,9 @@ void FlowModel<dim>::read_boundaries(Section &section, const std::vector<std::st
     Section &own = section.subsection(name);
     if (own.is_empty())
       throw InputError("Boundaries/" + name,
-                       "this boundary has no condition. Add 'subsection " + name +
-                           "' with a Type. Each of these needs one: " + listed(names) + "." + hint);
+                       formatted("this boundary has no condition. Add 'subsection %s' with a Type. "
+                                 "Each of these needs one: %s.%s",
+                                 name.c_str(), listed(names).c_str(), hint.c_str()));
     auto condition = own.read_plugin<BoundaryCondition<dim>>("Type", "The kind of boundary.");
     condition->read_plugins(own);
     own.finish();

@@ -117,7 +117,8 @@ void MeshMotion<dim>::add_cell(const unsigned int index, const FlowVector &posit
   }
   const Indices &indices = mesh.spaces.indices(cells[index]);
   constraints.distribute_local_to_global(
-      local, local_load, Indices(indices.begin(), indices.begin() + local.m()),
+      local, local_load,
+      Indices(indices.begin(), indices.begin() + static_cast<std::ptrdiff_t>(local.m())),
       matrix.block(velocity_block, velocity_block), load.block(velocity_block));
 }
 
@@ -163,8 +164,7 @@ double MeshMotion<dim>::distortion(const FlowVector &positions, const FlowVector
     for (unsigned int q = 0; q < table.weights.size(); ++q)
     {
       const double size = (table.jacobian(q, shifts) * invert(table.jacobian(q, points))).norm();
-      largest =
-          std::max(largest, std::isnan(size) ? std::numeric_limits<double>::infinity() : size);
+      largest = std::max(largest, std::isnan(size) ? std::numeric_limits<double>::max() : size);
     }
   }
   return Utilities::MPI::max(largest, mesh.spaces.communicator());

@@ -134,7 +134,8 @@ private:
         if (dimension < mesh.dimension)
         {
           for (const int group_tag : groups)
-            group(dimension, std::abs(group_tag)).members.push_back(element.nodes);
+            group(static_cast<int>(dimension), std::abs(group_tag))
+                .members.push_back(element.nodes);
           continue;
         }
         for (const auto &[link, middle] : type.middle_nodes)

@@ -87,8 +87,8 @@ TwoPhaseSimulation<dim>::TwoPhaseSimulation(const FlowCase<dim> &flow_case, MPI_
                       settings.capillarity.line_point(in_space(cut->cells[0].cell->centroid), 0);
                   });
   volume.initial = volume.wanted = cut->volume;
-  radius = (model.is_axisymmetric ? 3 : dim) * cut->volume / cut->area;
-  radius = std::min(radius, mesh->diameter / 4);
+  const int n_dimensions = model.is_axisymmetric ? dim + 1 : dim;
+  radius = std::min(n_dimensions * cut->volume / cut->area, mesh->diameter / 4);
   set_surrounding_point();
 }
 

@@ -1,3 +1,4 @@
+#include <slipflow/base/collective.h>
 #include <slipflow/two_phase/interface_keeper.h>
 #include <slipflow/two_phase/line_forces.h>
 #include <slipflow/two_phase/phase_measures.h>
@@ -5,6 +6,44 @@
 
 namespace slipflow::internal
 {
+namespace
+{
+template <int dim>
+bool lets_fluid_through(const PhaseMesh<dim> &mesh, const PhaseCell<dim> &cell,
+                        const unsigned int face, const double time, PointBasis<dim> &mapping)
+{
+  const BoundaryCondition<dim> &condition = mesh.condition(cell, face);
+  bool is_permeable = condition.is_open();
+  for (const Point<dim - 1> &point :
+       mesh.spaces.face_quadratures[cell.iterator->active_fe_index()].get_points())
+  {
+    mapping.move_to(with_coordinate(point, face / 2, face % 2));
+    const Tensor<1, dim> velocity =
+        condition.velocity(Point<dim>(mapping.value(cell.points)), time);
+    const Tensor<1, dim> across = invert(mapping.gradient(cell.points))[face / 2];
+    is_permeable |= std::abs(velocity * across) > 1e-6 * velocity.norm() * across.norm();
+  }
+  return is_permeable;
+}
+
+/// Unless both fluids can cross the boundary, neither can grow, and a flux through the interface is
+/// an error.
+template <int dim>
+bool can_exchange_volume(const CutMesh<dim> &cut, const double time)
+{
+  PointBasis<dim> mapping(mapping_degree(cut.mesh.model.degree));
+  // By fluid, and then for the cut cells.
+  std::array<bool, 3> can_cross{};
+  for (const PhaseCell<dim> &cell : cut.mesh.cells)
+    for (const unsigned int face : GeometryInfo<dim>::face_indices())
+      if (cell.iterator->at_boundary(face) &&
+          lets_fluid_through(cut.mesh, cell, face, time, mapping))
+        can_cross[cut.fluid_of(cell)] = true;
+  return on_any_rank(can_cross[0] || can_cross[2], cut.mesh.communicator()) &&
+         on_any_rank(can_cross[1] || can_cross[2], cut.mesh.communicator());
+}
+} // namespace
+
 template <int dim>
 std::unique_ptr<CutMesh<dim>> tidy_level_set(FieldVector &level_set, const PhaseStep<dim> &step,
                                              const FieldVector &velocity, VolumeAccount &account,
@@ -13,8 +52,9 @@ std::unique_ptr<CutMesh<dim>> tidy_level_set(FieldVector &level_set, const Phase
   const PhaseMesh<dim> &mesh = step.cut.mesh;
   const InterfaceMotion<dim> motion(step.cut, velocity);
   const double way = step.length * motion.sweeping_rate;
-  const double last_flux = std::exchange(account.flux, motion.flux);
-  account.wanted += step.length * (motion.flux + (step.is_first ? motion.flux : last_flux)) / 2;
+  const double flux = can_exchange_volume(step.cut, step.points[0].time) ? motion.flux : 0;
+  account.wanted += step.length * (flux + (step.is_first ? flux : account.flux)) / 2;
+  account.flux = flux;
 
   if (step.settings.smoothing > 0)
   {

@@ -17,12 +17,6 @@ struct PhaseRun : InterfaceRun<dim, TwoPhaseSimulation, Program::two_phase>
                                must_end)
   {
   }
-
-  double largest(const std::string &path) const
-  {
-    const std::vector<double> values = this->column(path);
-    return *std::max_element(values.begin(), values.end());
-  }
 };
 
 Keys level_set(const std::string &formula)
@@ -275,6 +269,19 @@ TEST(TwoPhaseWetting, TwoDropletsMerge)
   EXPECT_NEAR(run["droplet/contact_radius"],
               cosine(30) * std::sqrt(numbers::PI / (numbers::PI / 3 - cosine(30) / 2)), 5e-3);
   EXPECT_LE(run.volume_drift(), 1e-3);
+}
+
+TEST(TwoPhaseMotion, ABubbleKeepsItsVolumeAsItsSkirtTears)
+{
+  // Case 2 of Hysing et al., with loose solves.
+  const PhaseRun<2> run(box("0, 0", "0.5, 2", 4) + refined(2) + boundary("left", "symmetry") +
+                        wall("right", "free slip") + walls({"bottom", "top"}) + densities(1, 1000) +
+                        level_set("sqrt(x^2 + (y - 0.5)^2) - 0.25") +
+                        Keys{"Gravity=0, -0.98", "Fluid/Viscosity=0.1",
+                             "Surrounding fluid/Viscosity=10", "Interface/Surface tension=1.96",
+                             "Time/End=3", "Solver/Tolerance=1e-2"});
+  EXPECT_LT(run["droplet/circularity"], 0.7);
+  EXPECT_LE(run.volume_drift(), 2e-4);
 }
 
 TEST(TwoPhaseMeshes, DegreesSolversAndMeshesAgree)
