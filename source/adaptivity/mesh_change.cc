@@ -113,8 +113,10 @@ changed_flow(const MeshedFlow<dim> &flow, const CellChanges &changes, const Elem
           },
           boost::signals2::at_front);
   // Assembly and matrix-vector products cost about as much as a cell's matrix has entries.
-  const parallel::CellWeights<dim> weights(spaces.dof_handler,
-                                           parallel::CellWeights<dim>::ndofs_weighting({0.1, 2}));
+  // deal.II weighs merging cells only if there are several elements.
+  std::optional<parallel::CellWeights<dim>> weights;
+  if (spaces.elements.size() > 1)
+    weights.emplace(spaces.dof_handler, parallel::CellWeights<dim>::ndofs_weighting({0.1, 2}));
   parallel::distributed::SolutionTransfer<dim, FlowVector> transfer(spaces.dof_handler);
   std::vector<FlowVector *> pointers;
   for (FlowVector &level : levels)
