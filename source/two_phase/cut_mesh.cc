@@ -47,6 +47,9 @@ NonMatching::AdditionalQGeneratorData generator_settings()
   // An interface that grazes a face has two roots close together. Missing them leaves a gap, on
   // whose edges surface tension would pull.
   settings.max_root_finder_splits = 14;
+  // Within a thin sheet, the level set has no slope to go by, and the smallest boxes get the
+  // midpoint rule.
+  settings.max_box_splits = 10;
   return settings;
 }
 

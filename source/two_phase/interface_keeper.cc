@@ -78,15 +78,24 @@ std::unique_ptr<CutMesh<dim>> tidy_level_set(FieldVector &level_set, const Phase
     const Stopwatch watch(timings["reinitialization"]);
     reinitialize(level_set, *cut, 1 - std::exp(-2 * way));
   }
-  // The next step makes up for what little the first round leaves.
-  for (unsigned int round = 0;
-       round < 4 && cut->area > 0 &&
-       (round == 0 || std::abs(cut->volume - account.wanted) > 1e-4 * account.wanted);
+  // This offset is for the volume before the reinitialization. The next step makes up for what
+  // little that has changed.
+  offset_interface(level_set, *cut, (account.wanted - cut->volume) / cut->area);
+  account.added += account.wanted - cut->volume;
+  cut = divided();
+
+  // By secants, since a thin sheet has a flatter level set than a distance is.
+  double growth = cut->area;
+  for (unsigned int round = 0; round < 10 && cut->area > 0 &&
+                               std::abs(cut->volume - account.wanted) > 1e-4 * account.wanted;
        ++round)
   {
-    offset_interface(level_set, *cut, (account.wanted - cut->volume) / cut->area);
-    account.added += account.wanted - cut->volume;
+    const double before = cut->volume;
+    const double offset = (account.wanted - before) / growth;
+    offset_interface(level_set, *cut, offset);
     cut = divided();
+    account.added += cut->volume - before;
+    growth = std::max((cut->volume - before) / offset, growth / 2);
   }
   return cut;
 }

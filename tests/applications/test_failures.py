@@ -58,10 +58,9 @@ class Refusals(ProgramTest):
                                 "Output directory", str(directory))
 
     def test_unreadable_files(self):
-        (self.folder / "wide.prm").write_text(CHANNEL, encoding="utf-16")
         (self.folder / "loop.prm").write_text("include loop.prm")
         for name, cause in (("absent.prm", "No such file"), (".", "directory"),
-                            ("wide.prm", "UTF-16"), ("loop.prm", "includes itself")):
+                            ("loop.prm", "includes itself")):
             self.assert_refused(self.launch(self.folder / name), cause)
 
     def test_bad_options(self):

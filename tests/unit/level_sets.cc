@@ -214,13 +214,16 @@ TEST(LevelSetSmoothing, RemovesRipplesWithoutShrinkingTheDrop)
 
 TEST(LevelSetSmoothing, TurnsTheInterfaceTowardsTheGivenAngle)
 {
-  Divided<2> divided(tank(16), "sqrt(x^2 + y^2) - 1.03");
+  // The change is −cosine · l · exp(−y / l), for the diffusion l².
+  Divided<2> divided(tank(16), "x - 0.03");
   WallCosines cosines;
   for (const PhaseCell<2> &cell : divided.mesh->cells)
     cosines[{cell.iterator->active_cell_index(), 2}] = cosine(70);
-  smooth_level_set(divided.level_set, NarrowBand<2>(*divided.mesh, divided.level_set), 0.3 / 64,
+  smooth_level_set(divided.level_set, NarrowBand<2>(*divided.mesh, divided.level_set), 0.25 * 0.25,
                    cosines);
-  EXPECT_NEAR(divided.droplet()["contact_angle"], 70, 3);
+  const Json droplet = divided.droplet();
+  EXPECT_NEAR(droplet["receding_angle"], 90 - std::atan(cosine(70)) * 180 / numbers::PI, 0.5);
+  EXPECT_NEAR(droplet["volume"], 2 * 2.03 + cosine(70) * 0.25 * 0.25, 1e-4);
 }
 
 TEST(CoxCorrection, FollowsTheCubeLawWithinItsLimits)
