@@ -4,8 +4,11 @@
 #include <slipflow/adaptivity/transitions.h>
 #include <slipflow/base/collective.h>
 #include <slipflow/flow/assembly.h>
+#include <slipflow/flow/boundary_terms.h>
+#include <slipflow/flow/creep.h>
 #include <slipflow/flow/flow_system.h>
 #include <slipflow/flow/mean_shear.h>
+#include <slipflow/flow/yield_surfaces.h>
 #include <slipflow/solvers/newton.h>
 
 namespace slipflow::internal
@@ -100,9 +103,11 @@ struct EnrichedFlow
   {
     const Vector<double> squares = squared_errors();
     // In a flow without shear, the relative error would be round-off over round-off.
-    const double norm = std::max({mean_shear(state()).energy_norm, system.target(solution, 1e-5),
-                                  std::numeric_limits<double>::min()});
-    return {Vector<float>(squares),
+    const double shear = mean_shear(state()).energy_norm;
+    const double least = shear <= 100 * system.target(solution, 0) ? 1e-5 * system.load()
+                                                                   : system.target(solution, 1e-5);
+    const double norm = std::max({shear, least, std::numeric_limits<double>::min()});
+    return {squares,
             std::sqrt(Utilities::MPI::sum(squares.l1_norm(), spaces.communicator())) / norm, norm};
   }
 
@@ -174,6 +179,18 @@ FlowVector settled_solution(EnrichedFlow<dim> &flow)
   control.max_steps = 100;
   Log silent(flow.spaces.communicator(), nullptr);
   FlowVector solution = flow.solution;
+  // In a plug, the residual falls long after the flow has stopped changing.
+  FlowVector last = solution;
+  unsigned int calm_steps = 0;
+  control.is_finished = [&](const double residual_norm)
+  {
+    last -= solution;
+    FlowVector whole = solution;
+    whole -= flow.solution;
+    calm_steps = flow.system.size(last) < 1e-2 * flow.system.size(whole) ? calm_steps + 1 : 0;
+    last = solution;
+    return calm_steps >= 2 && residual_norm < 0.1 * flow.residual_norm;
+  };
   const NewtonResult::Status status = Newton(flow.system, silent).solve(solution, control).status;
   if (status != NewtonResult::converged)
     throw ConvergenceError("with raised degrees, " + describe(status) +
@@ -199,6 +216,46 @@ double uncertainty(const FlowState<dim> &state, const Vector<double> &shares)
                 });
   return std::sqrt(Utilities::MPI::sum(sum, state.spaces.communicator()));
 }
+
+/// The change of a goal if the regularization went on to 0, to first order in the resting rate and
+/// the walls' smoothing: the derivative of J − R·dual by their logarithm.
+template <int dim>
+double regularization_effect(const FlowState<dim> &state, const GoalFunctional<dim> &functional,
+                             const FlowVector &dual)
+{
+  if (state.operating_point.regularization == 0)
+    return 0;
+  constexpr double share = 1e-2;
+  FlowState<dim> sharper = state;
+  sharper.operating_point.regularization *= std::pow(1 - share, 2);
+  Vector<double> changes(state.spaces.triangulation.n_active_cells());
+  add_lagrangian(sharper, functional, dual, 1, changes);
+  add_lagrangian(state, functional, dual, -1, changes);
+  return Utilities::MPI::sum(std::accumulate(changes.begin(), changes.end(), 0.),
+                             state.spaces.communicator()) /
+         share;
+}
+
+/// A fluid at rest is exact, unless the walls bear more than its yield stress in the mean. A layer
+/// that the cells cannot show then flows along them.
+template <int dim>
+ErrorEstimate estimate_at_rest(const FlowState<dim> &state)
+{
+  ErrorEstimate estimate{Vector<double>(state.spaces.triangulation.n_active_cells())};
+  if (!measure_creep(state).yielding_wall)
+    return estimate;
+  estimate.relative_error = 1;
+  const double yield_stress = yield_stress_of(*state.model.rheology, state.operating_point);
+  for_each_cell(state, Cells::at_boundary,
+                [&](const CellFlow<dim> &flow)
+                {
+                  for (const BoundaryPoint<dim> &point : flow.boundary)
+                    if (point.condition->is_wall())
+                      estimate.indicators[flow.cell->active_cell_index()] +=
+                          point.weight * std::max(wall_shear_stress(point) - yield_stress, 0.);
+                });
+  return estimate;
+}
 } // namespace
 
 template <int dim>
@@ -216,6 +273,8 @@ std::unique_ptr<Spaces<dim>> enriched(const Spaces<dim> &spaces, const Elements<
 template <int dim>
 ErrorEstimate estimate_flow_error(const FlowState<dim> &state, const Spaces<dim> &richer)
 {
+  if (state.is_at_rest)
+    return estimate_at_rest(state);
   return EnrichedFlow<dim>(state, richer, LinearMethod::iterative).estimate();
 }
 
@@ -224,8 +283,16 @@ ErrorEstimate estimate_goal_error(const FlowState<dim> &state, const Spaces<dim>
                                   const Goal &goal, const std::vector<Point<dim>> &probes,
                                   const LinearMethod method)
 {
-  EnrichedFlow<dim> flow(state, richer, method);
   const GoalFunctional<dim> functional(goal, probes, state);
+  if (state.is_at_rest)
+  {
+    ErrorEstimate estimate = estimate_at_rest(state);
+    Vector<double> unused(estimate.indicators.size());
+    estimate.goal_value = add_lagrangian(state, functional, state.spaces.make_vector(), 0, unused);
+    return estimate;
+  }
+  EnrichedFlow<dim> flow(state, richer, method);
+
   const GoalFunctional<dim> richer_functional(goal, probes, flow.state());
 
   // The weight z − I z is about as small as the flow's own error, and must stand out of the
@@ -268,6 +335,25 @@ ErrorEstimate estimate_goal_error(const FlowState<dim> &state, const Spaces<dim>
   // The richer spaces show 60 to 100 % of the error.
   estimate.relative_error = 1.25 * std::hypot(estimate.goal_correction, spread) /
                             std::max(std::abs(estimate.goal_value), 1e-100);
+  if (state.operating_point.rate_scale > 0)
+  {
+    // The richer spaces miss a part at yield surfaces too. A goal is taken to change like the
+    // power.
+    const FlowState<dim> settled = flow.system.state(linearized_at);
+    Vector<double> missed(shares.size());
+    for_each_cell(settled, Cells::all,
+                  [&](const CellFlow<dim> &cell) {
+                    missed[cell.cell->active_cell_index()] = missed_dissipation(cell).value_or(0);
+                  });
+    missed /= std::max(measure_creep(state).flow_power, std::numeric_limits<double>::min());
+    estimate.relative_error += std::abs(total(missed));
+
+    for (unsigned int cell = 0; cell < shares.size(); ++cell)
+      shares[cell] = std::abs(shares[cell]) + std::abs(missed[cell] * estimate.goal_value);
+  }
+  estimate.regularization_error =
+      std::abs(regularization_effect(flow.system.state(linearized_at), richer_functional, dual)) /
+      std::max(std::abs(estimate.goal_value), 1e-100);
   for (double &share : shares)
     share = std::abs(share);
   estimate.indicators = shares;

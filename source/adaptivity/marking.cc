@@ -2,6 +2,7 @@
 #include <slipflow/adaptivity/smoothness.h>
 #include <slipflow/adaptivity/transitions.h>
 #include <slipflow/base/collective.h>
+#include <slipflow/flow/yield_surfaces.h>
 
 namespace slipflow::internal
 {
@@ -58,7 +59,7 @@ Options options_for(const CellIterator<dim> &cell, const AdaptivitySettings &set
 } // namespace
 
 template <int dim>
-CellChanges mark_cells(const FlowState<dim> &state, const Vector<float> &indicators,
+CellChanges mark_cells(const FlowState<dim> &state, const Vector<double> &indicators,
                        const AdaptivitySettings &settings, const MarkingLimits &limits)
 {
   const auto options_of = [&](const CellIterator<dim> &cell)
@@ -76,8 +77,11 @@ CellChanges mark_cells(const FlowState<dim> &state, const Vector<float> &indicat
   {
     const bool in_transition = transitions.count(flow.cell->id()) > 0;
     // The error there is hard to estimate. In the plane it is cheap to keep it well below the rest.
-    const double indicator =
+    double indicator =
         (in_transition && dim == 2 ? 30 : 1) * indicators[flow.cell->active_cell_index()];
+    // Along a yield surface the error varies by chance, and would be removed a few cells at a time.
+    if (indicator <= threshold && 5 * indicator > threshold && missed_dissipation(flow))
+      indicator *= 5;
     const Options may = options_of(flow.cell);
     // An indicator is a product of two errors. For a smooth flow it grows like h^(2k + dim), and by
     // some hundred for each degree less.
@@ -126,8 +130,8 @@ template std::unique_ptr<MeshedFlow<2>> adapted_flow(const MeshedFlow<2> &, cons
                                                      const CellChanges &, const Elements<2> &);
 template std::unique_ptr<MeshedFlow<3>> adapted_flow(const MeshedFlow<3> &, const FlowState<3> &,
                                                      const CellChanges &, const Elements<3> &);
-template CellChanges mark_cells(const FlowState<2> &, const Vector<float> &,
+template CellChanges mark_cells(const FlowState<2> &, const Vector<double> &,
                                 const AdaptivitySettings &, const MarkingLimits &);
-template CellChanges mark_cells(const FlowState<3> &, const Vector<float> &,
+template CellChanges mark_cells(const FlowState<3> &, const Vector<double> &,
                                 const AdaptivitySettings &, const MarkingLimits &);
 } // namespace slipflow::internal

@@ -1,4 +1,5 @@
 #include <slipflow/adaptivity/smoothness.h>
+#include <slipflow/flow/yield_surfaces.h>
 
 #include <deal.II/base/polynomial.h>
 #include <deal.II/base/quadrature_lib.h>
@@ -64,7 +65,7 @@ double coefficient_decay(const CellFlow<dim> &flow)
 template <int dim>
 bool is_smooth(const CellFlow<dim> &flow)
 {
-  return coefficient_decay(flow) > flow.cell->get_fe().degree;
+  return !missed_dissipation(flow) && coefficient_decay(flow) > flow.cell->get_fe().degree;
 }
 
 template double coefficient_decay(const CellFlow<2> &);

@@ -1,6 +1,7 @@
 #include <slipflow/base/encoding.h>
 #include <slipflow/base/errors.h>
 #include <slipflow/base/expression.h>
+#include <slipflow/base/formula_text.h>
 #include <slipflow/base/text.h>
 
 #include <muParser.h>
@@ -48,11 +49,15 @@ Expression::Expression(const std::string &text, const std::vector<std::string> &
     define_constants_and_functions(*parser);
     for (std::size_t i = 0; i < names.size(); ++i)
       parser->DefineVar(names[i], &variables[i]);
-    parser->SetExpr(text);
+    parser->SetExpr(without_blanks_before_calls(text));
     const double first_value = parser->Eval();
     if (parser->GetNumResults() != 1)
       throw refusal("it contains a stray comma. Write decimals with a point, and separate "
                     "components with ';'.");
+    if (has_chained_comparison(text))
+      throw refusal(
+          "it chains two comparisons, so the second would compare the first one's 0 or 1. "
+          "Join them with '&&', as in '1 < x && x < 2'.");
     if (parser->GetUsedVar().empty())
       constant = first_value;
   }

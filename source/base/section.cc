@@ -138,6 +138,14 @@ std::vector<std::string> Section::subsection_names() const
   return names;
 }
 
+std::string Section::typed_value(const std::string &subsection_name, const std::string &key) const
+{
+  for (const Section &child : children)
+    if (const Entry *entry = child.find(key); entry != nullptr && child.name == subsection_name)
+      return entry->value;
+  return "";
+}
+
 void Section::read(const std::function<void(dealii::ParameterHandler &)> &declare)
 {
   const ClassicLocale locale;

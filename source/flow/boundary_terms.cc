@@ -41,14 +41,10 @@ Tensor<1, dim> extra_traction(const BoundaryPoint<dim> &point)
   const double density = point.density;
   Tensor<1, dim> traction =
       point.held * (point.extra_stress * point.normal) - total_penalty(point) * point.residual;
+  // The large, fixed parts are summed first, so that their round-off does not vary with the
+  // solution.
   if (point.condition->is_open())
-  {
-    // The two large, fixed parts first, so that their round-off does not vary with the solution.
-    const Tensor<1, dim> load =
-        point.condition->traction(point.position, point.normal, point.wall_point.time) +
-        point.hydrostatic_pressure * point.normal;
-    traction += load + point.excess_pressure * point.normal;
-  }
+    traction += point.open_load() + point.excess_pressure * point.normal;
   // The first part takes out the energy that convection carries through the leak b·n. The second
   // holds the leak down where the viscous penalty is too weak.
   if (point.is_stabilized)

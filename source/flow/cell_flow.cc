@@ -19,12 +19,31 @@ void set_pressure_shapes(const Grid<dim> &grid, const unsigned int q, FlowPoint<
   shapes_at<dim>(grid.tables(&LineBases::pressure), q, point.inverse_jacobian,
                  point.pressure_shapes, point.pressure_shape_gradients);
 }
+
+template <int dim>
+std::vector<double> outflow_pressures_of(const FlowState<dim> &state)
+{
+  std::vector<double> pressures = state.operating_point.outflow_pressures;
+  if (pressures.empty() && state.model.has_weight_on_outflow())
+    for (const Point<dim> &centroid : state.spaces.boundary_centroids(state.model.is_axisymmetric))
+      pressures.push_back(-state.model.hydrostatic_pressure(centroid));
+  pressures.resize(state.model.boundaries.size());
+  return pressures;
+}
+
+template <int dim>
+void clear_velocity(FlowPoint<dim> &point)
+{
+  point.velocity = 0;
+  point.velocity_gradient = 0;
+}
 } // namespace
 
 template <int dim>
 CellFlow<dim>::CellFlow(const FlowState<dim> &state)
     : model(state.model), operating_point(state.operating_point), spaces(state.spaces),
       past(state.past), fluid(operating_point.viscous_law(*model.rheology)),
+      is_at_rest(state.is_at_rest), outflow_pressures(outflow_pressures_of(state)),
       ghosted(state.second_fluid.fields != nullptr ? *state.second_fluid.fields : state.solution)
 {
   ghosted.update_ghost_values();
@@ -165,8 +184,22 @@ void CellFlow<dim>::reinit(const CellIterator<dim> &new_cell)
       evaluate_face(face, &boundary[n_points - points_per_face()]);
     }
   boundary.resize(n_points);
-
   recover_stress();
+  if (is_at_rest)
+    hide_creep();
+}
+
+template <int dim>
+void CellFlow<dim>::hide_creep()
+{
+  std::for_each(interior.begin(), interior.end(), clear_velocity<dim>);
+  // The wall residual and the gradient stay, since they are parts of the traction.
+  for (BoundaryPoint<dim> &point : boundary)
+  {
+    point.is_at_rest = true;
+    point.velocity = 0;
+    point.slip = 0;
+  }
 }
 
 template <int dim>
@@ -230,6 +263,7 @@ template <int dim>
 void CellFlow<dim>::apply_condition(BoundaryPoint<dim> &point) const
 {
   point.boundary_name = model.boundaries[point.boundary].name;
+  point.outflow_pressure = outflow_pressures[point.boundary];
   point.impose(*model.boundaries[point.boundary].condition, operating_point,
                model.nitsche_penalty * std::pow(degree() / 2., 2) * operating_point.viscosity /
                    point.width);
@@ -267,6 +301,8 @@ std::vector<FlowPoint<dim>> CellFlow<dim>::at(const Grid<dim> &points) const
     return combined_at(points);
   std::vector<FlowPoint<dim>> result(points.size());
   fields.evaluate(points, result.data());
+  if (is_at_rest)
+    std::for_each(result.begin(), result.end(), clear_velocity<dim>);
   TensorProduct<dim, SymmetricTensor<2, dim>> stress;
   for (const FlowPoint<dim> &point : interior)
     stress.nodal.push_back(point.extra_stress);

@@ -55,7 +55,7 @@ void FlowSystem<dim>::set_viscosity(const double viscosity)
 {
   operating_point.viscosity = viscosity;
   operating_point.rate_scale = 0;
-  linear_system.scales = assemble_scales(state(at_rest));
+  linear_system.scales = assemble_scales(held_at_rest());
   measure_loads();
 }
 
@@ -84,20 +84,20 @@ void FlowSystem<dim>::move_in_time(const OperatingPoint &point, const Past *cons
   if (!model.is_closed())
     at_rest.block(pressure_block) = resting_pressure();
   measure_loads();
-  load_norm = std::max(load_norm,
-                       1e-4 * typical_speed * linear_system.scales.block(velocity_block).l2_norm());
+  least_size = 1e-4 * typical_speed * linear_system.scales.block(velocity_block).l2_norm();
+  load_norm = std::max(load_norm, least_size);
 }
 
 template <int dim>
 void FlowSystem<dim>::move_to(const OperatingPoint &point)
 {
-  if (point.viscosity != operating_point.viscosity)
-  {
-    operating_point = {};
-    operating_point.walls_held = true;
-    set_viscosity(point.viscosity);
-  }
+  const bool keeps_scales = point.viscosity == operating_point.viscosity;
   operating_point = point;
+  if (keeps_scales)
+    return;
+  const double rate_scale = point.rate_scale;
+  set_viscosity(point.viscosity);
+  operating_point.rate_scale = rate_scale;
 }
 
 template <int dim>
@@ -114,9 +114,9 @@ double FlowSystem<dim>::resting_pressure() const
 {
   double integral = 0;
   double measure = 0;
-  const auto add = [&](const FlowPoint<dim> &point, const double pressure)
+  const auto add = [&](const FlowPoint<dim> &point, const double excess_pressure)
   {
-    integral += point.weight * (pressure - point.hydrostatic_pressure);
+    integral += point.weight * excess_pressure;
     measure += point.weight;
   };
   for_each_cell(held_at_rest(), model.is_closed() ? Cells::all : Cells::at_boundary,
@@ -124,12 +124,10 @@ double FlowSystem<dim>::resting_pressure() const
                 {
                   if (model.is_closed())
                     for (const FlowPoint<dim> &point : flow.interior)
-                      add(point, 0);
+                      add(point, -point.hydrostatic_pressure);
                   for (const BoundaryPoint<dim> &point : flow.boundary)
                     if (point.condition->is_open())
-                      add(point, -point.condition->traction(point.position, point.normal,
-                                                            operating_point.time) *
-                                     point.normal);
+                      add(point, -point.open_load() * point.normal);
                 });
   return Utilities::MPI::sum(integral, spaces.communicator()) /
          Utilities::MPI::sum(measure, spaces.communicator());
@@ -168,9 +166,10 @@ double FlowSystem<dim>::round_off(const FlowVector &solution) const
 template <int dim>
 double FlowSystem<dim>::target(const FlowVector &solution, const double tolerance) const
 {
+  const double scale = std::min(load_norm, std::max(size(solution), least_size));
   // A solution that runs away must not pass by its own round-off.
   return std::max(
-      {tolerance * load_norm, round_off(at_rest), std::min(round_off(solution), 1e-6 * load_norm)});
+      {tolerance * scale, round_off(at_rest), std::min(round_off(solution), 1e-6 * load_norm)});
 }
 
 template <int dim>
@@ -198,11 +197,13 @@ bool FlowSystem<dim>::linearize(const FlowVector &solution)
 }
 
 template <int dim>
-void FlowSystem<dim>::allow_turning_direct()
+void FlowSystem<dim>::allow_changeover(const Changeover changeover)
 {
+  if (changeover == Changeover::never)
+    return;
   linearized_at = at_rest;
-  // About what a factorization costs, for the sizes at which MUMPS competes.
-  linear_solver.iteration_limit = 200;
+  // The lower one is about what a factorization costs, for the sizes at which MUMPS competes.
+  linear_solver.iteration_limit = changeover == Changeover::when_slow ? 200 : 500;
 }
 
 template <int dim>

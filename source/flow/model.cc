@@ -190,6 +190,14 @@ bool FlowModel<dim>::has_free_surface() const
 }
 
 template <int dim>
+bool FlowModel<dim>::has_weight_on_outflow() const
+{
+  return has_density() && gravity.norm() > 0 &&
+         std::any_of(boundaries.begin(), boundaries.end(),
+                     [](const Boundary &boundary) { return boundary.condition->is_outflow(); });
+}
+
+template <int dim>
 bool FlowModel<dim>::is_newtonian() const
 {
   return dynamic_cast<const Newtonian *>(rheology.get()) != nullptr;

@@ -2,6 +2,7 @@
 #include <slipflow/flow/cached_mapping.h>
 #include <slipflow/flow/hp_constraints.h>
 #include <slipflow/flow/spaces.h>
+#include <slipflow/flow/surface_point.h>
 
 #include <deal.II/base/mpi.templates.h>
 #include <deal.II/dofs/dof_tools.h>
@@ -48,6 +49,7 @@ void Spaces<dim>::make_mappings()
 {
   mappings = {};
   moved.reset();
+  centroids.clear();
   for (unsigned int i = 0; i < this->elements.size(); ++i)
     mappings.push_back(CachedMapping<dim>(mapping_degree(this->elements[i].degree)));
 }
@@ -217,6 +219,27 @@ void Spaces<dim>::reinit_matrix(FlowMatrix &matrix, const Blocks blocks) const
                                   Utilities::MPI::this_mpi_process(communicator()));
   pattern.compress();
   matrix.reinit(pattern);
+}
+
+template <int dim>
+const std::vector<Point<dim>> &Spaces<dim>::boundary_centroids(const bool revolves) const
+{
+  if (!centroids.empty())
+    return centroids;
+  std::vector<double> areas(boundary_ids.size());
+  std::vector<Tensor<1, dim>> moments(areas.size());
+  for_each_surface_point(*this, mappings,
+                         [&](const SurfacePoint<dim> &point)
+                         {
+                           const double weight = point.area * (revolves ? point.position[0] : 1);
+                           areas[point.boundary] += weight;
+                           moments[point.boundary] += weight * point.position;
+                         });
+  Utilities::MPI::sum(areas, communicator(), areas);
+  for (unsigned int i = 0; i < areas.size(); ++i)
+    centroids.emplace_back(Utilities::MPI::sum(moments[i], communicator()) /
+                           (areas[i] > 0 ? areas[i] : 1));
+  return centroids;
 }
 
 template <int dim>

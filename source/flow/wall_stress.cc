@@ -9,17 +9,15 @@ WallStress measure_wall_stress(const FlowState<dim> &state)
   // Without and with a threshold.
   std::vector<double> areas(2);
   std::vector<double> integrals(2);
-  for_each_boundary_point(
-      state,
-      [&](const BoundaryPoint<dim> &point)
-      {
-        if (std::isinf(point.threshold) || !point.condition->is_wall())
-          return;
-        const unsigned int kind = point.threshold > 0 ? 1 : 0;
-        areas[kind] += point.weight;
-        integrals[kind] +=
-            point.weight * (tangential_projector(point.normal) * discrete_traction(point)).norm();
-      });
+  for_each_boundary_point(state,
+                          [&](const BoundaryPoint<dim> &point)
+                          {
+                            if (std::isinf(point.threshold) || !point.condition->is_wall())
+                              return;
+                            const unsigned int kind = point.threshold > 0 ? 1 : 0;
+                            areas[kind] += point.weight;
+                            integrals[kind] += point.weight * wall_shear_stress(point);
+                          });
   Utilities::MPI::sum(areas, state.spaces.communicator(), areas);
   Utilities::MPI::sum(integrals, state.spaces.communicator(), integrals);
   const unsigned int kind = areas[1] > 0 ? 1 : 0;

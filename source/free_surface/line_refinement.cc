@@ -1,6 +1,6 @@
 #include <slipflow/base/collective.h>
 #include <slipflow/free_surface/line_refinement.h>
-#include <slipflow/laws/wall_response.h>
+#include <slipflow/laws/slip_length.h>
 
 namespace slipflow::internal
 {
@@ -12,26 +12,14 @@ double slip_length(const DropletMesh<dim> &mesh, const double surface_tension,
   double least = std::numeric_limits<double>::infinity();
   for (const auto &face : mesh.surface_faces)
     if (face.wall_face)
-      try
-      {
-        const LinePoint<dim> line(mesh, face, 0,
-                                  mesh.points_of(face.cell, *mesh.spaces.moved_positions()));
-        const WallPoint point = wall_point_at<dim>(line.position, -Point<dim>::unit_vector(1), &law,
-                                                   viscosity / mesh.cap.radius, time);
-        const double threshold = law.threshold(point);
-        const double trial_stress = 100 * surface_tension / mesh.cap.radius + 2 * threshold;
-        const double slip =
-            std::isinf(threshold)
-                ? 0
-                : ask_law<dim>(law, trial_stress / line.outward.norm() * line.outward, point)
-                      .slip.norm();
-        least = std::min(least,
-                         viscosity * slip / std::max(trial_stress - point.penalty * slip, 1e-100));
-      }
-      catch (const std::runtime_error &)
-      {
-        // The solver reports a law that fails where the flow needs it.
-      }
+    {
+      const LinePoint<dim> line(mesh, face, 0,
+                                mesh.points_of(face.cell, *mesh.spaces.moved_positions()));
+      least = std::min(least, slip_length_at<dim>(law, line.position, -Point<dim>::unit_vector(1),
+                                                  line.outward / line.outward.norm(),
+                                                  surface_tension, viscosity, mesh.cap.radius, time)
+                                  .value_or(least));
+    }
   return Utilities::MPI::min(least, mesh.spaces.communicator());
 }
 

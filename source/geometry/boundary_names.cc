@@ -21,11 +21,11 @@ template <int dim>
 class BoundaryNamer
 {
 public:
-  BoundaryNamer(ElementMesh<dim> &mesh, const std::vector<std::string> &wanted)
+  BoundaryNamer(ElementMesh<dim> &mesh, const std::vector<BoundaryRequest> &wanted)
       : mesh(mesh), wanted(wanted), group_of(mesh.faces.size())
   {
     for (std::size_t face = 0; face < mesh.faces.size(); ++face)
-      face_with[sorted(mesh.faces[face].nodes)] = face;
+      faces_with[mesh.in_file(mesh.faces[face].nodes)].push_back(face);
   }
 
   /// Returns how many of its members are not on the boundary.
@@ -33,25 +33,33 @@ public:
   {
     const bool is_wanted =
         std::any_of(wanted.begin(), wanted.end(),
-                    [&](const std::string &name) {
-                      return same_name(name, group.name) || same_name(demangled(name), group.name);
-                    });
+                    [&](const BoundaryRequest &request) { return request.names(group.name); });
     std::size_t n_elsewhere = 0;
     for (const std::vector<unsigned int> &member : group.members)
     {
-      const auto face = face_with.find(sorted(member));
-      if (face == face_with.end())
+      const auto faces = faces_with.find(sorted(member));
+      if (faces == faces_with.end())
       {
-        ++n_elsewhere;
+        if (n_elsewhere++ == 0 && is_wanted)
+          mesh.quality.warnings.push_back("The face of '" + group.name + "' at " +
+                                          point_text(centre_of(mesh.nodes, member)) +
+                                          " does not bound the fluid, so its condition is ignored. "
+                                          "Inside the fluid only a wall "
+                                          "can stand, and the cells must share its nodes: embed it "
+                                          "in the mesh. Or take the face "
+                                          "out of the group.");
         continue;
       }
-      Choice &choice = group_of[face->second];
-      if (is_wanted && choice.is_wanted && !same_name(choice.group->name, group.name))
-        throw InputError("the face at " + point_text(centre_of(mesh.nodes, member)) +
-                         " is in both '" + choice.group->name + "' and '" + group.name +
-                         "'. Give a condition to one of them only, or take the face out of one.");
-      if (choice.group == nullptr || is_wanted)
-        choice = {&group, is_wanted};
+      for (const std::size_t face : faces->second)
+      {
+        Choice &choice = group_of[face];
+        if (is_wanted && choice.is_wanted && !same_name(choice.group->name, group.name))
+          throw InputError("the face at " + point_text(centre_of(mesh.nodes, member)) +
+                           " is in both '" + choice.group->name + "' and '" + group.name +
+                           "'. Give a condition to one of them only, or take the face out of one.");
+        if (choice.group == nullptr || is_wanted)
+          choice = {&group, is_wanted};
+      }
     }
     return n_elsewhere;
   }
@@ -85,15 +93,16 @@ private:
   };
 
   ElementMesh<dim> &mesh;
-  const std::vector<std::string> &wanted;
-  std::map<std::vector<unsigned int>, std::size_t> face_with;
+  const std::vector<BoundaryRequest> &wanted;
+  /// By their nodes in the file. An interior wall has two.
+  std::map<std::vector<unsigned int>, std::vector<std::size_t>> faces_with;
   std::vector<Choice> group_of;
 };
 } // namespace
 
 template <int dim>
 void name_boundaries(ElementMesh<dim> &mesh, const std::vector<MeshFile::Group> &groups,
-                     const std::vector<std::string> &wanted)
+                     const std::vector<BoundaryRequest> &wanted)
 {
   BoundaryNamer<dim> namer(mesh, wanted);
   std::vector<std::string> passed_over;
@@ -113,7 +122,7 @@ void name_boundaries(ElementMesh<dim> &mesh, const std::vector<MeshFile::Group> 
 }
 
 template void name_boundaries(ElementMesh<2> &, const std::vector<MeshFile::Group> &,
-                              const std::vector<std::string> &);
+                              const std::vector<BoundaryRequest> &);
 template void name_boundaries(ElementMesh<3> &, const std::vector<MeshFile::Group> &,
-                              const std::vector<std::string> &);
+                              const std::vector<BoundaryRequest> &);
 } // namespace slipflow::internal

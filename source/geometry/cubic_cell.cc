@@ -15,10 +15,11 @@ Point<dim> CubicCell<dim>::unit_node(unsigned int node)
 }
 
 template <int dim>
-Tensor<1, dim> CubicCell<dim>::evaluate(const Point<dim> &unit_point, Tensor<2, dim> &slopes) const
+Tensor<1, dim> CubicCell<dim>::Map::evaluate(const Point<dim> &unit_point,
+                                             Tensor<2, dim> &slopes) const
 {
   // One direction after the other: entry i of a stage sums entries 4i to 4i + 3 of the last.
-  Nodes values = *nodes;
+  Nodes values = nodes;
   std::array<Tensor<2, dim>, n_nodes / 4> derivatives;
   for (unsigned int d = 0, count = n_nodes / 4; d < dim; ++d, count /= 4)
   {
@@ -43,6 +44,8 @@ Tensor<1, dim> CubicCell<dim>::evaluate(const Point<dim> &unit_point, Tensor<2, 
     }
   }
   slopes = derivatives[0];
+  for (const CadCorrection<dim> &correction : corrections)
+    correction.add(unit_point, values[0], slopes);
   return values[0];
 }
 
@@ -50,23 +53,30 @@ template <int dim>
 Point<dim> CubicCell<dim>::push_forward(const Point<dim> &unit_point) const
 {
   Tensor<2, dim> slopes;
-  return origin + evaluate(unit_point, slopes);
+  return map->origin + map->evaluate(unit_point, slopes);
+}
+
+template <int dim>
+unsigned int CubicCell<dim>::nearest_node(const Point<dim> &point) const
+{
+  const Tensor<1, dim> target = point - map->origin;
+  return std::min_element(map->nodes.begin(), map->nodes.end(),
+                          [&](const auto &one, const auto &other) {
+                            return (one - target).norm_square() < (other - target).norm_square();
+                          }) -
+         map->nodes.begin();
 }
 
 template <int dim>
 Point<dim> CubicCell<dim>::pull_back(const Point<dim> &point) const
 {
-  const Tensor<1, dim> target = point - origin;
-  const auto nearest =
-      std::min_element(nodes->begin(), nodes->end(),
-                       [&](const auto &one, const auto &other)
-                       { return (one - target).norm_square() < (other - target).norm_square(); });
-  Point<dim> unit_point = unit_node(nearest - nodes->begin());
+  const Tensor<1, dim> target = point - map->origin;
+  Point<dim> unit_point = unit_node(nearest_node(point));
   Tensor<2, dim> slopes;
   Tensor<1, dim> defect;
   for (unsigned int step = 0; step < 100; ++step)
   {
-    defect = evaluate(unit_point, slopes) - target;
+    defect = map->evaluate(unit_point, slopes) - target;
     if (defect.norm() <= 1e-14 * (slopes.norm() + 0.1 * point.norm()))
       return unit_point;
     // Levenberg and Marquardt's step. In a thin, curved cell, Newton's would leap across before the

@@ -4,8 +4,6 @@
 
 #include <deal.II/numerics/rtree.h>
 
-#include <set>
-
 namespace slipflow::internal
 {
 namespace
@@ -50,16 +48,20 @@ typename ElementMesh<dim>::Bend bend_with(const Tensor<1, dim> &chord,
   return bend;
 }
 
+/// The faces of one boundary, and the mean of their centres.
 template <int dim>
-std::set<unsigned int> nodes_on(const ElementMesh<dim> &mesh, const unsigned int boundary,
-                                Tensor<1, dim> &centre)
+std::pair<std::vector<const std::vector<unsigned int> *>, Tensor<1, dim>>
+faces_on(const ElementMesh<dim> &mesh, const unsigned int boundary)
 {
-  std::set<unsigned int> nodes;
+  std::vector<const std::vector<unsigned int> *> faces;
+  Tensor<1, dim> sum;
   for (const auto &face : mesh.faces)
     if (face.boundary == boundary)
-      nodes.insert(face.nodes.begin(), face.nodes.end());
-  centre = centre_of(mesh.nodes, {nodes.begin(), nodes.end()});
-  return nodes;
+    {
+      faces.push_back(&face.nodes);
+      sum += centre_of(mesh.nodes, face.nodes);
+    }
+  return {faces, sum / static_cast<double>(faces.size())};
 }
 } // namespace
 
@@ -69,10 +71,11 @@ bool bend_through_nodes(ElementMesh<dim> &mesh, const MeshFile &file)
   const auto bend_through = [&](const unsigned int from, const unsigned int to,
                                 const Tensor<1, dim> &straight, const double factor)
   {
-    if (const auto middle = file.middle_nodes.find(std::minmax(from, to));
+    const std::vector<unsigned int> ends = mesh.in_file({from, to});
+    if (const auto middle = file.middle_nodes.find({ends[0], ends[1]});
         middle != file.middle_nodes.end())
     {
-      const Tensor<1, dim> offset = mesh.nodes[middle->second] - straight;
+      const Tensor<1, dim> offset = in_dimension<dim>(file.nodes[middle->second]) - straight;
       mesh.set_bend(from, to, {factor * offset, factor * offset});
     }
   };
@@ -100,8 +103,10 @@ bool bend_through_nodes(ElementMesh<dim> &mesh, const MeshFile &file)
                                                                mesh.nodes[entry.first.second]);
                   });
   if (is_curved)
-    mesh.notes.emplace_back("Curved walls follow the second-order nodes.");
-  if (is_curved || file.is_from_cad)
+    mesh.notes.emplace_back(file.cad_entities.empty()
+                                ? "Curved walls follow the second-order nodes."
+                                : "Curved walls follow the script.");
+  if (is_curved || !file.cad_entities.empty())
     return true;
   mesh.bends.clear();
   return false;
@@ -137,27 +142,33 @@ void bend_along_normals(ElementMesh<dim> &mesh, const double feature_angle)
 template <int dim>
 void copy_bends(ElementMesh<dim> &mesh, const BoundaryPair &boundaries)
 {
-  Tensor<1, dim> first_centre;
-  Tensor<1, dim> second_centre;
-  nodes_on(mesh, boundaries.first, first_centre);
-  RTree<std::pair<Point<dim>, unsigned int>> images;
-  for (const unsigned int node : nodes_on(mesh, boundaries.second, second_centre))
-    images.insert({mesh.nodes[node] + (first_centre - second_centre), node});
-  const auto image_of = [&](const unsigned int node)
-  { return *images.qbegin(boost::geometry::index::nearest(mesh.nodes[node], 1)); };
+  const auto [faces, centre] = faces_on(mesh, boundaries.first);
+  const auto [other_faces, other_centre] = faces_on(mesh, boundaries.second);
+  const Tensor<1, dim> shift = other_centre - centre;
+  // By faces, since the two sides of an interior wall have nodes in the same places.
+  RTree<std::pair<Point<dim>, const std::vector<unsigned int> *>> images;
+  for (const std::vector<unsigned int> *face : other_faces)
+    images.insert({centre_of(mesh.nodes, *face), face});
 
-  for (const auto &face : mesh.faces)
-    for (unsigned int second = 0; face.boundary == boundaries.first && second < face.nodes.size();
-         ++second)
-      for (unsigned int first = 0; first < second; ++first)
-      {
-        const Point<dim> &from = mesh.nodes[face.nodes[first]];
-        const Point<dim> &to = mesh.nodes[face.nodes[second]];
-        const auto [from_image, from_node] = image_of(face.nodes[first]);
-        const auto [to_image, to_node] = image_of(face.nodes[second]);
-        if (from.distance(from_image) + to.distance(to_image) < 1e-6 * from.distance(to))
-          mesh.set_bend(from_node, to_node, mesh.bend(face.nodes[first], face.nodes[second]));
-      }
+  for (const std::vector<unsigned int> *face : faces)
+  {
+    const std::vector<unsigned int> &image =
+        *images.qbegin(boost::geometry::index::nearest(centre_of(mesh.nodes, *face) + shift, 1))
+             ->second;
+    const auto mismatch = [&](const unsigned int node, const unsigned int other)
+    { return (mesh.nodes[node] + shift).distance(mesh.nodes[other]); };
+    const auto image_of = [&](const unsigned int node)
+    {
+      return *std::min_element(image.begin(), image.end(),
+                               [&](const unsigned int one, const unsigned int other)
+                               { return mismatch(node, one) < mismatch(node, other); });
+    };
+    for (const unsigned int from : *face)
+      for (const unsigned int to : *face)
+        if (from < to && mismatch(from, image_of(from)) + mismatch(to, image_of(to)) <
+                             2 * periodic_tolerance * mesh.nodes[from].distance(mesh.nodes[to]))
+          mesh.set_bend(image_of(from), image_of(to), mesh.bend(from, to));
+  }
 }
 
 template bool bend_through_nodes(ElementMesh<2> &, const MeshFile &);

@@ -48,9 +48,19 @@ bool ElementMesh<dim>::is_curved(const Element &cell) const
 }
 
 template <int dim>
+std::vector<unsigned int> ElementMesh<dim>::in_file(std::vector<unsigned int> own) const
+{
+  for (unsigned int &node : own)
+    if (const auto original = originals.find(node); original != originals.end())
+      node = original->second;
+  return sorted(std::move(own));
+}
+
+template <int dim>
 bool ElementMesh<dim>::needs_no_split() const
 {
-  return std::all_of(cells.begin(), cells.end(),
+  return wall_sides.empty() &&
+         std::all_of(cells.begin(), cells.end(),
                      [](const Element &cell) { return cell.nodes.size() == 1U << dim; });
 }
 

@@ -6,9 +6,12 @@
 #include <slipflow/geometry/boundary_names.h>
 #include <slipflow/geometry/curved_walls.h>
 #include <slipflow/geometry/file_shape.h>
+#include <slipflow/geometry/interior_walls.h>
 #include <slipflow/geometry/mesh_checks.h>
+#include <slipflow/geometry/mesh_parts.h>
 #include <slipflow/geometry/splitting.h>
 #include <slipflow/geometry/untangling.h>
+#include <slipflow/geometry/wall_quality.h>
 
 #include <deal.II/base/mpi.h>
 #include <deal.II/base/utilities.h>
@@ -36,6 +39,7 @@ public:
   std::vector<std::string> boundary_names() const override { return mesh.boundary_names; }
   double n_cells() const override { return static_cast<double>(n_pieces(mesh)); }
   std::vector<std::string> notes() const override { return mesh.notes; }
+  MeshQuality quality() const override { return mesh.quality; }
 
   void fill(Triangulation<dim> &triangulation,
             const std::vector<BoundaryPair> &periodic) const override
@@ -78,36 +82,50 @@ void FileShape::add_parameters(ParameterHandler &prm)
 
 template <int dim>
 std::string FileShape::prepared_mesh(const std::filesystem::path &file,
-                                     const std::vector<std::string> &wanted) const
+                                     const std::vector<BoundaryRequest> &wanted) const
 {
   const MeshFile content = read_mesh_file<dim>(file);
   ElementMesh<dim> mesh = checked_mesh<dim>(content);
+  cut_along_walls(mesh, content.groups, wanted);
   name_boundaries(mesh, content.groups, wanted);
-  if (!bend_through_nodes(mesh, content) && feature_angle > 0)
-    bend_along_normals(mesh, feature_angle * numbers::PI / 180);
+  std::optional<double> recovery_angle;
+  if (content.has_merged_facets || !bend_through_nodes(mesh, content))
+    recovery_angle = feature_angle * numbers::PI / 180;
+  if (recovery_angle > 0.)
+    bend_along_normals(mesh, *recovery_angle);
+  // What a script has beside its merged facets takes precedence.
+  if (content.has_merged_facets)
+    bend_through_nodes(mesh, content);
   untangle(mesh);
+  judge_walls(mesh, content, fit_to_cad(mesh, content), recovery_angle);
+  find_parts(mesh);
   if (!mesh.needs_no_split())
     mesh.notes.push_back(formatted("The file's %zu cells are split into %zu %s.", mesh.cells.size(),
                                    n_pieces(mesh), dim == 2 ? "quadrilaterals" : "hexahedra"));
 
   // Last, so that messages have the file's own coordinates.
+  const double factor = scale * content.scale;
   for (Point<dim> &node : mesh.nodes)
-    node *= scale;
+    node *= factor;
   for (auto &entry : mesh.bends)
-    entry.second = {scale * entry.second[0], scale * entry.second[1]};
+    entry.second = {factor * entry.second[0], factor * entry.second[1]};
+  for (auto &entry : mesh.corrections)
+    for (CadCorrection<dim> &correction : entry.second)
+      for (Tensor<1, dim> &value : correction.values)
+        value *= factor;
   const std::vector<char> packed = Utilities::pack(mesh, false);
   return {packed.begin(), packed.end()};
 }
 
 template <int dim>
 std::shared_ptr<const CoarseMesh<dim>> FileShape::load(const std::filesystem::path &file,
-                                                       const std::vector<std::string> &wanted,
+                                                       const std::vector<BoundaryRequest> &wanted,
                                                        MPI_Comm communicator) const
 {
   // Each point of a sweep reads its case anew, while the last one still holds the mesh.
   static std::weak_ptr<const CoarseMesh<dim>> last_mesh;
   static std::tuple<std::filesystem::path, std::filesystem::file_time_type, double, double,
-                    std::vector<std::string>>
+                    std::vector<BoundaryRequest>>
       last_request;
   std::error_code ignored;
   const std::tuple request(file, std::filesystem::last_write_time(file, ignored), scale,
@@ -139,7 +157,9 @@ std::shared_ptr<const CoarseMesh<dim>> FileShape::load(const std::filesystem::pa
 }
 
 template std::shared_ptr<const CoarseMesh<2>>
-FileShape::load<2>(const std::filesystem::path &, const std::vector<std::string> &, MPI_Comm) const;
+FileShape::load<2>(const std::filesystem::path &, const std::vector<BoundaryRequest> &,
+                   MPI_Comm) const;
 template std::shared_ptr<const CoarseMesh<3>>
-FileShape::load<3>(const std::filesystem::path &, const std::vector<std::string> &, MPI_Comm) const;
+FileShape::load<3>(const std::filesystem::path &, const std::vector<BoundaryRequest> &,
+                   MPI_Comm) const;
 } // namespace slipflow::internal

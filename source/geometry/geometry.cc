@@ -5,7 +5,7 @@
 namespace slipflow::internal
 {
 template <int dim>
-void Geometry<dim>::read(Section &section, const std::vector<std::string> &wanted,
+void Geometry<dim>::read(Section &section, const std::vector<BoundaryRequest> &wanted,
                          MPI_Comm communicator)
 {
   const std::shared_ptr<const Plugin> shape =

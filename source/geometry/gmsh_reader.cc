@@ -1,10 +1,11 @@
 #include <slipflow/base/encoding.h>
 #include <slipflow/base/errors.h>
 #include <slipflow/base/text.h>
-#include <slipflow/geometry/mesh_file.h>
+#include <slipflow/geometry/element_mesh.h>
 
 #include <boost/algorithm/string.hpp>
 
+#include <optional>
 #include <unordered_map>
 
 #ifdef DEAL_II_GMSH_WITH_API
@@ -57,13 +58,30 @@ struct GmshType
   std::vector<std::pair<Link, unsigned int>> middle_nodes;
 };
 
+std::string type_of_entity(const int dimension, const int tag)
+{
+  std::string type;
+  gmsh::model::getType(dimension, tag, type);
+  return type;
+}
+
+/// Whether the model has curves or surfaces of its own for a boundary, and not only merged meshes.
+bool has_cad_boundary()
+{
+  gmsh::vectorpair entities;
+  gmsh::model::getEntities(entities, std::max(gmsh::model::getDimension() - 1, 1));
+  return std::any_of(
+      entities.begin(), entities.end(),
+      [](const std::pair<int, int> &entity)
+      { return !boost::starts_with(type_of_entity(entity.first, entity.second), "Discrete"); });
+}
+
 /// Copies the model that Gmsh holds.
 class GmshModel
 {
 public:
-  explicit GmshModel(const bool is_script)
+  explicit GmshModel(const bool is_script) : has_cad(is_script && has_cad_boundary())
   {
-    mesh.is_from_cad = is_script;
     read_nodes();
     gmsh::vectorpair entities;
     gmsh::model::getEntities(entities);
@@ -76,6 +94,17 @@ public:
       gmsh::model::getPhysicalGroupsForEntity(entity->first, entity->second, groups);
       if (!is_script || chosen.empty() || !groups.empty())
         read_entity(entity->first, entity->second, groups);
+    }
+    if (is_script)
+    {
+      gmsh::option::getNumber("Mesh.ScalingFactor", mesh.scale);
+      if (!(mesh.scale > 0 && std::isfinite(mesh.scale)))
+        throw InputError(
+            formatted("its Mesh.ScalingFactor is %g. Expected a number above 0.", mesh.scale));
+      // Curves come last, and so keep the edges that they share with surfaces.
+      for (auto entity = entities.rbegin(); entity != entities.rend(); ++entity)
+        if (entity->first > 0 && entity->first < static_cast<int>(mesh.dimension))
+          read_cad_entity(entity->first, entity->second);
     }
     for (auto &entry : groups_by_tag)
       mesh.groups.push_back(std::move(entry.second));
@@ -145,6 +174,40 @@ private:
     }
   }
 
+  void read_cad_entity(const int dimension, const int tag)
+  {
+    const std::string kind = type_of_entity(dimension, tag);
+    const bool is_merged = boost::starts_with(kind, "Discrete");
+    std::vector<int> types;
+    std::vector<std::vector<std::size_t>> numbers;
+    std::vector<std::vector<std::size_t>> tags;
+    gmsh::model::mesh::getElements(types, numbers, tags, dimension, tag);
+    const auto add = [&](const std::vector<unsigned int> &corners)
+    {
+      if (!is_merged)
+        mesh.cad_entities.insert_or_assign(
+            corners, CadEntity{dimension, tag, kind == "Line" || kind == "Plane"});
+      // Its second-order nodes lie on the facets.
+      else if (has_cad && corners.size() == 2)
+        mesh.middle_nodes.erase({corners[0], corners[1]});
+    };
+    for (std::size_t t = 0; t < types.size(); ++t)
+    {
+      const GmshType type(types[t]);
+      for (std::size_t first = 0; first < tags[t].size(); first += type.n_nodes)
+      {
+        std::vector<unsigned int> corners;
+        for (std::size_t corner = 0; corner < type.corners.size(); ++corner)
+          corners.push_back(node_of_tag.at(tags[t][first + corner]));
+        for (std::size_t i = 0; i < corners.size(); ++i)
+          add(sorted({corners[i], corners[(i + 1) % corners.size()]}));
+        add(sorted(corners));
+      }
+      mesh.has_merged_facets |= is_merged && has_cad;
+    }
+  }
+
+  bool has_cad;
   std::unordered_map<std::size_t, unsigned int> node_of_tag;
   std::map<std::pair<int, int>, MeshFile::Group> groups_by_tag;
   int highest_order = 1;
@@ -159,8 +222,34 @@ void mesh_script()
   if (types.empty() && dimension > 0)
     gmsh::model::mesh::generate(dimension);
   gmsh::option::setNumber("Mesh.SecondOrderLinear", 0);
-  gmsh::model::mesh::setOrder(2);
+  if (has_cad_boundary())
+    gmsh::model::mesh::setOrder(2);
 }
+
+/// Gmsh runs FILE.opt as a script if it finds one, and a mesh whose suffix it does not know too. So
+/// it gets a mesh through a link, in a folder that has nothing else.
+class IsolatedMesh
+{
+public:
+  explicit IsolatedMesh(const std::filesystem::path &file)
+  {
+    std::string folder = std::filesystem::temp_directory_path() / "slipflow-XXXXXX";
+    if (mkdtemp(folder.data()) == nullptr)
+      throw InputError("no folder can be made for reading it, such as '" + folder +
+                       "'. Set TMPDIR.");
+    link = std::filesystem::path(folder) / ("mesh" + in_lower_case(file.extension()));
+    std::filesystem::create_symlink(std::filesystem::absolute(file), link);
+  }
+  IsolatedMesh(const IsolatedMesh &) = delete;
+  IsolatedMesh &operator=(const IsolatedMesh &) = delete;
+  ~IsolatedMesh()
+  {
+    std::error_code ignored;
+    std::filesystem::remove_all(link.parent_path(), ignored);
+  }
+
+  std::filesystem::path link;
+};
 
 void refuse_gmsh_errors()
 {
@@ -181,9 +270,13 @@ MeshFile read_with_gmsh(const std::filesystem::path &file, const bool is_script)
   // Errors are taken from its log, where the first one is the cause.
   gmsh::option::setNumber("General.AbortOnError", 1);
   gmsh::logger::start();
+  std::optional<IsolatedMesh> isolated;
+  if (!is_script && (std::filesystem::exists(file.string() + ".opt") ||
+                     file.extension() != in_lower_case(file.extension())))
+    isolated.emplace(file);
   try
   {
-    gmsh::merge(file.string());
+    gmsh::merge((isolated ? isolated->link : file).string());
     refuse_gmsh_errors();
     if (is_script)
       mesh_script();

@@ -115,7 +115,8 @@ void find_boundary(ElementMesh<dim> &mesh, const std::vector<bool> &mirrored)
     }
   for (auto &entry : sides)
     if (entry.second.size() == 1)
-      mesh.faces.push_back({std::move(entry.second[0].nodes)});
+      mesh.faces.push_back(
+          {std::move(entry.second[0].nodes), 0, static_cast<unsigned int>(entry.second[0].cell)});
 }
 } // namespace
 

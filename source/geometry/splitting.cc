@@ -34,24 +34,29 @@ struct TabledPiece
                               Tensor<1, dim>());
   }
 
-  /// In base 4, the digits are 3 where those of the corner are 1 in base 2.
-  static unsigned int node_at(const unsigned int corner)
-  {
-    return 3 * (corner % 2) + 12 * (corner / 2 % 2) + 48 * (corner / 4);
-  }
-
   typename ElementShape<dim>::Piece corners;
   std::vector<std::vector<double>> modes;
 };
 
 template <int dim>
+std::vector<TabledPiece<dim>> tabled_pieces(const ElementShape<dim> &shape, const bool splits)
+{
+  typename ElementShape<dim>::Piece whole;
+  for (unsigned int corner = 0; corner < whole.size(); ++corner)
+    whole[corner] = {corner};
+  std::vector<TabledPiece<dim>> pieces;
+  for (const auto &piece : splits ? shape.pieces : std::vector{whole})
+    pieces.emplace_back(shape, piece);
+  return pieces;
+}
+
+template <int dim>
 class Splitter
 {
 public:
-  explicit Splitter(const ElementMesh<dim> &mesh) : mesh(mesh), splits(!mesh.needs_no_split())
+  explicit Splitter(const ElementMesh<dim> &mesh) : mesh(mesh)
   {
-    for (const Element &cell : mesh.cells)
-      add(cell);
+    for_each_piece<dim>(mesh, [this](const Piece<dim> &piece) { add(piece); });
   }
 
   void fill(Triangulation<dim> &triangulation)
@@ -69,46 +74,29 @@ public:
   }
 
 private:
-  const std::vector<TabledPiece<dim>> &pieces_of(const ElementShape<dim> &shape)
+  void add(const Piece<dim> &piece)
   {
-    std::vector<TabledPiece<dim>> &own = pieces[&shape];
-    if (!own.empty())
-      return own;
-    typename ElementShape<dim>::Piece whole;
-    for (unsigned int corner = 0; corner < whole.size(); ++corner)
-      whole[corner] = {corner};
-    for (const auto &piece : splits ? shape.pieces : std::vector{whole})
-      own.emplace_back(shape, piece);
-    return own;
-  }
-
-  void add(const Element &cell)
-  {
-    const Point<dim> &origin = mesh.nodes[cell.nodes[0]];
-    const std::vector<Tensor<1, dim>> coefficients = mesh.coefficients(cell);
-    const bool is_curved = mesh.is_curved(cell);
-    for (const TabledPiece<dim> &piece : pieces_of(shape_of<dim>(cell)))
+    CellData<dim> &data = cells.emplace_back();
+    for (unsigned int corner = 0; corner < piece.corners.size(); ++corner)
     {
-      CellData<dim> &data = cells.emplace_back();
-      for (unsigned int corner = 0; corner < piece.corners.size(); ++corner)
-      {
-        const auto [entry, is_new] =
-            vertex_between.emplace(sorted(nodes_of(cell, piece.corners[corner])), vertices.size());
-        data.vertices[corner] = entry->second;
-        if (!is_new)
-          continue;
-        parents.push_back(&entry->first);
-        vertices.push_back(entry->first.size() == 1
-                               ? mesh.nodes[entry->first[0]]
-                               : origin + piece.at_node(piece.node_at(corner), coefficients));
-      }
-      if (!is_curved)
+      const std::vector<unsigned int> &nodes = piece.corners[corner];
+      const auto side = mesh.wall_sides.find({piece.cell, nodes});
+      const auto [entry, is_new] = vertex_between.emplace(
+          std::pair(nodes, side != mesh.wall_sides.end() ? side->second : 0), vertices.size());
+      data.vertices[corner] = entry->second;
+      if (!is_new)
         continue;
-      const auto nodes = std::make_shared<typename CubicCell<dim>::Nodes>();
-      for (unsigned int node = 0; node < nodes->size(); ++node)
-        (*nodes)[node] = piece.at_node(node, coefficients);
-      curved[cells.size() - 1] = std::make_unique<CubicCell<dim>>(origin, nodes);
+      parents.push_back(&entry->first.first);
+      Tensor<2, dim> slopes;
+      vertices.push_back(
+          nodes.size() == 1
+              ? mesh.nodes[nodes[0]]
+              : piece.map.origin +
+                    piece.map.evaluate(GeometryInfo<dim>::unit_cell_vertex(corner), slopes));
     }
+    if (mesh.is_curved(mesh.cells[piece.cell]) || !piece.map.corrections.empty())
+      curved[cells.size() - 1] = std::make_unique<CubicCell<dim>>(
+          std::make_shared<typename CubicCell<dim>::Map>(piece.map));
   }
 
   /// The nodes behind a face's vertices are those of the file's face on which it lies.
@@ -129,16 +117,44 @@ private:
   }
 
   const ElementMesh<dim> &mesh;
-  bool splits;
-  std::map<const ElementShape<dim> *, std::vector<TabledPiece<dim>>> pieces;
-  /// Each vertex is the centre of some of the file's nodes, its parents.
-  std::map<std::vector<unsigned int>, unsigned int> vertex_between;
+  /// Each vertex is the centre of some of the file's nodes, its parents, on one side of any wall.
+  std::map<std::pair<std::vector<unsigned int>, unsigned int>, unsigned int> vertex_between;
   std::vector<const std::vector<unsigned int> *> parents;
   std::vector<Point<dim>> vertices;
   std::vector<CellData<dim>> cells;
   std::map<unsigned int, std::unique_ptr<CubicCell<dim>>> curved;
 };
 } // namespace
+
+template <int dim>
+void for_each_piece(const ElementMesh<dim> &mesh,
+                    const std::function<void(const Piece<dim> &)> &visit)
+{
+  const bool splits = !mesh.needs_no_split();
+  std::map<const ElementShape<dim> *, std::vector<TabledPiece<dim>>> tables;
+  unsigned int index = 0;
+  Piece<dim> piece{};
+  for (; piece.cell < mesh.cells.size(); ++piece.cell)
+  {
+    const Element &cell = mesh.cells[piece.cell];
+    std::vector<TabledPiece<dim>> &table = tables[&shape_of<dim>(cell)];
+    if (table.empty())
+      table = tabled_pieces(shape_of<dim>(cell), splits);
+    const std::vector<Tensor<1, dim>> coefficients = mesh.coefficients(cell);
+    piece.map.origin = mesh.nodes[cell.nodes[0]];
+    for (const TabledPiece<dim> &tabled : table)
+    {
+      for (unsigned int corner = 0; corner < piece.corners.size(); ++corner)
+        piece.corners[corner] = sorted(nodes_of(cell, tabled.corners[corner]));
+      for (unsigned int node = 0; node < piece.map.nodes.size(); ++node)
+        piece.map.nodes[node] = tabled.at_node(node, coefficients);
+      piece.map.corrections.clear();
+      if (const auto own = mesh.corrections.find(index++); own != mesh.corrections.end())
+        piece.map.corrections = own->second;
+      visit(piece);
+    }
+  }
+}
 
 template <int dim>
 std::size_t n_pieces(const ElementMesh<dim> &mesh)
@@ -155,6 +171,8 @@ void fill_triangulation(const ElementMesh<dim> &mesh, Triangulation<dim> &triang
   Splitter<dim>(mesh).fill(triangulation);
 }
 
+template void for_each_piece(const ElementMesh<2> &, const std::function<void(const Piece<2> &)> &);
+template void for_each_piece(const ElementMesh<3> &, const std::function<void(const Piece<3> &)> &);
 template std::size_t n_pieces(const ElementMesh<2> &);
 template std::size_t n_pieces(const ElementMesh<3> &);
 template void fill_triangulation(const ElementMesh<2> &, Triangulation<2> &);

@@ -37,6 +37,18 @@ StressTangent<dim> ViscousLaw::tangent(const SymmetricTensor<2, dim> &strain,
   return result;
 }
 
+Shear shear_or_nan(const Rheology &rheology, const double rate)
+{
+  try
+  {
+    return rheology.shear(rate);
+  }
+  catch (const LawError &)
+  {
+    return {std::numeric_limits<double>::quiet_NaN(), std::numeric_limits<double>::quiet_NaN()};
+  }
+}
+
 template StressTangent<2> ViscousLaw::tangent(const SymmetricTensor<2, 2> &, const Point<2> &,
                                               double) const;
 template StressTangent<3> ViscousLaw::tangent(const SymmetricTensor<2, 3> &, const Point<3> &,

@@ -25,7 +25,7 @@ void for_each_grid(const FlowState<dim> &state, const Visitor &visit)
 } // namespace
 
 template <int dim>
-void write_fields(const FlowState<dim> &state, const Vector<float> &indicators,
+void write_fields(const FlowState<dim> &state, const Vector<double> &indicators,
                   const std::filesystem::path &file)
 {
   std::vector<typename VtuWriter<dim, dim>::Field> fields{
@@ -107,9 +107,9 @@ double max_speed(const FlowState<dim> &state)
   return Utilities::MPI::max(largest, state.spaces.communicator());
 }
 
-template void write_fields(const FlowState<2> &, const Vector<float> &,
+template void write_fields(const FlowState<2> &, const Vector<double> &,
                            const std::filesystem::path &);
-template void write_fields(const FlowState<3> &, const Vector<float> &,
+template void write_fields(const FlowState<3> &, const Vector<double> &,
                            const std::filesystem::path &);
 template void write_interface(const FlowState<2> &, const std::filesystem::path &);
 template void write_interface(const FlowState<3> &, const std::filesystem::path &);

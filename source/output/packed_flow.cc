@@ -1,5 +1,6 @@
 #include <slipflow/base/collective.h>
 #include <slipflow/base/errors.h>
+#include <slipflow/geometry/cubic_cell.h>
 #include <slipflow/output/packed_flow.h>
 
 #include <boost/iterator/counting_iterator.hpp>
@@ -62,6 +63,7 @@ std::vector<std::uint64_t> tree_numbers(const Triangulation<dim> &mesh)
 }
 
 /// A weighted sum of the coarse cells' corners, and the same of their distances from the origin.
+/// Format 1 has the corners as they are before they are moved onto a script's surfaces.
 template <int dim>
 std::pair<double, double> fingerprint(const Triangulation<dim> &mesh)
 {
@@ -70,12 +72,17 @@ std::pair<double, double> fingerprint(const Triangulation<dim> &mesh)
   unsigned int count = 0;
   for (const auto &cell : mesh.cell_iterators_on_level(0))
     for (const unsigned int corner : cell->vertex_indices())
+    {
+      const auto *curved = dynamic_cast<const CubicCell<dim> *>(&cell->get_manifold());
+      const Point<dim> point =
+          curved != nullptr ? curved->uncorrected(cell->vertex(corner)) : cell->vertex(corner);
       for (unsigned int d = 0; d < dim; ++d)
       {
         const double weight = 1 + ++count % 97;
-        sum += weight * cell->vertex(corner)[d];
-        size += weight * cell->vertex(corner).norm();
+        sum += weight * point[d];
+        size += weight * point.norm();
       }
+    }
   return {sum, size};
 }
 

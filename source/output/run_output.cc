@@ -104,7 +104,7 @@ void RunOutput::write_series(const std::string &name) const
 }
 
 template <int dim>
-void RunOutput::add_fields(const FlowState<dim> &state, const Vector<float> &indicators,
+void RunOutput::add_fields(const FlowState<dim> &state, const Vector<double> &indicators,
                            const double time)
 {
   if (!times.empty() && times.back() == time)
@@ -136,6 +136,6 @@ void RunOutput::finish(const Json &summary)
              summary.dump(2, ' ', false, Json::error_handler_t::replace) + '\n', communicator);
 }
 
-template void RunOutput::add_fields(const FlowState<2> &, const Vector<float> &, double);
-template void RunOutput::add_fields(const FlowState<3> &, const Vector<float> &, double);
+template void RunOutput::add_fields(const FlowState<2> &, const Vector<double> &, double);
+template void RunOutput::add_fields(const FlowState<3> &, const Vector<double> &, double);
 } // namespace slipflow::internal

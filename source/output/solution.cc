@@ -120,7 +120,10 @@ const hp::MappingCollection<dim> &Solution<dim>::mappings() const
 template <int dim>
 FlowVector Solution<dim>::unknowns() const
 {
-  return state.spaces.with_ghost_cells(state.solution);
+  FlowVector shown = state.solution;
+  if (state.is_at_rest)
+    shown.block(velocity_block) = 0;
+  return state.spaces.with_ghost_cells(shown);
 }
 
 template class Solution<2>;

@@ -25,17 +25,26 @@ Vertex start_of_piece(const Network &network)
   return network.begin()->first;
 }
 
-/// Remove the edge that leaves `vertex` and return it; of two, the one that goes lower.
-const WallEdge *take_edge(Network &network, const Vertex &vertex)
+/// Remove the edge that leaves `vertex` and return it. It keeps the fluid on the same side as the
+/// edge before, if there is one, and turns back on that only at a free end. Of two, it goes lower.
+const WallEdge *take_edge(Network &network, const Vertex &vertex, const WallEdge *before)
 {
-  const auto [first, last] = network.equal_range(vertex);
-  if (first == last)
+  const auto rank_of = [&](const WallEdge &edge)
+  {
+    const Vertex &next = other_end(edge, vertex);
+    return std::pair(before != nullptr && next == other_end(*before, vertex), next[1]);
+  };
+  const auto keeps_side = [&](const WallEdge &edge)
+  {
+    return before == nullptr || (edge.has_fluid_on_left == (edge.ends[0] == vertex)) ==
+                                    (before->has_fluid_on_left == (before->ends[1] == vertex));
+  };
+  const WallEdge *edge = nullptr;
+  for (auto [entry, last] = network.equal_range(vertex); entry != last; ++entry)
+    if (keeps_side(*entry->second) && (edge == nullptr || rank_of(*entry->second) < rank_of(*edge)))
+      edge = entry->second;
+  if (edge == nullptr)
     return nullptr;
-  const auto height = [&](const auto &entry) { return other_end(*entry.second, vertex)[1]; };
-  const WallEdge *edge =
-      std::min_element(first, last,
-                       [&](const auto &one, const auto &two) { return height(one) < height(two); })
-          ->second;
   for (const Vertex &end : edge->ends)
     network.erase(std::find_if(network.lower_bound(end), network.end(),
                                [&](const auto &entry) { return entry.second == edge; }));
@@ -47,7 +56,7 @@ std::string take_piece(Network &network, const std::string &prefix)
   std::string text;
   double arc_length = 0;
   Vertex vertex = start_of_piece(network);
-  while (const WallEdge *edge = take_edge(network, vertex))
+  for (const WallEdge *edge = nullptr; (edge = take_edge(network, vertex, edge)) != nullptr;)
   {
     const bool forward = edge->ends[0] == vertex;
     for (std::size_t i = 0; i < edge->rows.size(); ++i)

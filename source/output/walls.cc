@@ -148,6 +148,7 @@ private:
       const auto face = flow.cell->face(point.face);
       WallEdge &edge = edges.emplace_back();
       edge.boundary_id = point.boundary;
+      edge.has_fluid_on_left = point.face == 1 || point.face == 2;
       for (const unsigned int end : {0, 1})
         edge.ends[end] = {face->vertex(end)[0], face->vertex(end)[1]};
     }

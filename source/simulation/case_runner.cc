@@ -70,7 +70,7 @@ void report_on_mesh_file(Section unread)
   try
   {
     Geometry<dim> geometry;
-    geometry.read(unread.subsection("Geometry"), unread.subsection("Boundaries").subsection_names(),
+    geometry.read(unread.subsection("Geometry"), boundary_requests(unread.subsection("Boundaries")),
                   MPI_COMM_WORLD);
     if (geometry.is_from_file)
       print_mesh_report(geometry);
@@ -117,6 +117,7 @@ public:
       if (!point->flow_case->droplet)
         print_mesh_report(point->flow_case->geometry);
       log.print("The case is valid.");
+      close_with(point->flow_case->warnings);
     }
     else
       solve_and_write();
@@ -160,6 +161,7 @@ private:
                                     file->part(cell_values), header.at("progress"));
         });
     output.restore(header.at("output"), file->part(statistics));
+    sweep_warnings = header.value("sweep_warnings", sweep_warnings);
   }
 
   void offer(const MeshedFlow<dim> &flow, const Json &progress, const bool is_last)
@@ -170,6 +172,7 @@ private:
       return CheckpointFile::write(file,
                                    {{"parameters", point->root.resolved_values()},
                                     {"sweep_point", point->index},
+                                    {"sweep_warnings", sweep_warnings},
                                     {"progress", progress},
                                     {"flow", packed.description},
                                     {"output", output.progress()}},
@@ -183,7 +186,7 @@ private:
   {
     Observer<dim> observer;
     observer.offer = [this](const auto &...arguments) { offer(arguments...); };
-    observer.add_fields = [this](const FlowState<dim> &state, const Vector<float> &indicators,
+    observer.add_fields = [this](const FlowState<dim> &state, const Vector<double> &indicators,
                                  const double time) {
       output.add_fields(state, indicators,
                         sweep.is_on() ? static_cast<double>(point->index) : time);
@@ -200,6 +203,13 @@ private:
                         {"value", parse_number(value) ? Json(*parse_number(value)) : Json(value)}};
     if (summary.contains("failure"))
       summary["failure"] = "for the value " + value + ", " + summary["failure"].get<std::string>();
+    for (const std::string warning : summary["warnings"])
+      if (const std::vector<std::string> &of_input = point->flow_case->warnings;
+          std::count(of_input.begin(), of_input.end(), warning) == 0)
+        sweep_warnings.push_back("For the value " + value + ": " + warning);
+      else if (std::count(sweep_warnings.begin(), sweep_warnings.end(), warning) == 0)
+        sweep_warnings.push_back(warning);
+    summary["warnings"] = sweep_warnings;
     output.add_row(summary);
     log.print(formatted("  Point %zu of %zu, value %s: %u Newton steps, largest speed %.6g",
                         point->index + 1, sweep.n_points(), value.c_str(),
@@ -233,13 +243,28 @@ private:
 
     const std::string failure = summary.value("failure", "");
     log.print("\n" + closing_table(summary));
-    if (const double regularization = summary["final"]["regularization"];
-        regularization > 0 && failure.empty())
-      log.print(formatted("The result has the regularization %g.", regularization));
+    if (summary.value("rheology", Json::object()).value("at_rest", false))
+      log.print("The load is below the yield stress, so the fluid is at rest.");
+    else if (const double regularization = summary["final"]["regularization"];
+             regularization > 0 && failure.empty())
+      log.print(formatted("The result has the regularization %g, which changes it by about %.1e.",
+                          regularization, summary["checks"]["regularization_error"].get<double>()));
     log.print(formatted("%s after %u Newton steps and %.1f s. The results are in %s",
                         failure.empty() ? "Converged" : "NOT converged",
                         summary["newton_steps"].get<unsigned int>(),
                         summary["seconds"].get<double>(), directory.c_str()));
+    close_with(summary["warnings"], failure);
+  }
+
+  /// Print the warnings, and throw if the run is to end with status 3.
+  void close_with(const std::vector<std::string> &warnings, std::string failure = "")
+  {
+    for (const std::string &warning : warnings)
+      log.print("Warning: " + warning);
+    if (failure.empty() && command_line.strict && !warnings.empty())
+      failure =
+          formatted("--strict allows no warning, and there are %zu. The first: ", warnings.size()) +
+          warnings[0];
     if (failure.empty())
       return;
     log.record(failure);
@@ -254,6 +279,8 @@ private:
   std::filesystem::path directory;
   RunOutput output;
   Checkpoints checkpoints;
+  /// Those of the points that are solved.
+  std::vector<std::string> sweep_warnings;
 };
 } // namespace
 

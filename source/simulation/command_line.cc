@@ -19,6 +19,7 @@ CommandLine::CommandLine(const std::vector<std::string> &arguments, const Progra
   const std::map<std::string, bool *> flags{{"--resume", &resume},
                                             {"--overwrite", &overwrite},
                                             {"--validate", &validate},
+                                            {"--strict", &strict},
                                             {"--check-law", &check_law},
                                             {"--print-reference", &print_reference},
                                             {"--print-parameters", &print_parameters},
@@ -44,11 +45,12 @@ CommandLine::CommandLine(const std::vector<std::string> &arguments, const Progra
     else if (option == "--set")
       assignments.push_back(value());
     else if (option.rfind('-', 0) == 0)
-      throw InputError("unknown option '" + *argument + "'." +
-                       suggestion(option, {"--output", "--set", "--resume", "--overwrite",
-                                           "--validate", "--check-law", "--print-parameters",
-                                           "--print-reference", "--help", "--version"}) +
-                       " See --help.");
+      throw InputError(
+          "unknown option '" + *argument + "'." +
+          suggestion(option, {"--output", "--set", "--resume", "--overwrite", "--strict",
+                              "--validate", "--check-law", "--print-parameters",
+                              "--print-reference", "--help", "--version"}) +
+          " See --help.");
     else if (case_file)
       throw InputError("two parameter files are given, '" + *case_file + "' and '" + *argument +
                        "'. Give one, and put quotes around values with blanks.");
@@ -76,6 +78,7 @@ std::string usage(const Program program)
   --set 'SECTION/KEY=V'    set a parameter, whatever the file says; may be repeated
   --resume                 go on from the output directory's checkpoint, if it has one
   --overwrite              start anew, although it has one
+  --strict                 end with status 3 if there are warnings
   --validate               check the case, list its boundaries and its size; solve nothing
   --check-law              trace the walls' laws, report on them, and write laws.csv
   --print-parameters       print the case with all its defaults; without a case, an

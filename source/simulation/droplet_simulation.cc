@@ -3,6 +3,7 @@
 #include <slipflow/flow/surface_point.h>
 #include <slipflow/free_surface/droplet_measures.h>
 #include <slipflow/free_surface/line_refinement.h>
+#include <slipflow/laws/slip_length.h>
 #include <slipflow/simulation/droplet_simulation.h>
 #include <slipflow/simulation/fluid_scales.h>
 #include <slipflow/solvers/time_weights.h>
@@ -72,7 +73,7 @@ DropletSimulation<dim>::DropletSimulation(const FlowCase<dim> &flow_case, MPI_Co
            [&](std::unique_ptr<MeshedFlow<dim>> &first) { make_cap(flow_case, first); }),
       settings(*flow_case.droplet),
       mesh(std::make_unique<DropletMesh<dim>>(settings.cap, flow_case.model, *flow->spaces)),
-      volumes{droplet_volume(*mesh, mesh->initial)}
+      volumes{droplet_volume(*mesh, mesh->initial)}, initial_volume(volumes[0])
 {
   check_line();
 }
@@ -171,24 +172,51 @@ FlowVector DropletSimulation<dim>::mesh_velocity(const FlowVector &positions,
 }
 
 template <int dim>
+template <typename Visitor>
+void DropletSimulation<dim>::for_each_line_speed(const Visitor &visit) const
+{
+  const BoundaryCondition<dim> &wall = *flow_case.model.boundaries[Cap<dim>::substrate].condition;
+  const FieldVector &velocity = this->past->mesh_velocity->block(velocity_block);
+  for (const auto &[index, node] : surface_nodes(*mesh, with_ghosts(flow->positions[0])))
+    if (node.is_on_line())
+      visit(index, node,
+            node.direction *
+                (node_value<dim>(velocity, index) - wall.velocity(node.position, control.time())));
+}
+
+template <int dim>
 LineStates DropletSimulation<dim>::last_line_states() const
 {
   LineStates states;
   if (!this->past)
     return states;
   const double slow = 1e-9 * settings.cap.radius * this->past->rate_factor;
-  const BoundaryCondition<dim> &wall = *flow_case.model.boundaries[Cap<dim>::substrate].condition;
-  for (const auto &[index, node] : surface_nodes(*mesh, with_ghosts(flow->positions[0])))
-    if (node.is_on_line())
-    {
-      const double speed =
-          node.direction *
-          (node_value<dim>(this->past->mesh_velocity->block(velocity_block), index) -
-           wall.velocity(node.position, control.time()));
-      if (std::abs(speed) > slow)
-        states[index] = speed > 0 ? LineFriction::advancing : LineFriction::receding;
-    }
+  for_each_line_speed(
+      [&](const auto index, const auto & /*node*/, const double speed)
+      {
+        if (std::abs(speed) > slow)
+          states[index] = speed > 0 ? LineFriction::advancing : LineFriction::receding;
+      });
   return states;
+}
+
+template <int dim>
+void DropletSimulation<dim>::check_line_resolution()
+{
+  const double length = slip_length_of(flow_case, *mesh, control.time());
+  const double width = line_cell_size(settings.cap, length);
+  if (width <= 2 * length)
+    return;
+  const Capillarity &capillarity = settings.capillarity;
+  LineResolution line;
+  for_each_line_speed(
+      [&](const auto index, const auto &node, const double speed)
+      {
+        if (flow->solution.block(velocity_block).in_local_range(index))
+          line.add(capillarity, capillarity.line_point(in_space(node.position), control.time()), 1,
+                   speed, result.operating_point.viscosity, width, length);
+      });
+  this->checks.add(line, control.time() - control.state.times[1], flow->spaces->communicator());
 }
 
 template <int dim>
@@ -226,9 +254,9 @@ FlowVector DropletSimulation<dim>::wanted_shift(const CapillaryForces<dim> &forc
       free_area += node.area * node.freedom;
     }
   MPI_Comm communicator = flow->spaces->communicator();
-  const double offset =
-      (next_volume - droplet_volume(*mesh, positions) - Utilities::MPI::sum(gain, communicator)) /
-      Utilities::MPI::sum(free_area, communicator);
+  next_correction =
+      next_volume - droplet_volume(*mesh, positions) - Utilities::MPI::sum(gain, communicator);
+  const double offset = next_correction / Utilities::MPI::sum(free_area, communicator);
   for (const auto &[index, node] : forces.nodes)
     shifts[index] += offset * node.freedom;
   return motion->shift(positions, forces.nodes, shifts);
@@ -250,8 +278,10 @@ double DropletSimulation<dim>::deviation(const SurfaceNodes<dim> &nodes, const d
 
 template <int dim>
 typename UnsteadySimulation<dim>::Attempt
-DropletSimulation<dim>::attempt_step(const OperatingPoint &point, Past &next_past)
+DropletSimulation<dim>::attempt_step(FluidPoints &points, Past &next_past,
+                                     const FlowVector *const guess)
 {
+  const OperatingPoint &point = points[0];
   Spaces<dim> &spaces = *flow->spaces;
   std::vector<double> times = control.state.times;
   times.insert(times.begin(), point.time);
@@ -266,7 +296,7 @@ DropletSimulation<dim>::attempt_step(const OperatingPoint &point, Past &next_pas
     next_past.mesh_velocity.emplace(mesh_velocity(positions, times, 0)).update_ghost_values();
   };
 
-  FlowVector solution = this->predict(point.time);
+  FlowVector solution = guess != nullptr ? *guess : this->predict(point.time);
   LineStates states = last_line_states();
   for (unsigned int round = 0; round < 25; ++round)
   {
@@ -305,7 +335,8 @@ DropletSimulation<dim>::attempt_step(const OperatingPoint &point, Past &next_pas
         throw ConvergenceError(stuck_line);
       stretch_to_volume(*mesh, next_volume, positions);
       move();
-      return {"", solution, deviation(forces.nodes, point.time), settings.cap.radius};
+      return {"",      solution,           deviation(forces.nodes, point.time), settings.cap.radius,
+              nullptr, solver->net_force()};
     }
   }
   return {"the mesh tangles or finds no shape that follows the flow, although it is smoothed. The "
@@ -355,6 +386,8 @@ void DropletSimulation<dim>::finish_step(const bool is_accepted)
     flow->positions.insert(flow->positions.begin(), *next_positions);
     flow->positions.resize(control.state.times.size());
     volumes = {next_volume, volumes[0]};
+    added_volume += next_correction;
+    check_line_resolution();
   }
   else
     flow->spaces->move_to(flow->positions[0]);
@@ -382,7 +415,10 @@ template <int dim>
 Json DropletSimulation<dim>::progress() const
 {
   Json own = Base::progress();
-  own["droplet"] = {{"volumes", volumes}, {"last", watch.last}, {"calm_steps", watch.calm_steps}};
+  own["droplet"] = {{"volumes", volumes},
+                    {"last", watch.last},
+                    {"calm_steps", watch.calm_steps},
+                    {"added_volume", added_volume}};
   return own;
 }
 
@@ -395,14 +431,16 @@ void DropletSimulation<dim>::go_on_from(std::unique_ptr<MeshedFlow<dim>> stored_
   own.at("volumes").get_to(volumes);
   own.at("last").get_to(watch.last);
   own.at("calm_steps").get_to(watch.calm_steps);
+  added_volume = own.value("added_volume", 0.);
   mesh = std::make_unique<DropletMesh<dim>>(settings.cap, flow_case.model, *flow->spaces);
 }
 
 template <int dim>
-Json DropletSimulation<dim>::summary() const
+Json DropletSimulation<dim>::measures() const
 {
-  Json summary = Base::summary();
+  Json summary = Base::measures();
   summary["droplet"] = measure_droplet(this->state(), *mesh, settings.capillarity);
+  summary["droplet"]["volume_drift"] = -added_volume / initial_volume;
   if (settings.steady_tolerance > 0)
     summary["time_stepping"]["steady"] = watch.is_steady();
   return summary;

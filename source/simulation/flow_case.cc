@@ -1,6 +1,7 @@
 #include <slipflow/base/patterns.h>
 #include <slipflow/geometry/element_mesh.h>
 #include <slipflow/simulation/flow_case.h>
+#include <slipflow/simulation/input_doubts.h>
 #include <slipflow/two_phase/point_basis.h>
 
 namespace slipflow::internal
@@ -39,7 +40,8 @@ void SolverSettings::read(Section &solver, Section &continuation)
         add_choice(prm, "Matrix-free", matrix_free, {"false", "true"}, "true",
                    "Whether the iterative solver does without a stored Jacobian.");
         prm.add_parameter("Tolerance", tolerance,
-                          "The final residual, relative to that of the fluid at rest.",
+                          "The final residual, relative to the flow, or to that of the fluid at "
+                          "rest if that is less.",
                           number_that("a number above 0 and below 1",
                                       [](const double value) { return value > 0 && value < 1; }));
       });
@@ -56,10 +58,11 @@ void SolverSettings::read(Section &solver, Section &continuation)
         prm.add_parameter("Initial regularization", initial_regularization,
                           "The smoothing of thresholds and rheologies in the first solve.",
                           non_negative);
-        prm.add_parameter("Final regularization", final_regularization,
-                          "Their smoothing in the result. 0 asks for the exact laws, or for a "
-                          "fluid with a yield stress the least that converges.",
-                          non_negative);
+        prm.add_parameter(
+            "Final regularization", final_regularization,
+            "Their smoothing in the result. 0 asks for the exact laws, or for a rheology that "
+            "needs smoothing, so little that the flow no longer changes.",
+            non_negative);
       });
   continuation.finish();
   starts_coarse = coarse_first == 1;
@@ -94,7 +97,7 @@ FlowCase<dim>::FlowCase(Section &root, MPI_Comm communicator,
   if (is_droplet)
     read_droplet(root);
   else if (!given_mesh)
-    geometry.read(root.subsection("Geometry"), boundaries.subsection_names(), communicator);
+    geometry.read(root.subsection("Geometry"), boundary_requests(boundaries), communicator);
   model.read_fluid(root.subsection("Fluid"));
   if (program == Program::two_phase)
     read_two_phase(root);
@@ -134,6 +137,28 @@ FlowCase<dim>::FlowCase(Section &root, MPI_Comm communicator,
       adaptivity.goal->component == 0)
     throw InputError("Adaptivity/Goal",
                      "radial forces cancel around the axis. Ask for the force along y.");
+  choose_regularization_aim();
+  warnings = formula_doubts(root);
+  if (geometry.is_from_file)
+  {
+    const MeshQuality quality = geometry.coarse->quality();
+    for (std::string &doubt : mesh_doubts(quality, model))
+      warnings.push_back(std::move(doubt));
+    geometry_error = wall_shape_error(quality, model);
+  }
+}
+
+template <int dim>
+void FlowCase<dim>::choose_regularization_aim()
+{
+  double &aim = solver.regularization_aim;
+  // A change of the regularization must not pass for an error of the step.
+  if (time.is_unsteady())
+    aim = time.step > 0 ? 1e-4 : std::min(time.tolerance, 1e-4);
+  if (adaptivity.tolerance > 0)
+    aim = std::min(aim, 0.1 * adaptivity.tolerance);
+  // Round-off in the strain would hide a smaller resting rate.
+  aim = std::max(aim, 1e-8);
 }
 
 template <int dim>
@@ -249,14 +274,13 @@ void FlowCase<dim>::find_periods()
   for (const auto &[first, second] : pairs)
   {
     const BoundaryPair pair(ids[first], ids[second]);
-    const auto period = given_mesh ? period_between<dim>(given_mesh->triangulation, pair)
-                                   : period_between(coarse, pair);
-    if (!period)
-      throw InputError(
-          "Boundaries/" + model.boundaries[first].name + "/Partner",
-          "the faces of '" + model.boundaries[second].name +
-              "' are no shifted copy of this boundary's. Choose a parallel one of the same shape.");
-    periods.push_back(*period);
+    within_section("Boundaries/" + model.boundaries[first].name + "/Partner",
+                   [&]
+                   {
+                     periods.push_back(given_mesh
+                                           ? period_between<dim>(given_mesh->triangulation, pair)
+                                           : period_between(coarse, pair));
+                   });
   }
   model.set_periods(periods);
 }

@@ -8,23 +8,12 @@ namespace slipflow::internal
 {
 namespace
 {
-/// Not a number if the rheology has no answer. The solver then reports that, with the place.
-double stress_or_nan(const Rheology &rheology, const double rate)
-{
-  try
-  {
-    return rheology.shear(rate).stress;
-  }
-  catch (const LawError &)
-  {
-    return std::numeric_limits<double>::quiet_NaN();
-  }
-}
 
 double viscosity_beyond_yield(const Rheology &rheology, const double rate)
 {
   constexpr double low = 1e-3;
-  return (stress_or_nan(rheology, rate) - stress_or_nan(rheology, low * rate)) / ((1 - low) * rate);
+  return (shear_or_nan(rheology, rate).stress - shear_or_nan(rheology, low * rate).stress) /
+         ((1 - low) * rate);
 }
 } // namespace
 
@@ -57,9 +46,16 @@ double match_newtonian_flow(const Rheology &rheology, const std::function<double
   return rate;
 }
 
-bool has_yield_stress(const Rheology &rheology, const double typical_rate)
+double reference_viscosity(const Rheology &rheology, const double rate)
 {
-  return stress_or_nan(rheology, 1e-14 * typical_rate) >
-         0.5 * stress_or_nan(rheology, 1e-10 * typical_rate);
+  return std::max(viscosity_beyond_yield(rheology, rate),
+                  1e-3 * shear_or_nan(rheology, rate).stress / rate);
+}
+
+bool needs_regularization(const Rheology &rheology, const double typical_rate)
+{
+  // Newton's method cannot get below the stress that round-off in the strain causes.
+  return !(shear_or_nan(rheology, 1e-15 * typical_rate).stress <
+           3e-7 * shear_or_nan(rheology, typical_rate).stress);
 }
 } // namespace slipflow::internal

@@ -71,9 +71,10 @@ ResourcePlan plan_system(const FlowCase<dim> &flow_case, const Size &size,
   const auto bytes_for = [&](const LinearMethod method)
   { return estimate_bytes(flow_case, size, method, ranks); };
 
-  const bool direct_competes = !flow_case.solver.linear_method && !flow_case.two_phase &&
-                               mumps_is_available() && size.unknowns <= (dim == 2 ? 1e6 : 3e4) &&
-                               bytes_for(LinearMethod::direct) <= available;
+  const bool direct_fits = !flow_case.two_phase && mumps_is_available() &&
+                           size.unknowns <= (dim == 2 ? 1e6 : 3e4) &&
+                           bytes_for(LinearMethod::direct) <= available;
+  const bool direct_competes = direct_fits && !flow_case.solver.linear_method;
   // Short time steps need few iterations.
   const double largest_direct = (dim == 2 ? 5e4 : 1e4) / (flow_case.time.is_unsteady() ? 20 : 1);
   const bool direct_is_best =
@@ -106,7 +107,13 @@ ResourcePlan plan_system(const FlowCase<dim> &flow_case, const Size &size,
       stored_entries / ranks > std::numeric_limits<int>::max())
     throw InputError(key, mesh + "overflows the matrix indices." + remedy +
                               " and a deal.II with 64-bit indices.");
-  return {method, direct_competes && !direct_is_best, method, bytes};
+  Changeover changeover = Changeover::never;
+  if (method != LinearMethod::direct && direct_competes)
+    changeover = Changeover::when_slow;
+  // The viscosity in a plug can be a million times that beside it, on which GMRES may stall.
+  else if (method != LinearMethod::direct && direct_fits && !flow_case.model.is_newtonian())
+    changeover = Changeover::when_failing;
+  return {method, changeover, method, bytes};
 }
 
 template <int dim>
@@ -124,7 +131,9 @@ ResourcePlan plan_for(const FlowCase<dim> &flow_case,
   const ResourcePlan dual = plan_system(
       flow_case, Size(dim, cell_counts, flow_case.adaptivity.enrichment(dim), coarse_cells), false,
       "Adaptivity/Goal", communicator);
-  plan.dual_method = dual.linear_method;
+  // GMRES would spend most of the run on a plug's contrast in the richer spaces.
+  plan.dual_method =
+      dual.changeover == Changeover::when_failing ? LinearMethod::direct : dual.linear_method;
   plan.bytes = std::max(plan.bytes, dual.bytes);
   return plan;
 }

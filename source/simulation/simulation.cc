@@ -1,5 +1,6 @@
 #include <slipflow/base/memory.h>
 #include <slipflow/base/text.h>
+#include <slipflow/flow/balances.h>
 #include <slipflow/flow/data_checks.h>
 #include <slipflow/geometry/point_location.h>
 #include <slipflow/output/fields.h>
@@ -52,11 +53,12 @@ Simulation<dim>::Simulation(const FlowCase<dim> &flow_case, MPI_Comm communicato
 }
 
 template <int dim>
-FlowState<dim> Simulation<dim>::state_of(const FlowVector &solution, const OperatingPoint &point,
+FlowState<dim> Simulation<dim>::state_of(const FlowVector &solution, const FluidPoints &points,
                                          const Past *const own_past,
                                          const FlowVector *const second_fluid) const
 {
-  OperatingPoint second = surrounding_point;
+  const OperatingPoint &point = points[0];
+  OperatingPoint second = points[1];
   second.time = point.time;
   second.mass = own_past != nullptr ? second.density * own_past->rate_factor : 0;
   return {flow_case.model, *flow->spaces,         solution, point, own_past,
@@ -90,7 +92,47 @@ void Simulation<dim>::describe() const
 }
 
 template <int dim>
+void Simulation<dim>::survey_flow()
+{
+  const FlowSurvey survey(state());
+  const auto name_of = [&](const unsigned int boundary)
+  { return flow_case.model.boundaries[boundary].name; };
+  if (result.net_force > 0)
+    checks.force_imbalance =
+        std::max(checks.force_imbalance, result.net_force / survey.force_scale);
+  checks.regularization_error = std::max(checks.regularization_error, result.regularization.error);
+  checks.cell_reynolds_number = std::max(checks.cell_reynolds_number, survey.cell_reynolds_number);
+  checks.yield_surface_error = survey.yield_surface_error;
+  if (survey.tilted_boundary)
+    checks.tilted_boundary = name_of(*survey.tilted_boundary);
+  // In time, the wall passes the yield stress a little before the quadrature points do.
+  const std::optional<unsigned int> &wall = result.regularization.yielding_wall;
+  checks.yielding_wall = wall ? name_of(*wall) : "";
+}
+
+template <int dim>
 Json Simulation<dim>::summary() const
+{
+  Json summary = measures();
+  std::vector<double> fluxes;
+  double area = 0;
+  for (const Json &boundary : summary["boundaries"])
+  {
+    fluxes.push_back(boundary["flux"]);
+    area += boundary["area"].get<double>();
+  }
+  SelfChecks current = checks;
+  // Neither the fluid at rest nor an initial velocity need fit the boundaries.
+  if (flow_case.time.is_unsteady() ? past.has_value() : result.failure.empty())
+    current.mass_imbalance = std::max(checks.mass_imbalance,
+                                      mass_imbalance(state(), fluxes, area, summary["max_speed"]));
+  summary["warnings"] = flow_case.warnings;
+  current.add_to(summary);
+  return summary;
+}
+
+template <int dim>
+Json Simulation<dim>::measures() const
 {
   MPI_Comm communicator = flow->spaces->communicator();
   Json summary;
@@ -118,6 +160,9 @@ Json Simulation<dim>::summary() const
   summary["final"] = {{"regularization", result.operating_point.regularization},
                       {"density", result.operating_point.density},
                       {"time", result.operating_point.time}};
+  if (!flow_case.model.is_newtonian())
+    summary["rheology"] = {{"rate_scale", result.operating_point.rate_scale},
+                           {"at_rest", result.regularization.is_at_rest}};
   summary["boundaries"] = measure_boundaries(state());
   const FlowState<dim> current = state();
   const Solution<dim> view(current);

@@ -46,7 +46,7 @@ struct SteadyFlow<dim>::Implementation
   std::optional<FlowState<dim>> state;
   Json summary;
   std::vector<Json> cycles;
-  Vector<float> indicators;
+  Vector<double> indicators;
 };
 
 template <int dim>
@@ -81,11 +81,13 @@ void SteadyFlow<dim>::solve(std::ostream *const terminal)
   self.cycles.clear();
   Observer<dim> observer;
   observer.add_row = [&](const Json &row) { self.cycles.push_back(row); };
-  observer.add_fields = [&](const FlowState<dim> & /*state*/, const Vector<float> &indicators,
+  observer.add_fields = [&](const FlowState<dim> & /*state*/, const Vector<double> &indicators,
                             double /*time*/) { self.indicators = indicators; };
   const std::string failure = self.simulation->solve(observer).failure;
   self.state.emplace(self.simulation->state());
   self.summary = self.simulation->summary();
+  for (const std::string &warning : warnings())
+    self.log.print("Warning: " + warning);
   if (!failure.empty())
     throw ConvergenceError(failure);
 }
@@ -110,6 +112,13 @@ double SteadyFlow<dim>::summary(const std::string &path) const
       return value.is_boolean() ? static_cast<double>(value.template get<bool>())
                                 : value.template get<double>();
   throw InputError("the summary has no number '" + path + "'." + suggestion(path, paths));
+}
+
+template <int dim>
+std::vector<std::string> SteadyFlow<dim>::warnings() const
+{
+  implementation->require_solve();
+  return implementation->summary["warnings"];
 }
 
 template <int dim>

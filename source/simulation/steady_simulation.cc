@@ -58,6 +58,7 @@ const SolveResult &SteadySimulation<dim>::solve(const Observer<dim> &observer)
     if ((flow_case.adaptivity.estimates() || flow_case.sweep.is_on()) &&
         !(is_resumed && cycle == first))
       offer(*flow, {WarmStart::guess, result.operating_point}, result.total);
+    check_flow();
     if (flow_case.adaptivity.estimates())
       estimate_error();
     if (!estimate)
@@ -66,14 +67,14 @@ const SolveResult &SteadySimulation<dim>::solve(const Observer<dim> &observer)
     observer.add_row(summary());
     adapt();
   }
-  observer.add_fields(state(), estimate ? estimate->indicators : Vector<float>(), 0);
+  observer.add_fields(state(), estimate ? estimate->indicators : Vector<double>(), 0);
   return result;
 }
 
 template <int dim>
-Json SteadySimulation<dim>::summary() const
+Json SteadySimulation<dim>::measures() const
 {
-  Json summary = Simulation<dim>::summary();
+  Json summary = Simulation<dim>::measures();
   summary["last_mesh"] = stored(result.last_mesh);
   const AdaptivitySettings &adaptivity = flow_case.adaptivity;
   if (estimate && adaptivity.goal)
@@ -85,7 +86,11 @@ Json SteadySimulation<dim>::summary() const
     Json &cycles = summary["adaptivity"];
     cycles["cycle"] = cycle;
     if (estimate)
+    {
       cycles["estimated_relative_error"] = estimate->relative_error;
+      cycles["regularization_error"] = estimate->regularization_error;
+      cycles["geometry_error"] = flow_case.geometry_error;
+    }
     if (adaptivity.tolerance > 0)
     {
       cycles["tolerance"] = adaptivity.tolerance;
@@ -95,6 +100,13 @@ Json SteadySimulation<dim>::summary() const
       cycles["stopped_by"] = result.failure.empty() ? stopped_by : "failure";
   }
   return summary;
+}
+
+template <int dim>
+void SteadySimulation<dim>::check_flow()
+{
+  this->checks = {};
+  this->survey_flow();
 }
 
 template <int dim>
@@ -116,6 +128,9 @@ void SteadySimulation<dim>::estimate_error()
     estimate =
         goal ? estimate_goal_error(state(), *richer, *goal, flow_case.probes, plan.dual_method)
              : estimate_flow_error(state(), *richer);
+    if (!goal)
+      estimate->regularization_error = result.regularization.error;
+    estimate->relative_error += estimate->regularization_error + flow_case.geometry_error;
   }
   catch (const InputError &error)
   {
@@ -165,7 +180,10 @@ void SteadySimulation<dim>::adapt()
   };
   if (stops(reached_tolerance(), "Tolerance") ||
       stops(settings.strategy == Strategy::none, "Strategy") ||
-      stops(cycle >= settings.cycles, "Cycles"))
+      stops(cycle >= settings.cycles, "Cycles") ||
+      stops(settings.tolerance > 0 && flow_case.geometry_error > settings.tolerance &&
+                estimate->relative_error < 1.3 * flow_case.geometry_error,
+            "geometry"))
     return;
 
   const CellChanges changes = mark_cells(state(), estimate->indicators, settings, {coarsest_level});
@@ -206,8 +224,14 @@ void SteadySimulation<dim>::solve_on(std::unique_ptr<MeshedFlow<dim>> next)
     return;
   }
 
-  const SolveResult own = solve_steady(flow_case, plan, *next->spaces, next->solution, log,
-                                       WarmStart{WarmStart::guess, result.operating_point});
+  // A goal may depend on the slow parts of the flow, and feel the regularization more than the
+  // whole.
+  WarmStart start{WarmStart::guess, result.operating_point};
+  if (const double tolerance = flow_case.adaptivity.tolerance;
+      tolerance > 0 && estimate->regularization_error > 0.2 * tolerance &&
+      estimate->regularization_error > 0.1 * estimate->relative_error)
+    start.point.regularization /= 100;
+  const SolveResult own = solve_steady(flow_case, plan, *next->spaces, next->solution, log, start);
   result.total = result.total + own.total;
   if (!own.failure.empty())
   {
@@ -216,6 +240,8 @@ void SteadySimulation<dim>::solve_on(std::unique_ptr<MeshedFlow<dim>> next)
   }
   result.operating_point = own.operating_point;
   result.last_mesh = own.last_mesh;
+  result.regularization = own.regularization;
+  result.net_force = own.net_force;
   flow = std::move(next);
   estimate.reset();
   ++cycle;

@@ -1,4 +1,5 @@
 #include <slipflow/base/text.h>
+#include <slipflow/flow/balances.h>
 #include <slipflow/flow/mean_shear.h>
 #include <slipflow/flow/wall_stress.h>
 #include <slipflow/simulation/fluid_scales.h>
@@ -42,7 +43,10 @@ public:
     {
       return {error.what(), kept_state, point, work(), work()};
     }
-    return {"", "", point, work(), work()};
+    if (settings.final_regularization > 0)
+      regularization = RegularizationControl(model, 0).judge(measure_creep(system.state(solution)));
+    return {
+        "", "", point, work(), work(), regularization, net_force(model, newton.final_residual())};
   }
 
   /// The held flow is linear. It gives the scales, a guess of where the walls slip, and a start
@@ -59,6 +63,22 @@ public:
     next.rate_scale = rate;
     next.stress_scale = measure_wall_stress(system.state(solution)).mean;
     return next;
+  }
+
+  /// From the flow of find_scales(), and its result.
+  std::optional<Creep> solve_without_convection(const OperatingPoint &scales)
+  {
+    try
+    {
+      has_state = true;
+      release_walls(scales);
+      sharpen_rheology();
+    }
+    catch (const ConvergenceError &)
+    {
+      return {};
+    }
+    return regularization.is_at_rest ? Creep() : measure_creep(system.state(solution));
   }
 
 private:
@@ -112,6 +132,7 @@ private:
       from.point.regularization = std::max(from.point.regularization, last);
     else if (model.is_newtonian() || last > 0)
       from.point.regularization = last;
+    from.point.walls_sharp &= last == 0;
     return from;
   }
 
@@ -136,7 +157,7 @@ private:
         print_header();
       if (has_state)
       {
-        goes_on ? continue_to_the_end() : check_equilibrium();
+        goes_on ? continue_to_the_end() : finish();
         return true;
       }
       log.print("  From the last flow, " + describe(result.status) + ". Starting from rest:");
@@ -154,10 +175,14 @@ private:
     check_equilibrium();
     if (point.density < model.density)
       raise_density();
-    if (!is_newtonian)
+    finish();
+  }
+
+  void finish()
+  {
+    if (point.rate_scale > 0)
       sharpen_rheology();
-    if (model.density > 0)
-      check_equilibrium();
+    check_equilibrium();
   }
 
   NewtonControl control_for(const bool rough) const
@@ -183,7 +208,14 @@ private:
         last == 0 && attempt(next, rough))
       return;
 
-    next = find_scales();
+    release_walls(find_scales());
+  }
+
+  /// Go from the flow that sticks to the walls to that of the laws, with the scales in `next`.
+  void release_walls(OperatingPoint next)
+  {
+    const bool rough = model.density > 0;
+    const double last = settings.final_regularization;
     const bool has_kinks =
         next.rate_scale > 0 || measure_wall_stress(system.state(solution)).has_thresholds;
     if (has_kinks)
@@ -211,12 +243,12 @@ private:
 
     // A rigid motion has no stress in any fluid. The solver's error must not pass for shear.
     MeanShear shear = mean_shear(system.state(solution));
-    if (shear.energy_norm <= system.target(solution, 1e-3))
+    if (shear.energy_norm <= std::max(1e-3 * system.load(), system.target(solution, 0)))
     {
       polish();
       shear = mean_shear(system.state(solution));
     }
-    const double error = 100 * system.target(solution, std::min(settings.tolerance, 1e-11));
+    const double error = 100 * system.target(solution, 1e-11);
     return shear.energy_norm > error ? shear.rate : 0;
   }
 
@@ -224,7 +256,8 @@ private:
   /// Stokes flow minimizes a convex energy, so Newton's line search reaches it from afar.
   bool attempt(const OperatingPoint target, const bool rough)
   {
-    const OperatingPoint previous = std::exchange(point, target);
+    const OperatingPoint previous = point;
+    system.move_to(target);
     NewtonControl control = control_for(rough);
     const double size = system.size(solution);
     if (size > 0)
@@ -241,7 +274,7 @@ private:
       offer(WarmStart::on_the_way)();
       return true;
     }
-    point = previous;
+    system.move_to(previous);
     reason = system.fault.empty() && size > 0 && system.size(trial) > 1e3 * size
                  ? "the speed grew without bound. The walls seem too weak to hold the load, and "
                    "then there is no steady flow. Raise a Threshold, or give a finite Slip "
@@ -256,39 +289,59 @@ private:
       stop("at " + describe(target), reason);
   }
 
-  /// Lower the regularization of a fluid whose viscosity at rest may be infinite, or zero. The
-  /// final value 0 asks for the smallest that converges.
+  bool attempt_with(const double epsilon, const bool rough)
+  {
+    OperatingPoint next = point;
+    next.regularization = epsilon;
+    return attempt(next, rough);
+  }
+
+  /// Lower the regularization of a fluid whose viscosity at rest may be infinite, or zero: to the
+  /// value that is given, else to 0 if the rheology allows that, else until the flow stops
+  /// changing.
   void sharpen_rheology()
   {
-    // A result is within about sqrt(ε) of the exact one.
-    constexpr double largest_result = 1e-6;
-    constexpr double smallest_tried = 1e-10;
-    const double last = settings.final_regularization;
-    const auto attempt_at = [&](const double regularization)
-    {
-      OperatingPoint next = point;
-      next.regularization = regularization;
-      return attempt(next, regularization > std::max(last, largest_result));
-    };
-
-    const bool can_be_exact = last == 0 && !has_yield_stress(*model.rheology, point.rate_scale);
-    if (point.regularization == last || (can_be_exact && attempt_at(0)))
+    if (settings.final_regularization > 0)
+      return sharpen_rheology_to(settings.final_regularization);
+    if (point.regularization == 0 ||
+        (!point.walls_sharp && !needs_regularization(*model.rheology, point.rate_scale) &&
+         attempt_with(0, false)))
       return;
 
+    // The first solve with the laws was a rough one.
+    bool is_rough = !point.walls_sharp;
+    point.walls_sharp |= !measure_wall_stress(system.state(solution)).has_thresholds;
+    FluidPoints points{point};
+    regularization = RegularizationControl(model, settings.regularization_aim)
+                         .lower(points, {[&](const FluidPoints &next, const bool rough)
+                                         {
+                                           const bool converges = attempt(next[0], rough);
+                                           is_rough &= !converges;
+                                           return converges;
+                                         },
+                                         [&] { return measure_creep(system.state(solution)); }});
+    if (regularization.error > 1e-2)
+      stop(formatted("below the regularization %g, which still changes it by about %.2g %%",
+                     point.regularization, 100 * regularization.error),
+           reason);
+    if (is_rough)
+      require(point, false);
+  }
+
+  void sharpen_rheology_to(const double last)
+  {
     // In decades, so that the values are round.
-    const double lowest = last > 0 ? last : smallest_tried;
     double stride = 4;
-    while (stride >= 1 && point.regularization > lowest)
+    while (stride >= 1 && point.regularization > last)
     {
       const double decade = std::round(std::log10(point.regularization));
-      if (!attempt_at(std::max(std::pow(10., decade - stride), lowest)))
-        stride = std::floor(std::min(stride, decade - std::log10(lowest)) / 2);
+      const double next = std::max(std::pow(10., decade - stride), last);
+      if (!attempt_with(next, next > last))
+        stride = std::floor(std::min(stride, decade - std::log10(last)) / 2);
     }
-    if (point.regularization > (last > 0 ? last : largest_result))
-      stop(formatted("on the way to regularization %g", last > 0 ? last : largest_result),
+    if (point.regularization > last)
+      stop(formatted("on the way to regularization %g", last),
            reason + (system.fault.empty() ? " A larger Final regularization may converge." : ""));
-    if (can_be_exact && point.regularization == lowest)
-      attempt_at(0);
   }
 
   void lower_regularization()
@@ -393,6 +446,7 @@ private:
   /// Why the last attempt() failed.
   std::string reason;
   std::string kept_state;
+  RegularizationReport regularization;
   unsigned int reported_iterations = 0;
 };
 } // namespace
@@ -403,8 +457,7 @@ SolveResult solve_steady(const FlowCase<dim> &flow_case, const ResourcePlan &pla
                          const std::optional<WarmStart> &from, const StateListener &listener)
 {
   FlowSystem<dim> system(flow_case.model, spaces, plan.linear_method);
-  if (plan.may_turn_direct)
-    system.allow_turning_direct();
+  system.allow_changeover(plan.changeover);
   SolveResult result =
       SteadySolver<dim>(system, flow_case.solver, solution, log, listener).run(from);
   if (system.linear_method() != plan.linear_method)
@@ -420,6 +473,18 @@ OperatingPoint find_flow_scales(FlowSystem<dim> &system, const SolverSettings &s
   return SteadySolver<dim>(system, settings, solution, silent).find_scales(least_rate);
 }
 
+template <int dim>
+std::optional<Creep> find_flow_with_laws(FlowSystem<dim> &system, const SolverSettings &settings,
+                                         const OperatingPoint &scales, FlowVector &solution)
+{
+  Log silent(system.state(solution).spaces.communicator(), nullptr);
+  return SteadySolver<dim>(system, settings, solution, silent).solve_without_convection(scales);
+}
+
+template std::optional<Creep> find_flow_with_laws(FlowSystem<2> &, const SolverSettings &,
+                                                  const OperatingPoint &, FlowVector &);
+template std::optional<Creep> find_flow_with_laws(FlowSystem<3> &, const SolverSettings &,
+                                                  const OperatingPoint &, FlowVector &);
 template SolveResult solve_steady(const FlowCase<2> &, const ResourcePlan &, const Spaces<2> &,
                                   FlowVector &, Log &, const std::optional<WarmStart> &,
                                   const StateListener &);

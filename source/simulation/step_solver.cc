@@ -10,8 +10,7 @@ StepSolver<dim>::StepSolver(const FlowCase<dim> &flow_case, const ResourcePlan &
       system(flow_case.model, spaces, plan.linear_method, flow_case.model.density > 0),
       newton(system, log)
 {
-  if (plan.may_turn_direct)
-    system.allow_turning_direct();
+  system.allow_changeover(plan.changeover);
 }
 
 template <int dim>
@@ -77,7 +76,7 @@ std::string StepSolver<dim>::solve(FlowVector &solution, const OperatingPoint &p
     status = solve_at(easier, true, solution);
     easier = point;
     easier.walls_sharp = false;
-    for (const double regularization : {1e-3, 1e-6})
+    for (const double regularization : {1e-3, 1e-6, 1e-9})
       if (easier.regularization = regularization;
           status == NewtonResult::converged && regularization > point.regularization)
         status = solve_at(easier, true, solution);

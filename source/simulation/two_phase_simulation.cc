@@ -7,6 +7,7 @@
 #include <slipflow/solvers/time_weights.h>
 #include <slipflow/two_phase/initial_phases.h>
 #include <slipflow/two_phase/line_forces.h>
+#include <slipflow/two_phase/outflow_pressures.h>
 #include <slipflow/two_phase/phase_measures.h>
 #include <slipflow/two_phase/reinitialization.h>
 #include <slipflow/two_phase/transport.h>
@@ -174,28 +175,24 @@ std::string TwoPhaseSimulation<dim>::start_trial(const NarrowBand<dim> &band, co
 
 template <int dim>
 typename UnsteadySimulation<dim>::Attempt
-TwoPhaseSimulation<dim>::attempt_step(const OperatingPoint &point, Past &next_past)
+TwoPhaseSimulation<dim>::attempt_step(FluidPoints &points, Past &next_past,
+                                      const FlowVector *const guess)
 {
+  const OperatingPoint &point = points[0];
   this->require_data(*flow->spaces, point.time);
   const double length = point.time - control.time();
   const bool is_first = control.state.steps == 0;
   const NarrowBand<dim> band(*mesh, flow->phases[0].block(velocity_block));
   // Extrapolation would amplify the jumps that a node sees as the interface passes.
-  FlowVector solution = flow->solution;
+  FlowVector solution = guess != nullptr ? *guess : flow->solution;
   if (const std::string failure = start_trial(band, length); !failure.empty())
     return {failure, solution};
 
   trial->past.emplace(next_past).offsets.update_ghost_values();
-  const OperatingPoint second =
-      this->state_of(solution, point, &next_past, nullptr).second_fluid.operating_point;
+  set_outflow_pressures(*trial->cut, points);
   const PhaseStep<dim> &step =
-      trial->step.emplace(PhaseStep<dim>{*trial->cut,
-                                         settings,
-                                         {point, second},
-                                         *trial->past,
-                                         flow->phases[1].block(velocity_block),
-                                         length,
-                                         is_first});
+      trial->step.emplace(PhaseStep<dim>{*trial->cut, settings, points, *trial->past,
+                                         flow->phases[1].block(velocity_block), length, is_first});
   if (const std::string failure =
           system->solve_step(step, flow_case.solver.tolerance, solution, trial->second_fluid);
       !failure.empty())
@@ -212,7 +209,7 @@ TwoPhaseSimulation<dim>::attempt_step(const OperatingPoint &point, Past &next_pa
   extend_velocity(extension, velocity, flow->phases[0].block(velocity_block), step.cut);
   // An initial velocity need not suit the equations, so the first step is one of backward Euler.
   Transport<dim>(band, extension).advance(level_set, is_first ? length : length / 2);
-  return {"", solution, deviation(point.time), radius, &trial->second_fluid};
+  return {"", solution, deviation(point.time), radius, &trial->second_fluid, system->net_force()};
 }
 
 template <int dim>
@@ -234,6 +231,10 @@ void TwoPhaseSimulation<dim>::finish_step(const bool is_accepted)
 {
   if (!is_accepted)
     return;
+  if (settings.cox.length == 0)
+    this->checks.add(
+        line_resolution(*trial->step, with_ghosts(flow->solution).block(velocity_block), radius),
+        trial->step->length, mesh->communicator());
   const FieldVector &velocity = trial->interface_velocity;
   flow->phases[2] = flow->phases[1];
   flow->phases[1].block(velocity_block) = velocity;
@@ -252,7 +253,7 @@ void TwoPhaseSimulation<dim>::finish_step(const bool is_accepted)
 }
 
 template <int dim>
-void TwoPhaseSimulation<dim>::adapt(const Vector<float> & /*indicators*/, bool /*has_estimate*/)
+void TwoPhaseSimulation<dim>::adapt(const Vector<double> & /*indicators*/, bool /*has_estimate*/)
 {
   if (flow_case.adaptivity.strategy == Strategy::none)
     return;
@@ -284,7 +285,10 @@ template <int dim>
 Json TwoPhaseSimulation<dim>::progress() const
 {
   Json own = Base::progress();
-  own["two_phase"] = {{"volume", stored(volume)}, {"radius", radius}, {"timings", timings}};
+  own["two_phase"] = {{"volume", stored(volume)},
+                      {"radius", radius},
+                      {"timings", timings},
+                      {"surrounding_point", stored(this->surrounding_point)}};
   return own;
 }
 
@@ -297,6 +301,11 @@ void TwoPhaseSimulation<dim>::go_on_from(std::unique_ptr<MeshedFlow<dim>> stored
   radius = own.at("radius");
   own.at("timings").get_to(timings);
   set_surrounding_point();
+  if (own.contains("surrounding_point"))
+  {
+    this->surrounding_point = restored<OperatingPoint>(own["surrounding_point"]);
+    this->complete_operating_point(*flow_case.model.surrounding, this->surrounding_point);
+  }
   Base::go_on_from(std::move(stored_flow), progress);
   divide_mesh();
 }

@@ -3,6 +3,7 @@
 #include <slipflow/base/collective.h>
 #include <slipflow/base/text.h>
 #include <slipflow/flow/data_checks.h>
+#include <slipflow/flow/mean_shear.h>
 #include <slipflow/flow/new_level.h>
 #include <slipflow/output/measurements.h>
 #include <slipflow/simulation/fluid_scales.h>
@@ -50,7 +51,9 @@ template <int dim>
 UnsteadySimulation<dim>::UnsteadySimulation(const FlowCase<dim> &flow_case, MPI_Comm communicator,
                                             Log &log,
                                             const typename Simulation<dim>::Preparation &prepare)
-    : Simulation<dim>(flow_case, communicator, log, prepare), control(flow_case.time)
+    : Simulation<dim>(flow_case, communicator, log, prepare), control(flow_case.time),
+      regularization(flow_case.model, flow_case.solver.regularization_aim,
+                     flow_case.solver.regularization_aim / flow_case.time.end)
 {
   for (const double time : StepSolver<dim>::sample_times(flow_case.time.end))
     check_data_at(flow_case.model, *flow->spaces, time);
@@ -62,22 +65,39 @@ void UnsteadySimulation<dim>::complete_operating_point(const FlowModel<dim> &mod
                                                        OperatingPoint &point) const
 {
   point.density = model.density;
-  point.regularization = flow_case.solver.final_regularization;
-  point.walls_sharp = point.regularization == 0;
+  point.walls_sharp = flow_case.solver.final_regularization == 0;
   if (model.is_newtonian())
     point.viscosity = model.rheology->viscosity;
+  if (model.is_newtonian() || !point.walls_sharp)
+    point.regularization = flow_case.solver.final_regularization;
   // A fluid that comes to rest needs a finite viscosity there.
   else if (point.regularization == 0)
-    point.regularization = has_yield_stress(*model.rheology, point.rate_scale) ? 1e-6 : 1e-10;
+    point.regularization = needs_regularization(*model.rheology, point.rate_scale) ? 1e-6 : 1e-10;
+}
+
+template <int dim>
+bool UnsteadySimulation<dim>::controls_regularization() const
+{
+  return flow_case.solver.final_regularization == 0 &&
+         result.operating_point.rate_scale + this->surrounding_point.rate_scale > 0;
 }
 
 template <int dim>
 OperatingPoint UnsteadySimulation<dim>::find_scales()
 {
-  FlowVector held = flow->spaces->make_vector();
-  const OperatingPoint point = solver->find_scales(flow->solution, held);
+  FlowVector typical = flow->spaces->make_vector();
+  OperatingPoint point = solver->find_scales(flow->solution, typical);
+  // Near its yield stress, a fluid is slower than the Newtonian one by any factor.
+  if (point.rate_scale > 0 && needs_regularization(*flow_case.model.rheology, point.rate_scale))
+    if (const std::optional<Creep> creep = solver->find_typical_flow(point, typical);
+        creep && creep->flow_power > 0)
+    {
+      regularization.state.largest_power = creep->flow_power;
+      point.rate_scale = std::max(creep->fluids[0].typical_rate, mean_shear(state()).rate);
+      point.viscosity = reference_viscosity(*flow_case.model.rheology, point.rate_scale);
+    }
   // Lest the first steps from rest be measured against next to nothing.
-  control.state.speed = std::max(mean_speed<dim>(flow->solution), 1e-2 * mean_speed<dim>(held));
+  control.state.speed = std::max(mean_speed<dim>(flow->solution), 1e-2 * mean_speed<dim>(typical));
   return point;
 }
 
@@ -95,6 +115,8 @@ void UnsteadySimulation<dim>::start()
   result.operating_point.mass = 0;
   complete_operating_point(flow_case.model, result.operating_point);
   flow->wall_states = {wall_states_of(state())};
+  next_points = this->fluid_points();
+  first_rate_scales = {next_points[0].rate_scale, next_points[1].rate_scale};
 }
 
 template <int dim>
@@ -103,6 +125,10 @@ Json UnsteadySimulation<dim>::progress() const
   Json own = this->common_progress(result.operating_point, result.total);
   own["time_stepping"] = stored(control.state);
   own["largest_norm"] = largest_norm;
+  own["checks"] = stored(this->checks);
+  own["regularization"] = stored(regularization.state);
+  own["first_rate_scales"] = first_rate_scales;
+  own["next_points"] = {stored(next_points[0]), stored(next_points[1])};
   if (error_in_space)
     own["error_in_space"] = *error_in_space;
   return own;
@@ -122,6 +148,19 @@ void UnsteadySimulation<dim>::go_on_from(std::unique_ptr<MeshedFlow<dim>> stored
     error_in_space = progress.at("error_in_space").get<double>();
   this->replace_flow(std::move(stored_flow));
   complete_operating_point(flow_case.model, result.operating_point);
+  this->checks = restored<SelfChecks>(progress.value("checks", Json::object()));
+  regularization.state =
+      restored<RegularizationControl::State>(progress.value("regularization", Json::object()));
+  result.regularization.is_at_rest = regularization.state.is_at_rest;
+  next_points = this->fluid_points();
+  first_rate_scales = progress.value(
+      "first_rate_scales", std::array{next_points[0].rate_scale, next_points[1].rate_scale});
+  for (unsigned int fluid = 0;
+       fluid < (flow_case.two_phase ? 2 : 1) && progress.contains("next_points"); ++fluid)
+  {
+    next_points[fluid] = restored<OperatingPoint>(progress["next_points"][fluid]);
+    complete_operating_point(flow_case.model.fluid(fluid), next_points[fluid]);
+  }
   if (on_any_rank(!have_same_sizes(flow->wall_states[0], wall_states_of(state())),
                   flow->spaces->communicator()))
     throw InputError("Shared libraries",
@@ -172,38 +211,96 @@ void UnsteadySimulation<dim>::require_data(const Spaces<dim> &spaces, const doub
 
 template <int dim>
 typename UnsteadySimulation<dim>::Attempt
-UnsteadySimulation<dim>::attempt_step(const OperatingPoint &point, Past &next_past)
+UnsteadySimulation<dim>::attempt_step(FluidPoints &points, Past &next_past,
+                                      const FlowVector *const guess)
 {
-  require_data(*flow->spaces, point.time);
-  FlowVector deviation = predict(point.time);
-  FlowVector solution = deviation;
-  const std::string failure = solver->solve(solution, point, next_past, control.state.speed);
+  require_data(*flow->spaces, points[0].time);
+  FlowVector deviation = predict(points[0].time);
+  FlowVector solution = guess != nullptr ? *guess : deviation;
+  if (std::string failure = solver->solve(solution, points[0], next_past, control.state.speed);
+      !failure.empty())
+    return {failure, solution};
   deviation -= solution;
-  return {failure, solution, mean_speed<dim>(deviation), mean_speed<dim>(solution)};
+  return {"",      solution,           mean_speed<dim>(deviation), mean_speed<dim>(solution),
+          nullptr, solver->net_force()};
+}
+
+template <int dim>
+typename UnsteadySimulation<dim>::Attempt
+UnsteadySimulation<dim>::attempt_regularized_step(FluidPoints &points, Past &next_past,
+                                                  RegularizationReport &report)
+{
+  Attempt attempt = attempt_step(points, next_past, nullptr);
+  const auto measure = [&]
+  {
+    return measure_creep(
+        this->state_of(attempt.solution, points, &next_past, attempt.second_fluid));
+  };
+  if (!controls_regularization())
+  {
+    if (attempt.failure.empty() && flow_case.solver.final_regularization > 0)
+      report = regularization.judge(measure());
+    return attempt;
+  }
+
+  if (!attempt.failure.empty())
+  {
+    // The flow may have outgrown its resting rate within the step.
+    for (const unsigned int fluid : {0, 1})
+      if (OperatingPoint &point = points[fluid]; point.rate_scale > 0)
+      {
+        point.rate_scale = std::max(point.rate_scale, first_rate_scales[fluid]);
+        point.viscosity =
+            reference_viscosity(*flow_case.model.fluid(fluid).rheology, point.rate_scale);
+        point.regularization = 1e-2;
+      }
+    attempt = attempt_step(points, next_past, nullptr);
+    if (!attempt.failure.empty())
+      return attempt;
+  }
+  bool is_current = true;
+  const auto solve = [&](FluidPoints next, bool /*rough*/)
+  {
+    log.record(formatted("    with the resting rate %.3g",
+                         std::max(next[0].resting_rate(), next[1].resting_rate())));
+    Attempt sharper = attempt_step(next, next_past, &attempt.solution);
+    is_current = sharper.failure.empty();
+    if (is_current)
+      attempt = std::move(sharper);
+    return is_current;
+  };
+  report = regularization.lower(points, {solve, measure});
+  // A mesh or an interface is where the last attempt has left it.
+  return is_current ? attempt : attempt_step(points, next_past, &attempt.solution);
 }
 
 template <int dim>
 bool UnsteadySimulation<dim>::try_step()
 {
-  OperatingPoint point = result.operating_point;
-  point.time = control.next_time();
-  Past next_past = past_for(point.time, 0);
-  point.mass = flow_case.model.density * next_past.rate_factor;
-  log.record(formatted("    to t = %.10g", point.time));
-
-  const auto [failure, solution, deviation, size, second_fluid] = attempt_step(point, next_past);
+  FluidPoints points = next_points;
+  const double time = control.next_time();
+  Past next_past = past_for(time, 0);
+  for (OperatingPoint &point : points)
+  {
+    point.time = time;
+    point.mass = point.density * next_past.rate_factor;
+  }
+  log.record(formatted("    to t = %.10g", time));
+  RegularizationReport report;
+  const auto [failure, solution, deviation, size, second_fluid, net_force] =
+      attempt_regularized_step(points, next_past, report);
   result.total = result.total + take_work();
   if (!failure.empty())
   {
     log.record("    rejected: " + failure);
     if (!control.shorten(0.25))
-      throw ConvergenceError(formatted("even in a step of %g, ", point.time - control.time()) +
-                             failure);
+      throw ConvergenceError(formatted("even in a step of %g, ", time - control.time()) + failure);
     return false;
   }
 
-  WallStates walls = wall_states_of(this->state_of(solution, point, &next_past, second_fluid));
-  if (!control.accept(deviation, size))
+  WallStates walls = wall_states_of(this->state_of(solution, points, &next_past, second_fluid));
+  // Creep is no flow whose changes the steps should follow.
+  if (!control.accept(report.is_at_rest && result.regularization.is_at_rest ? 0 : deviation, size))
     return false;
 
   flow->earlier.insert(flow->earlier.begin(), flow->solution);
@@ -211,7 +308,16 @@ bool UnsteadySimulation<dim>::try_step()
   flow->solution = solution;
   flow->wall_states.insert(flow->wall_states.begin(), std::move(walls));
   flow->wall_states.resize(control.state.times.size());
-  result.operating_point = point;
+  result.operating_point = points[0];
+  this->surrounding_point = points[1];
+  result.regularization = report;
+  result.net_force = net_force;
+  this->checks.regularization_error = std::max(this->checks.regularization_error, report.error);
+  next_points = points;
+  if (controls_regularization())
+    regularization.finish_step(next_points);
+  else
+    regularization.remember_power();
   past.emplace(next_past);
   return true;
 }
@@ -231,18 +337,25 @@ void UnsteadySimulation<dim>::run_steps(const Observer<dim> &observer)
     const bool estimates =
         adaptivity.estimates() && flow->phases.empty() &&
         (control.state.steps % adaptivity.interval == 0 || control.time() == end);
-    const Vector<float> indicators = estimates ? estimate_error() : Vector<float>();
-    const Json row = summary();
-    observer.add_row(row);
+    const Vector<double> indicators = estimates ? estimate_error() : Vector<double>();
     const bool is_output =
         flow_case.time.passes_output_time(control.state.times[1], control.time());
+    if (is_output)
+      this->survey_flow();
+    const Json row = summary();
+    this->checks.mass_imbalance = row["checks"]["mass_imbalance"];
+    observer.add_row(row);
     if (is_output)
       observer.add_fields(state(), indicators, control.time());
     report.after_step(is_output,
                       static_cast<double>(flow->spaces->triangulation.n_global_active_cells()),
                       result.total);
     if (is_finished(row) || control.time() == end)
+    {
+      if (!is_output)
+        this->survey_flow();
       return;
+    }
     adapt(indicators, estimates && adaptivity.strategy != Strategy::none);
     observer.offer(*flow, progress(), false);
   }
@@ -277,19 +390,22 @@ const SolveResult &UnsteadySimulation<dim>::solve(const Observer<dim> &observer)
 }
 
 template <int dim>
-Vector<float> UnsteadySimulation<dim>::estimate_error()
+Vector<double> UnsteadySimulation<dim>::estimate_error()
 {
   elements.extend_to(flow->spaces->degree_range().second + 1);
   const std::unique_ptr<Spaces<dim>> richer = enriched(*flow->spaces, elements, 1);
   require_data(*richer, control.time());
   const ErrorEstimate estimate = estimate_flow_error(state(), *richer);
   largest_norm = std::max(largest_norm, estimate.norm);
-  error_in_space = estimate.relative_error * (estimate.norm / largest_norm);
+  // A fluid at rest has no norm.
+  error_in_space =
+      estimate.relative_error * (estimate.norm > 0 ? estimate.norm / largest_norm : 1) +
+      result.regularization.error + flow_case.geometry_error;
   return estimate.indicators;
 }
 
 template <int dim>
-void UnsteadySimulation<dim>::adapt(const Vector<float> &indicators, const bool has_estimate)
+void UnsteadySimulation<dim>::adapt(const Vector<double> &indicators, const bool has_estimate)
 {
   const AdaptivitySettings &settings = flow_case.adaptivity;
   MPI_Comm communicator = flow->spaces->communicator();
@@ -349,9 +465,9 @@ void UnsteadySimulation<dim>::add_measures(Json &summary) const
 }
 
 template <int dim>
-Json UnsteadySimulation<dim>::summary() const
+Json UnsteadySimulation<dim>::measures() const
 {
-  Json summary = Simulation<dim>::summary();
+  Json summary = Simulation<dim>::measures();
   add_measures(summary);
   const StepControl::State &steps = control.state;
   summary["time_stepping"] = {{"steps", steps.steps},

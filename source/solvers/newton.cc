@@ -39,12 +39,8 @@ std::string describe(const NewtonResult::Status status)
 
 double Newton::target(const FlowVector &solution, const NewtonControl &control) const
 {
-  // The flow may be small against its loads, as when pressure takes up most of a body force.
   constexpr double roughly = 1e-5;
-  const double rough_target =
-      control.rough ? std::min(system.target(solution, roughly), roughly * system.size(solution))
-                    : 0;
-  return std::max(system.target(solution, control.tolerance), rough_target);
+  return system.target(solution, std::max(control.tolerance, control.rough ? roughly : 0));
 }
 
 NewtonResult Newton::solve(FlowVector &solution, const NewtonControl &control)
@@ -88,14 +84,22 @@ NewtonResult Newton::iterate_from(FlowVector &solution, const NewtonControl &con
   double last_update = std::numeric_limits<double>::infinity();
   constexpr double loosest_forcing = 1e-2;
   double forcing = 1e-3;
+  const auto converged_after = [&](const unsigned int count)
+  {
+    kept_residual.reinit(iterate.residual, true);
+    kept_residual.swap(iterate.residual);
+    return NewtonResult{NewtonResult::converged, count};
+  };
+  const double noise = system.noise_limit(control.tolerance);
+  bool has_stalled = false;
 
   for (unsigned int step = 0;; ++step)
   {
     const double goal = target(solution, control);
     if (!std::isfinite(iterate.norm))
       return {NewtonResult::no_descent, step};
-    if (iterate.norm <= std::max(goal, enough))
-      return {NewtonResult::converged, step};
+    if (iterate.norm <= std::max({goal, enough, has_stalled ? noise : 0}))
+      return converged_after(step);
     if (step == control.max_steps)
       return {NewtonResult::too_many_steps, step};
 
@@ -103,8 +107,11 @@ NewtonResult Newton::iterate_from(FlowVector &solution, const NewtonControl &con
     const double old_norm = iterate.norm;
     const double reduction = std::max(forcing, 0.3 * goal / old_norm);
     const double defect = newton_direction(system, iterate, reduction, direction);
+    const auto failure = [&](const NewtonResult::Status status) {
+      return old_norm <= noise ? converged_after(step + 1) : NewtonResult{status, step + 1};
+    };
     if (!(defect < 0.5))
-      return {NewtonResult::linear_solver_failed, step + 1};
+      return failure(NewtonResult::linear_solver_failed);
 
     // Uphill lie the unstable states.
     if (must_descend && direction * iterate.residual > 0 && system.has_negative_curvature())
@@ -126,7 +133,8 @@ NewtonResult Newton::iterate_from(FlowVector &solution, const NewtonControl &con
     else
       fraction = line_search(system, iterate, direction);
     if (fraction == 0)
-      return {NewtonResult::no_descent, step + 1};
+      return failure(NewtonResult::no_descent);
+    has_stalled = iterate.norm > 0.5 * old_norm;
     solution = iterate.solution;
     log.record(formatted("      Newton %2u: residual %.2e, target %.2e, step length %.3g, "
                          "linear defect %.1e",
@@ -138,6 +146,8 @@ NewtonResult Newton::iterate_from(FlowVector &solution, const NewtonControl &con
       return {NewtonResult::too_far, step + 1};
 
     control.after_step();
+    if (control.is_finished(iterate.norm))
+      return converged_after(step + 1);
 
     // Eisenstat and Walker: solve about as well as the linear model predicted the last step.
     forcing = std::min(loosest_forcing, 0.3 * std::abs(iterate.norm / old_norm - defect));

@@ -90,6 +90,35 @@ WallCosines wall_cosines(const PhaseStep<dim> &step, const FieldVector &velocity
   return cosines;
 }
 
+template <int dim>
+LineResolution line_resolution(const PhaseStep<dim> &step, const FieldVector &velocity,
+                               const double radius)
+{
+  const Capillarity &capillarity = step.settings.capillarity;
+  const double viscosity = std::max(step.points[0].viscosity, step.points[1].viscosity);
+  const double time = step.points[0].time;
+  LineResolution line;
+  PointBasis<dim> basis(step.cut.mesh.model.degree);
+  for (const CutCell<dim> &cut : step.cut.cells)
+    for (const CutFace<dim> &face : cut.faces)
+      for (unsigned int q = 0; face.condition->is_wall() && q < face.line.size(); ++q)
+      {
+        const CutPoint<dim> &point = face.line[q];
+        const Tensor<1, dim> direction = point.line_direction();
+        basis.move_to(point.unit_point);
+        const Tensor<1, dim> relative = basis.value(cut.cell->velocities(velocity)) -
+                                        face.condition->velocity(point.position, time);
+        line.add(capillarity, capillarity.line_point(in_space(point.position), time), point.weight,
+                 relative * direction, viscosity, cut.cell->width,
+                 slip_length_at(*face.condition->law(), point.position, point.wall_normal,
+                                direction, capillarity.surface_tension, viscosity, radius, time)
+                     .value_or(0));
+      }
+  return line;
+}
+
+template LineResolution line_resolution(const PhaseStep<2> &, const FieldVector &, double);
+template LineResolution line_resolution(const PhaseStep<3> &, const FieldVector &, double);
 template class LineForce<2>;
 template class LineForce<3>;
 template WallCosines wall_cosines(const PhaseStep<2> &, const FieldVector &);

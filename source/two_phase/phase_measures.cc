@@ -136,8 +136,7 @@ private:
       if (face.condition->is_wall())
         add_cut_wall(face, velocities);
       else if (face.condition->law() != nullptr && !face.line.empty())
-        mirrors[mesh.spaces.boundary_index(cut.cell->iterator->face(face.number)->boundary_id())] =
-            1;
+        mirrors[mesh.boundary_index(*cut.cell, face.number)] = 1;
   }
 
   const PhaseMesh<dim> &mesh;

@@ -10,7 +10,8 @@ namespace slipflow::internal
 template <int dim>
 PhaseSystem<dim>::PhaseSystem(const PhaseMesh<dim> &mesh, const LinearMethod method,
                               Timings &timings, Log &log)
-    : mesh(mesh), timings(timings), unknowns(mesh), jacobian(mesh, unknowns, method, system),
+    : mesh(mesh), timings(timings), meter(mesh), unknowns(mesh),
+      jacobian(mesh, unknowns, method, system),
       linear_solver(system, method, jacobian.make_preconditioner()), newton(*this, log)
 {
   linear_solver.iteration_limit = 500;
@@ -81,6 +82,11 @@ double PhaseSystem<dim>::evaluate(FlowVector &residual, const FlowVector &soluti
   FlowVector scaled = residual;
   divide(scaled, system.scales);
   last_norm = scaled.l2_norm();
+  const FieldVector &continuity = residual.block(pressure_block);
+  last_mass_defects = 0;
+  for (unsigned int i = 0; i < continuity.locally_owned_size(); ++i)
+    last_mass_defects[i % 2] += continuity.local_element(i);
+  last_mass_defects = Utilities::MPI::sum(last_mass_defects, mesh.communicator());
   return last_norm;
 }
 
@@ -95,7 +101,27 @@ double PhaseSystem<dim>::size(const FlowVector &solution) const
 template <int dim>
 double PhaseSystem<dim>::target(const FlowVector &solution, const double tolerance) const
 {
-  return tolerance * std::max(load, size(solution));
+  // Not size(), since the Jacobian's diagonal holds the stiffness of surface tension.
+  const FlowAmount flow = meter.measure(*step, solution.block(velocity_block));
+  double wanted = tolerance * flow.norm;
+  // A smooth defect of mass hardly shows in the norm, so its sums have limits of their own.
+  const auto limit = [&](const double defect, const double allowed)
+  {
+    if (defect > allowed)
+      wanted = std::min(wanted, last_norm * allowed / defect);
+  };
+  for (const unsigned int fluid : {0, 1})
+    limit(std::abs(last_mass_defects[fluid]), tolerance * flow.circulating_flux);
+  if (!mesh.model.is_closed())
+    limit(std::abs(last_mass_defects[0] + last_mass_defects[1]),
+          0.02 * tolerance * std::max(flow.passing_flux, 1e-3 * flow.circulating_flux));
+  return std::max(wanted, 1e-13 * balanced_load);
+}
+
+template <int dim>
+double PhaseSystem<dim>::noise_limit(const double tolerance) const
+{
+  return std::min(tolerance, 1e-10) * balanced_load;
 }
 
 template <int dim>
@@ -231,7 +257,9 @@ std::string PhaseSystem<dim>::solve_step(const PhaseStep<dim> &new_step, const d
   norm_to_keep = std::numeric_limits<double>::infinity();
   FlowVector scaled = *first_residual;
   divide(scaled, system.scales);
-  load = std::max(scaled.l2_norm(), capillary_load());
+  FieldVector pressure = solution.block(pressure_block);
+  pressure.scale(system.scales.block(pressure_block));
+  balanced_load = std::max({scaled.l2_norm(), pressure.l2_norm(), capillary_load()});
 
   NewtonControl control;
   control.tolerance = tolerance;

@@ -189,7 +189,7 @@ OperatingPoint solve_on(const FlowCase<dim> &flow_case, const Spaces<dim> &space
 {
   Log log(MPI_COMM_WORLD, nullptr);
   const SolveResult result =
-      solve_steady(flow_case, {method, false, method, 0}, spaces, solution, log);
+      solve_steady(flow_case, {method, Changeover::never, method, 0}, spaces, solution, log);
   EXPECT_EQ(result.failure, "");
   return result.operating_point;
 }

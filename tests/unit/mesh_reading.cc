@@ -19,7 +19,11 @@ Geometry<dim> geometry_of(const Keys &keys, const std::vector<std::string> &want
 {
   Section root = section_of(keys);
   Geometry<dim> geometry;
-  geometry.read(root.subsection("Geometry"), wanted, MPI_COMM_WORLD);
+  std::vector<BoundaryRequest> requests;
+  requests.reserve(wanted.size());
+  for (const std::string &name : wanted)
+    requests.push_back({name});
+  geometry.read(root.subsection("Geometry"), requests, MPI_COMM_WORLD);
   return geometry;
 }
 

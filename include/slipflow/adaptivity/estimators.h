@@ -13,7 +13,7 @@ struct ErrorEstimate
 {
   /// Each cell's share of the error, by active cell index; 0 for other ranks' cells. They are not
   /// negative, and are squares of norms unless there is a goal.
-  Vector<float> indicators;
+  Vector<double> indicators;
   /// Of the goal, or else of the flow in the energy norm.
   double relative_error = 0;
   /// Without a goal, the flow's own norm.
@@ -22,6 +22,9 @@ struct ErrorEstimate
   double goal_value = 0;
   /// The estimate of the exact value less that.
   double goal_correction = 0;
+  /// With a goal, the relative change of it if the regularization went on to 0. `relative_error`
+  /// does not include that.
+  double regularization_error = 0;
 };
 
 /// With all degrees raised by `enrichment`. Collective.

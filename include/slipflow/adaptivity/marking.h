@@ -18,7 +18,7 @@ struct MarkingLimits
 /// Decide what becomes of this rank's cells. The few that hold most of the error are refined, and
 /// those are coarsened whose error would still be negligible then. Collective.
 template <int dim>
-CellChanges mark_cells(const FlowState<dim> &state, const Vector<float> &indicators,
+CellChanges mark_cells(const FlowState<dim> &state, const Vector<double> &indicators,
                        const AdaptivitySettings &settings, const MarkingLimits &limits);
 
 /// As changed_flow(). In the plane, it splits the cells between stick and slip a second time.

@@ -80,6 +80,9 @@ public:
   /// Declare a subsection. It is empty if the file has none of that name.
   Section &subsection(const std::string &subsection_name);
 
+  /// The value of a key in a subsection, as it was typed and before it is declared; else empty.
+  std::string typed_value(const std::string &subsection_name, const std::string &key) const;
+
   /// Whether the file has anything in this section.
   bool is_empty() const { return entries.empty() && children.empty(); }
 

@@ -31,6 +31,13 @@ Tensor<1, dim> extra_traction(const BoundaryPoint<dim> &point);
 template <int dim>
 Tensor<1, dim> discrete_traction(const BoundaryPoint<dim> &point);
 
+/// The size of the tangential traction on a boundary that is not periodic.
+template <int dim>
+double wall_shear_stress(const BoundaryPoint<dim> &point)
+{
+  return (tangential_projector(point.normal) * extra_traction(point)).norm();
+}
+
 /// By the cell's unknowns, with one row per boundary point and component. The flow must have its
 /// shapes.
 template <int dim>

@@ -33,6 +33,9 @@ struct FlowState
   /// They need a stored Jacobian.
   const ExtraTerms *extra_terms = nullptr;
   SecondFluid second_fluid = {};
+  /// Whether a yield stress holds all of the fluid. The solution is then the regularization's
+  /// creep, which gives the stress, and the velocity reads as zero.
+  bool is_at_rest = false;
 };
 
 /// Velocity, pressure and the recovered stress on one cell at a time. With a second fluid, each
@@ -79,6 +82,11 @@ public:
   bool is_stabilized() const { return model.is_stabilized && operating_point.density > 0; }
   /// Whether both fluids have nodes in the cell.
   bool is_mixed() const { return has_fluid[0] && has_fluid[1]; }
+  /// 1 if a point of the cell lies in the second fluid, else 0.
+  unsigned int fluid_at(const FlowPoint<dim> &point) const
+  {
+    return (is_mixed() ? point.level_set >= 0 : has_fluid[1]) ? 1 : 0;
+  }
   unsigned int degree() const { return bases().gauss.weights.size() - 1; }
   unsigned int points_per_face() const { return interior.size() / (degree() + 1); }
   unsigned int n_velocity_unknowns() const { return dim * interior.size(); }
@@ -108,6 +116,7 @@ private:
   void evaluate_face(unsigned int face, BoundaryPoint<dim> *points);
   void apply_condition(BoundaryPoint<dim> &point) const;
   void recover_stress();
+  void hide_creep();
   void combine_fluids();
   std::vector<FlowPoint<dim>> combined_at(const Grid<dim> &points) const;
   /// Put `second` in place of `first` at the points of a grid that lie in the second fluid.
@@ -117,6 +126,9 @@ private:
   const Spaces<dim> &spaces;
   const Past *past;
   ViscousLaw fluid;
+  bool is_at_rest;
+  /// As OperatingPoint::outflow_pressures, but never empty.
+  std::vector<double> outflow_pressures;
   FlowVector ghosted;
   const GaussBases *cell_bases = nullptr;
   mutable CellFields<dim> fields;

@@ -55,6 +55,12 @@ struct FlowPoint
 
   double pressure() const { return excess_pressure + hydrostatic_pressure; }
 
+  /// sqrt(τ:τ / 2)
+  double shear_stress() const
+  {
+    return std::hypot(extra_stress.norm(), extra_hoop_stress) / numbers::SQRT2;
+  }
+
   /// T = τ − pI
   SymmetricTensor<2, dim> cauchy_stress() const
   {
@@ -83,6 +89,8 @@ struct BoundaryPoint : FlowPoint<dim>
   double density = 0;
   /// v_w
   Tensor<1, dim> given_velocity;
+  /// On an outflow, the pressure less its hydrostatic part.
+  double outflow_pressure = 0;
   /// Π, the projector on the components that the boundary holds.
   Tensor<2, dim> held;
   /// Whether the stabilization acts on the normal velocity here.
@@ -102,6 +110,8 @@ struct BoundaryPoint : FlowPoint<dim>
   Tensor<2, dim> slip_derivative;
   /// b = Π (v − v_w) − s
   Tensor<1, dim> residual;
+  /// As FlowState::is_at_rest.
+  bool is_at_rest = false;
 
   /// Take from the condition all that does not depend on the flow. The point must have its position
   /// and its normal.
@@ -111,6 +121,8 @@ struct BoundaryPoint : FlowPoint<dim>
   /// A stress that equals the threshold to round-off counts as sticking.
   bool is_slipping() const
   {
+    if (is_at_rest)
+      return false;
     // A law with a memory may slip at any stress.
     if (wall_point.memory.last_values != nullptr && threshold > 0 && wall_point.smoothing == 0)
       return slip.norm() > 0;
@@ -121,6 +133,15 @@ struct BoundaryPoint : FlowPoint<dim>
   bool has_direct_traction() const { return is_stabilized || condition->is_outflow(); }
 
   /// The normal velocity of the discrete mass balance.
-  double normal_velocity() const { return (this->velocity - residual) * normal; }
+  double normal_velocity() const { return is_at_rest ? 0 : (this->velocity - residual) * normal; }
+
+  /// On an open boundary, the given traction less that of the hydrostatic pressure.
+  Tensor<1, dim> open_load() const
+  {
+    if (condition->is_outflow())
+      return -outflow_pressure * normal;
+    return condition->traction(this->position, normal, wall_point.time) +
+           this->hydrostatic_pressure * normal;
+  }
 };
 } // namespace slipflow::internal

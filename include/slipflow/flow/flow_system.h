@@ -16,8 +16,13 @@ public:
              bool has_mass = false);
 
   double evaluate(FlowVector &residual, const FlowVector &solution) override;
-  /// Tolerances are relative to the residual of the fluid at rest.
+  /// Tolerances are relative to the residual of the fluid at rest, or to the flow if that is
+  /// smaller, as it is where the pressure balances most of a load.
   double target(const FlowVector &solution, double tolerance) const override;
+  double noise_limit(const double tolerance) const override
+  {
+    return std::min(tolerance, 1e-9) * load_norm;
+  }
   bool linearize(const FlowVector &solution) override;
   bool has_negative_curvature() const override;
   void convexify(const bool on) override { linearization.is_convex = on; }
@@ -46,13 +51,13 @@ public:
   LinearMethod linear_method() const { return linear_solver.get_method(); }
   unsigned int linear_iterations() const { return linear_solver.total_iterations(); }
 
-  /// From now on, take the direct solver once GMRES is the slower one.
-  void allow_turning_direct();
+  /// From now on, let the direct solver take over.
+  void allow_changeover(Changeover changeover);
 
   /// Make the fluid a Newtonian one of this viscosity, and measure residuals by it.
   void set_viscosity(double viscosity);
 
-  /// Go to an operating point that was reached on another mesh.
+  /// Go to an operating point that may have another viscosity.
   void move_to(const OperatingPoint &point);
 
   /// Go to an operating point at another time. `new_past` may be null, and must stay until the next
@@ -104,5 +109,7 @@ private:
   /// The residual at rest, before its projection, and the norm of that.
   FlowVector loads;
   double load_norm = 0;
+  /// In a time step, the size below which a flow counts as having died away.
+  double least_size = 0;
 };
 } // namespace slipflow::internal

@@ -57,9 +57,16 @@ struct FlowModel
   bool is_closed() const;
 
   bool is_newtonian() const;
+  /// This fluid for 0, and the surrounding one for 1.
+  const FlowModel &fluid(const unsigned int index) const
+  {
+    return index == 0 ? *this : *surrounding;
+  }
   bool has_density() const { return density > 0 || (surrounding && surrounding->density > 0); }
 
   bool has_free_surface() const;
+  /// Whether the weight of a fluid makes the pressure vary on an outflow.
+  bool has_weight_on_outflow() const;
 
   std::vector<std::string> boundary_names() const;
 
@@ -112,15 +119,22 @@ struct OperatingPoint
   double mass = 0;
   /// Whether ε smooths the rheology alone.
   bool walls_sharp = false;
+  /// By boundary, the pressure unknown's value on an outflow. If this is empty, the whole pressure
+  /// has the mean zero there.
+  std::vector<double> outflow_pressures = {};
 
   bool has_inertia() const { return density > 0 || mass > 0; }
 
+  /// δ, the shear rate that the rheology sees at rest. Without regularization, it is one that
+  /// round-off in the strain hides.
+  double resting_rate() const { return std::max(std::sqrt(regularization), 1e-15) * rate_scale; }
+
   ViscousLaw viscous_law(const Rheology &rheology) const
   {
-    // Without regularization, the least rate is one that round-off in the strain hides.
-    return rate_scale == 0
-               ? ViscousLaw(viscosity)
-               : ViscousLaw(rheology, std::max(std::sqrt(regularization), 1e-15) * rate_scale);
+    return rate_scale == 0 ? ViscousLaw(viscosity) : ViscousLaw(rheology, resting_rate());
   }
 };
+
+/// One for each fluid. In the flow of one fluid, the second keeps its defaults.
+using FluidPoints = std::array<OperatingPoint, 2>;
 } // namespace slipflow::internal

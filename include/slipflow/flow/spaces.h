@@ -93,6 +93,9 @@ public:
   /// In the order of MappingQ.
   const std::vector<Point<dim>> &mapping_points(const CellIterator<dim> &cell) const;
 
+  /// The centres of area, by boundary index; with `revolves`, weighted with the radius. Collective.
+  const std::vector<Point<dim>> &boundary_centroids(bool revolves) const;
+
   /// Whether the polynomial mapping turns a part of some cell inside out. Collective.
   bool has_folded_cells() const;
 
@@ -122,5 +125,7 @@ private:
   std::vector<Indices> cell_indices;
   FlowVector vector_layout;
   std::optional<FlowVector> moved;
+  /// Empty until they are asked for.
+  mutable std::vector<Point<dim>> centroids;
 };
 } // namespace slipflow::internal

@@ -17,6 +17,8 @@ struct SurfacePoint
   Point<dim> position;
   Tensor<1, dim> normal;
   double area;
+  /// The active index of its cell.
+  unsigned int cell;
 
   WallPoint wall_point() const { return wall_point_at(position, normal, nullptr, 1); }
 };
@@ -38,7 +40,7 @@ void for_each_surface_point(const Spaces<dim> &spaces, const hp::MappingCollecti
         for (const unsigned int q : values.quadrature_point_indices())
           visit(SurfacePoint<dim>{spaces.boundary_index(cell->face(face)->boundary_id()),
                                   values.quadrature_point(q), values.normal_vector(q),
-                                  values.JxW(q)});
+                                  values.JxW(q), cell->active_cell_index()});
       }
 }
 } // namespace slipflow::internal

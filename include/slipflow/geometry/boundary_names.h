@@ -1,5 +1,6 @@
 #pragma once
 
+#include <slipflow/geometry/boundary_request.h>
 #include <slipflow/geometry/element_mesh.h>
 
 namespace slipflow::internal
@@ -8,5 +9,5 @@ namespace slipflow::internal
 /// the `wanted` names; two of those are an InputError.
 template <int dim>
 void name_boundaries(ElementMesh<dim> &mesh, const std::vector<MeshFile::Group> &groups,
-                     const std::vector<std::string> &wanted);
+                     const std::vector<BoundaryRequest> &wanted);
 } // namespace slipflow::internal

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <slipflow/geometry/mesh_quality.h>
 #include <slipflow/geometry/periodicity.h>
 #include <slipflow/geometry/shape.h>
 
@@ -27,6 +28,8 @@ public:
 
   /// What the user should know of it.
   virtual std::vector<std::string> notes() const { return {}; }
+
+  virtual MeshQuality quality() const { return {}; }
 };
 
 template <int dim>

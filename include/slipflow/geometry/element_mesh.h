@@ -1,6 +1,8 @@
 #pragma once
 
+#include <slipflow/geometry/cad_correction.h>
 #include <slipflow/geometry/mesh_file.h>
+#include <slipflow/geometry/mesh_quality.h>
 
 namespace slipflow::internal
 {
@@ -14,11 +16,13 @@ struct ElementMesh
     std::vector<unsigned int> nodes;
     /// Its index in `boundary_names`.
     unsigned int boundary = 0;
+    /// The index of its cell.
+    unsigned int cell = 0;
 
     template <typename Archive>
     void serialize(Archive &archive, unsigned int /*version*/)
     {
-      archive &nodes &boundary;
+      archive &nodes &boundary &cell;
     }
   };
 
@@ -35,7 +39,11 @@ struct ElementMesh
 
   bool is_curved(const Element &cell) const;
 
-  /// Whether all cells are quadrilaterals or hexahedra.
+  /// The numbers that the file has for some nodes, sorted.
+  std::vector<unsigned int> in_file(std::vector<unsigned int> own) const;
+
+  /// Whether all cells are quadrilaterals or hexahedra, and their corners tell all walls' sides
+  /// apart.
   bool needs_no_split() const;
 
   /// "cell 12 at (0.5, 1)"
@@ -44,7 +52,7 @@ struct ElementMesh
   template <typename Archive>
   void serialize(Archive &archive, unsigned int /*version*/)
   {
-    archive &nodes &cells &faces &boundary_names &bends &notes;
+    archive &nodes &cells &faces &boundary_names &bends &wall_sides &corrections &notes &quality;
   }
 
   std::vector<Point<dim>> nodes;
@@ -53,8 +61,16 @@ struct ElementMesh
   std::vector<Face> faces;
   std::vector<std::string> boundary_names;
   std::map<Link, Bend> bends;
+  /// The file's number of each node that is a copy for one side of an interior wall.
+  std::map<unsigned int, unsigned int> originals;
+  /// An edge or a face of an interior wall may have all its corners on the wall's free rim, where
+  /// they have no copies. This numbers its sides, by the cell and the sorted corners.
+  std::map<std::pair<unsigned int, std::vector<unsigned int>>, unsigned int> wall_sides;
+  /// By the index of a piece of a split cell.
+  std::map<unsigned int, std::vector<CadCorrection<dim>>> corrections;
   /// What the user should know of how the file was taken.
   std::vector<std::string> notes;
+  MeshQuality quality;
 };
 
 /// That of the boundary faces which are in no group.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <slipflow/geometry/boundary_request.h>
 #include <slipflow/geometry/coarse_mesh.h>
 
 #include <filesystem>
@@ -15,14 +16,14 @@ public:
   /// The first rank reads the file. `wanted` are the boundaries that have conditions. Collective.
   template <int dim>
   std::shared_ptr<const CoarseMesh<dim>> load(const std::filesystem::path &file,
-                                              const std::vector<std::string> &wanted,
+                                              const std::vector<BoundaryRequest> &wanted,
                                               MPI_Comm communicator) const;
 
 private:
   /// Packed, with all that is done to it before it is split.
   template <int dim>
   std::string prepared_mesh(const std::filesystem::path &file,
-                            const std::vector<std::string> &wanted) const;
+                            const std::vector<BoundaryRequest> &wanted) const;
 
   double scale = 1;
   double feature_angle = 40;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <slipflow/base/section.h>
+#include <slipflow/geometry/boundary_request.h>
 #include <slipflow/geometry/coarse_mesh.h>
 
 namespace slipflow::internal
@@ -11,7 +12,7 @@ class Geometry
 {
 public:
   /// `wanted` are the boundaries that have conditions. Collective.
-  void read(Section &section, const std::vector<std::string> &wanted, MPI_Comm communicator);
+  void read(Section &section, const std::vector<BoundaryRequest> &wanted, MPI_Comm communicator);
 
   /// In place of read(). `size_path` is that of the key which gives the cells.
   void set(std::shared_ptr<const Shape<dim>> shape, unsigned int cells_across,

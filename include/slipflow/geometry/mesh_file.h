@@ -23,6 +23,15 @@ struct Element
   }
 };
 
+/// A curve or a surface of the model that Gmsh holds after it has run a script.
+struct CadEntity
+{
+  int dimension;
+  int tag;
+  /// Whether it is a straight line or a plane.
+  bool is_flat;
+};
+
 /// What a mesh file holds, in any format, unchecked.
 struct MeshFile
 {
@@ -42,8 +51,12 @@ struct MeshFile
   std::vector<Group> groups;
   /// The second-order nodes, by the corners between which they lie.
   std::map<Link, unsigned int> middle_nodes;
-  /// Whether those are known to lie on the true boundary.
-  bool is_from_cad = false;
+  /// The edges and faces that lie on a script's curves and surfaces, by their sorted corners.
+  std::map<std::vector<unsigned int>, CadEntity> cad_entities;
+  /// Whether some of a script's boundary is a mesh that it has merged, with no second-order nodes.
+  bool has_merged_facets = false;
+  /// The factor on all lengths with which Gmsh would save a script's mesh.
+  double scale = 1;
   std::vector<std::string> notes;
 };
 

@@ -4,17 +4,17 @@
 
 #include <deal.II/grid/tria.h>
 
-#include <optional>
-
 namespace slipflow::internal
 {
 using BoundaryPair = std::pair<types::boundary_id, types::boundary_id>;
 
-/// The shift that takes the coarse faces of the first boundary onto those of the second, if any
-/// does.
+/// How far a vertex may be from its periodic image, over the shortest edge of its face.
+constexpr double periodic_tolerance = 1e-4;
+
+/// The shift that takes the coarse faces of the first boundary onto those of the second. If none
+/// does, it throws an InputError with the mismatch.
 template <int dim>
-std::optional<Tensor<1, dim>> period_between(const Triangulation<dim> &triangulation,
-                                             const BoundaryPair &ids);
+Tensor<1, dim> period_between(const Triangulation<dim> &triangulation, const BoundaryPair &ids);
 
 /// Make the cells on each pair neighbours. All must have a period, and the mesh no refinement yet.
 template <int dim>

@@ -70,4 +70,8 @@ private:
   const Rheology *rheology = nullptr;
   double resting_rate = 0;
 };
+
+/// The rheology's stress and slope at a shear rate. They are not numbers if it has no answer; the
+/// solver then reports that, with the place.
+Shear shear_or_nan(const Rheology &rheology, double rate);
 } // namespace slipflow::internal

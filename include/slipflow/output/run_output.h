@@ -26,7 +26,7 @@ public:
 
   /// Add the fields and the walls to their series, unless those already reach `time`.
   template <int dim>
-  void add_fields(const FlowState<dim> &state, const Vector<float> &indicators, double time);
+  void add_fields(const FlowState<dim> &state, const Vector<double> &indicators, double time);
 
   /// Write summary.json, and a row for it if there is none at all.
   void finish(const Json &summary);

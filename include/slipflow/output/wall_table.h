@@ -10,6 +10,8 @@ namespace slipflow::internal
 struct WallEdge
 {
   unsigned int boundary_id = 0;
+  /// Seen from the first end. It tells the two sides of an interior wall apart.
+  bool has_fluid_on_left = true;
   /// Neighbours have equal ends, bit for bit.
   std::array<std::array<double, 2>, 2> ends{};
   double length = 0;
@@ -20,7 +22,7 @@ struct WallEdge
   template <typename Archive>
   void serialize(Archive &archive, const unsigned int /*version*/)
   {
-    archive &boundary_id &ends &length &fractions &rows;
+    archive &boundary_id &has_fluid_on_left &ends &length &fractions &rows;
   }
 };
 

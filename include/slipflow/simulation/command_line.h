@@ -30,6 +30,7 @@ struct CommandLine
   bool resume = false;
   bool overwrite = false;
   bool validate = false;
+  bool strict = false;
   bool check_law = false;
   bool print_parameters = false;
   bool print_reference = false;

@@ -16,7 +16,6 @@ public:
   DropletSimulation(const FlowCase<dim> &flow_case, MPI_Comm communicator, Log &log);
 
   void describe() const override;
-  Json summary() const override;
 
 private:
   using Base = UnsteadySimulation<dim>;
@@ -28,7 +27,9 @@ private:
   using Base::solver;
 
   OperatingPoint find_scales() override;
-  typename Base::Attempt attempt_step(const OperatingPoint &point, Past &next_past) override;
+  typename Base::Attempt attempt_step(FluidPoints &points, Past &next_past,
+                                      const FlowVector *guess) override;
+  Json measures() const override;
   void finish_step(bool is_accepted) override;
   bool is_finished(const Json &summary) override;
   void add_changes(CellChanges &changes) const override;
@@ -46,7 +47,13 @@ private:
   FlowVector mesh_velocity(const FlowVector &positions, const std::vector<double> &times,
                            unsigned int first) const;
 
+  /// Call `visit` with the index, the node and the speed relative to the wall, for the nodes of the
+  /// contact line at the end of the last step.
+  template <typename Visitor>
+  void for_each_line_speed(const Visitor &visit) const;
   LineStates last_line_states() const;
+  /// Add the last step to the check of the slip length.
+  void check_line_resolution();
   /// On the way, bad data are a ConvergenceError.
   CapillaryForces<dim> capillary_forces(const Past &next_past, const OperatingPoint &point,
                                         const LineStates &states) const;
@@ -66,8 +73,12 @@ private:
   /// Those of the present attempt.
   std::optional<FlowVector> next_positions;
   double next_volume = 0;
+  double next_correction = 0;
   /// What the droplet should have at the last two levels.
   std::vector<double> volumes;
+  /// The sum of the volumes that the offsets have added.
+  double added_volume = 0;
+  double initial_volume;
   SteadyWatch watch;
 };
 } // namespace slipflow::internal

@@ -31,6 +31,8 @@ struct SolverSettings
   double tolerance = 1e-11;
   double initial_regularization = 1e-3;
   double final_regularization = 0;
+  /// The relative change of the flow that the regularization may cause, unless it is given.
+  double regularization_aim = 1e-5;
 };
 
 /// Read the key Dimension, which decides what FlowCase reads the rest.
@@ -70,6 +72,10 @@ struct FlowCase
   std::vector<Point<dim>> probes;
   std::vector<std::unique_ptr<Postprocessor<dim>>> postprocessors;
   std::filesystem::path output_directory;
+  /// Doubts about the input, each with its remedy.
+  std::vector<std::string> warnings;
+  /// The relative error that no refinement removes, since a mesh file only approximates its walls.
+  double geometry_error = 0;
 
 private:
   /// All first: a misspelt subsection explains why the right one lacks its keys.
@@ -79,6 +85,7 @@ private:
   void check_droplet() const;
   void check_two_phase() const;
   void find_periods();
+  void choose_regularization_aim();
   void check_time_stepping();
 };
 } // namespace slipflow::internal

@@ -30,6 +30,11 @@ OperatingPoint scales_for_stress(const FlowModel<dim> &model, const double press
   return point;
 }
 
-/// Whether the stress stays well above zero as the shear rate falls from `typical_rate`.
-bool has_yield_stress(const Rheology &rheology, double typical_rate);
+/// The viscosity for the penalty and the norms, in a flow with this shear rate: that beyond any
+/// yield stress, but at least a thousandth of the apparent one.
+double reference_viscosity(const Rheology &rheology, double rate);
+
+/// Whether the stress falls too slowly with the shear rate for the exact rheology to be solved, as
+/// with a yield stress or a power index below about 0.43.
+bool needs_regularization(const Rheology &rheology, double typical_rate);
 } // namespace slipflow::internal

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <slipflow/output/summary.h>
+#include <slipflow/simulation/self_checks.h>
 #include <slipflow/simulation/steady_solver.h>
 #include <slipflow/solvers/step_control.h>
 
@@ -17,6 +18,29 @@ void for_each_stored(OperatingPoint &point, const Visitor &visit)
   visit("rate_scale", point.rate_scale);
   visit("time", point.time);
   visit("mass", point.mass);
+  visit("walls_sharp", point.walls_sharp);
+}
+
+template <typename Visitor>
+void for_each_stored(RegularizationControl::State &state, const Visitor &visit)
+{
+  visit("largest_power", state.largest_power);
+  visit("at_rest", state.is_at_rest);
+  visit("attainable_error", state.attainable_error);
+}
+
+template <typename Visitor>
+void for_each_stored(SelfChecks &checks, const Visitor &visit)
+{
+  visit("mass_imbalance", checks.mass_imbalance);
+  visit("force_imbalance", checks.force_imbalance);
+  visit("regularization_error", checks.regularization_error);
+  visit("cell_reynolds_number", checks.cell_reynolds_number);
+  visit("yield_surface_error", checks.yield_surface_error);
+  visit("line_travel", checks.line_travel);
+  visit("line_weighted_share", checks.line_weighted_share);
+  visit("tilted_boundary", checks.tilted_boundary);
+  visit("yielding_wall", checks.yielding_wall);
 }
 
 template <typename Visitor>

@@ -8,10 +8,10 @@ namespace slipflow::internal
 struct ResourcePlan
 {
   LinearMethod linear_method;
-  /// Whether the direct solver is to take over if the iterative one is slow.
-  bool may_turn_direct;
+  Changeover changeover;
   /// For the dual problem of a goal, which is larger.
   LinearMethod dual_method;
+
   /// Over all ranks.
   double bytes;
 };

@@ -2,6 +2,7 @@
 
 #include <slipflow/adaptivity/mesh_change.h>
 #include <slipflow/output/packed_flow.h>
+#include <slipflow/simulation/self_checks.h>
 #include <slipflow/simulation/steady_solver.h>
 
 #include <chrono>
@@ -15,7 +16,7 @@ struct Observer
   /// The summary of a cycle or a time step.
   std::function<void(const Json &)> add_row = [](const Json & /*summary*/) {};
   /// A flow for the output, with its error indicators if it has any, and its time.
-  std::function<void(const FlowState<dim> &, const Vector<float> &, double)> add_fields =
+  std::function<void(const FlowState<dim> &, const Vector<double> &, double)> add_fields =
       [](const auto &.../*ignored*/) {};
   /// A flow and the progress, from which resume() could go on; and whether the run ends with them.
   std::function<void(const MeshedFlow<dim> &, const Json &, bool)> offer =
@@ -47,15 +48,25 @@ public:
   /// The last state that converged; before solve(), the fluid at rest.
   FlowState<dim> state() const
   {
-    return state_of(flow->solution, result.operating_point, past ? &*past : nullptr,
-                    flow->phases.empty() ? nullptr : flow->phases.data());
+    FlowState<dim> last = state_of(flow->solution, fluid_points(), past ? &*past : nullptr,
+                                   flow->phases.empty() ? nullptr : flow->phases.data());
+    last.is_at_rest = result.regularization.is_at_rest && flow->phases.empty();
+    return last;
   }
   /// The content of summary.json.
-  virtual Json summary() const;
+  Json summary() const;
 
 protected:
+  /// The summary without its checks and warnings.
+  virtual Json measures() const;
+
+  /// Check the last state, at the cost of a pass over its cells.
+  void survey_flow();
+
+  FluidPoints fluid_points() const { return {result.operating_point, surrounding_point}; }
+
   /// `second_fluid` is as SecondFluid::fields.
-  FlowState<dim> state_of(const FlowVector &solution, const OperatingPoint &point,
+  FlowState<dim> state_of(const FlowVector &solution, const FluidPoints &points,
                           const Past *own_past, const FlowVector *second_fluid) const;
   /// What resume() needs in any case.
   Json common_progress(const OperatingPoint &point, const SolverWork &total) const;
@@ -83,6 +94,7 @@ protected:
   SolveResult result{"not solved yet"};
   /// In two-phase flow, the operating point of the second fluid, but for its time and mass.
   OperatingPoint surrounding_point;
+  SelfChecks checks;
 
 private:
   /// The result has the operating point and the work already.

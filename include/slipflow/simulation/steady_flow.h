@@ -7,6 +7,7 @@
 
 #include <iosfwd>
 #include <map>
+#include <vector>
 
 namespace slipflow
 {
@@ -40,6 +41,9 @@ public:
 
   /// A number of summary.json, such as "boundaries/wall/slip_fraction".
   double summary(const std::string &path) const;
+
+  /// The doubts about the input and the result, each with its remedy. Empty as a rule.
+  std::vector<std::string> warnings() const;
 
   /// Write the files that the program `slipflow` writes.
   void write(const std::filesystem::path &directory) const;

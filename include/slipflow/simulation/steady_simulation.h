@@ -13,6 +13,7 @@ class SteadySimulation : public Simulation<dim>
 public:
   using Simulation<dim>::Simulation;
   using Simulation<dim>::state;
+  using Simulation<dim>::summary;
 
   /// Become the next point of a sweep, and count on from the other's totals. If both have the same
   /// first mesh, take its flow to start from.
@@ -20,8 +21,6 @@ public:
 
   /// Solve on the present mesh, and then on as many adapted ones as the case asks for.
   const SolveResult &solve(const Observer<dim> &observer) override;
-
-  Json summary() const override;
 
 private:
   using Simulation<dim>::coarsest_level;
@@ -33,7 +32,9 @@ private:
   using Simulation<dim>::result;
 
   void go_on_from(std::unique_ptr<MeshedFlow<dim>> stored_flow, const Json &progress) override;
+  Json measures() const override;
   void estimate_error();
+  void check_flow();
   void report_cycle(bool is_first) const;
   bool reached_tolerance() const;
 

@@ -2,6 +2,7 @@
 
 #include <slipflow/base/log.h>
 #include <slipflow/flow/flow_system.h>
+#include <slipflow/simulation/regularization_control.h>
 #include <slipflow/simulation/resource_plan.h>
 
 #include <string>
@@ -29,6 +30,9 @@ struct SolveResult
   OperatingPoint operating_point = {};
   SolverWork last_mesh = {};
   SolverWork total = {};
+  RegularizationReport regularization = {};
+  /// The sum of the momentum residual.
+  double net_force = 0;
 };
 
 /// Where a solve starts, if not from rest. The flow there comes with it.
@@ -71,4 +75,10 @@ SolveResult solve_steady(const FlowCase<dim> &flow_case, const ResourcePlan &pla
 template <int dim>
 OperatingPoint find_flow_scales(FlowSystem<dim> &system, const SolverSettings &settings,
                                 FlowVector &solution, double least_rate);
+
+/// The flow with the case's laws and without convection, at the operating point that
+/// find_flow_scales() gave and from its flow. Nothing if that fails.
+template <int dim>
+std::optional<Creep> find_flow_with_laws(FlowSystem<dim> &system, const SolverSettings &settings,
+                                         const OperatingPoint &scales, FlowVector &solution);
 } // namespace slipflow::internal

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <slipflow/flow/balances.h>
 #include <slipflow/simulation/steady_solver.h>
 #include <slipflow/solvers/newton.h>
 
@@ -20,9 +21,18 @@ public:
   /// loads. `initial` is the flow at the time 0.
   OperatingPoint find_scales(const FlowVector &initial, FlowVector &solution);
 
+  /// As find_flow_with_laws(), for the step and the flow of find_scales(), which gave `scales`.
+  std::optional<Creep> find_typical_flow(const OperatingPoint &scales, FlowVector &solution)
+  {
+    return find_flow_with_laws(system, flow_case.solver, scales, solution);
+  }
+
   /// From the guess in `solution`. Returns why it failed, or nothing.
   std::string solve(FlowVector &solution, const OperatingPoint &point, const Past &past,
                     double typical_speed);
+
+  /// The sum of the momentum residual that the last solve left.
+  double net_force() const { return internal::net_force(flow_case.model, newton.final_residual()); }
 
   /// Since the last call.
   SolverWork take_work();

@@ -37,9 +37,10 @@ private:
   };
 
   OperatingPoint find_scales() override;
-  typename Base::Attempt attempt_step(const OperatingPoint &point, Past &next_past) override;
+  typename Base::Attempt attempt_step(FluidPoints &points, Past &next_past,
+                                      const FlowVector *guess) override;
   void finish_step(bool is_accepted) override;
-  void adapt(const Vector<float> &indicators, bool has_estimate) override;
+  void adapt(const Vector<double> &indicators, bool has_estimate) override;
   SolverWork take_work() override;
   void add_measures(Json &summary) const override;
   void follow_mesh() override;

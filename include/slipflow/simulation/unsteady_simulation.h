@@ -15,9 +15,9 @@ public:
                      const typename Simulation<dim>::Preparation &prepare = nullptr);
 
   using Simulation<dim>::state;
+  using Simulation<dim>::summary;
 
   const SolveResult &solve(const Observer<dim> &observer) override;
-  Json summary() const override;
 
 protected:
   using Simulation<dim>::coarsest_level;
@@ -40,11 +40,16 @@ protected:
     double size = 0;
     /// As SecondFluid::fields.
     const FlowVector *second_fluid = nullptr;
+    /// The sum of the momentum residual.
+    double net_force = 0;
   };
 
   /// The scales of the operating point.
   virtual OperatingPoint find_scales();
-  virtual Attempt attempt_step(const OperatingPoint &point, Past &next_past);
+  /// Newton's method starts from `guess`, or if that is null from the earlier steps.
+  virtual Attempt attempt_step(FluidPoints &points, Past &next_past, const FlowVector *guess);
+
+  Json measures() const override;
   /// The flow has the attempt's solution if that is accepted.
   virtual void finish_step(bool /*is_accepted*/) {}
   /// Whether to stop before the end, with this summary of the last step.
@@ -52,7 +57,7 @@ protected:
   /// After each step. `changes` are those for the error in space, if that was estimated.
   virtual void add_changes(CellChanges & /*changes*/) const {}
   /// After each step but the last. `indicators` are those of the error in space, if `has_estimate`.
-  virtual void adapt(const Vector<float> &indicators, bool has_estimate);
+  virtual void adapt(const Vector<double> &indicators, bool has_estimate);
   /// Since the last call.
   virtual SolverWork take_work() { return solver->take_work(); }
   /// Add the parts of the summary that depend on the program.
@@ -82,13 +87,25 @@ private:
   /// For a step to `time` from the levels `first` and after.
   Past past_for(double time, unsigned int first) const;
 
+  /// Whether a rheology's regularization is left to its control.
+  bool controls_regularization() const;
+
+  /// Attempt a step, and again with less regularization while that changes the flow.
+  Attempt attempt_regularized_step(FluidPoints &points, Past &next_past,
+                                   RegularizationReport &report);
+
   /// False if the step is rejected, and the next one is shorter.
   bool try_step();
   void run_steps(const Observer<dim> &observer);
 
   /// Returns the indicators.
-  Vector<float> estimate_error();
+  Vector<double> estimate_error();
 
+  RegularizationControl regularization;
+  /// The fluids' rate scales at the start, at which a large regularization is sure to converge.
+  std::array<double, 2> first_rate_scales{};
+  /// The operating points for the next step, but for their time.
+  FluidPoints next_points;
   /// The last estimate, if there was one.
   std::optional<double> error_in_space;
   /// The largest norm of the flow at an estimate, to which that is relative.

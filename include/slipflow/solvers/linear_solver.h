@@ -16,6 +16,14 @@ enum class LinearMethod
 
 std::string describe(LinearMethod method);
 
+/// When the direct solver takes over from the iterative one.
+enum class Changeover
+{
+  never,
+  when_failing,
+  when_slow
+};
+
 /// Flexible GMRES on the scaled system, in the complement of its null space.
 class LinearSolver
 {

@@ -21,6 +21,9 @@ struct NewtonControl
   bool must_contract = false;
   /// Called whenever the solution has a new iterate.
   std::function<void()> after_step = [] {};
+  /// Asked after that, with the residual's norm: whether the iterate will do, whatever the
+  /// tolerance.
+  std::function<bool(double)> is_finished = [](double /*norm*/) { return false; };
 };
 
 struct NewtonResult
@@ -54,6 +57,9 @@ public:
 
   unsigned int total_steps() const { return steps; }
 
+  /// The residual of the last solve that converged.
+  const FlowVector &final_residual() const { return kept_residual; }
+
 private:
   enum class Curvature
   {
@@ -68,5 +74,6 @@ private:
   NonlinearSystem &system;
   Log &log;
   unsigned int steps = 0;
+  FlowVector kept_residual;
 };
 } // namespace slipflow::internal

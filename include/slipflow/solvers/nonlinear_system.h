@@ -17,6 +17,10 @@ public:
   /// The norm of R below which `solution` meets the relative `tolerance`.
   virtual double target(const FlowVector &solution, double tolerance) const = 0;
 
+  /// A norm of R that is accepted above target(), if round-off keeps Newton's method from getting
+  /// lower.
+  virtual double noise_limit(double /*tolerance*/) const { return 0; }
+
   /// Prepare solve() for the Jacobian at `solution`. False if that fails.
   virtual bool linearize(const FlowVector &solution) = 0;
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <slipflow/laws/slip_length.h>
 #include <slipflow/two_phase/level_set_smoothing.h>
 #include <slipflow/two_phase/phase_step.h>
 
@@ -43,4 +44,10 @@ private:
 /// The velocity has its ghost entries.
 template <int dim>
 WallCosines wall_cosines(const PhaseStep<dim> &step, const FieldVector &velocity);
+
+/// For this rank's part of the contact line, on drops of this radius. The velocity has its ghost
+/// entries.
+template <int dim>
+LineResolution line_resolution(const PhaseStep<dim> &step, const FieldVector &velocity,
+                               double radius);
 } // namespace slipflow::internal

@@ -41,9 +41,10 @@ struct PhaseMesh
   /// Collective.
   PhaseMesh(const FlowModel<dim> &model, const Spaces<dim> &spaces);
 
-  const FlowModel<dim> &fluid(const unsigned int phase) const
+  const FlowModel<dim> &fluid(const unsigned int phase) const { return model.fluid(phase); }
+  unsigned int boundary_index(const PhaseCell<dim> &cell, const unsigned int face) const
   {
-    return phase == 0 ? model : *model.surrounding;
+    return spaces.boundary_index(cell.iterator->face(face)->boundary_id());
   }
   const BoundaryCondition<dim> &condition(const PhaseCell<dim> &cell, unsigned int face) const;
   MPI_Comm communicator() const { return spaces.communicator(); }

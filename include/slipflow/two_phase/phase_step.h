@@ -12,8 +12,7 @@ struct PhaseStep
   /// Where the reference velocity takes the interface in this step.
   const CutMesh<dim> &cut;
   const TwoPhaseSettings &settings;
-  /// For each fluid.
-  std::array<OperatingPoint, 2> points;
+  FluidPoints points;
   const Past &past;
   /// With its ghost entries.
   const FieldVector &reference_velocity;

@@ -1,7 +1,9 @@
 #pragma once
 
 #include <slipflow/base/stopwatch.h>
+#include <slipflow/flow/balances.h>
 #include <slipflow/solvers/newton.h>
+#include <slipflow/two_phase/flow_meter.h>
 #include <slipflow/two_phase/phase_jacobian.h>
 
 namespace slipflow::internal
@@ -18,13 +20,18 @@ public:
   std::string solve_step(const PhaseStep<dim> &new_step, double tolerance, FlowVector &first,
                          FlowVector &second);
 
+  /// The sum of the momentum residual that the last solve left.
+  double net_force() const { return internal::net_force(mesh.model, newton.final_residual()); }
+
   unsigned int newton_steps() const { return newton.total_steps(); }
   unsigned int linear_iterations() const { return linear_solver.total_iterations(); }
 
 private:
   double evaluate(FlowVector &residual, const FlowVector &solution) override;
-  /// Tolerances are relative to the flow, to the first residual, or to the capillary forces.
+  /// Tolerances are relative to the flow. Surface tension, weight and pressure only set the
+  /// round-off.
   double target(const FlowVector &solution, double tolerance) const override;
+  double noise_limit(double tolerance) const override;
   bool linearize(const FlowVector &solution) override;
   double solve(FlowVector &update, const FlowVector &residual, double reduction) override;
   double size(const FlowVector &solution) const override;
@@ -42,6 +49,7 @@ private:
 
   const PhaseMesh<dim> &mesh;
   Timings &timings;
+  FlowMeter<dim> meter;
   PhaseUnknowns<dim> unknowns;
   SaddlePointSystem system;
   PhaseJacobian<dim> jacobian;
@@ -52,8 +60,11 @@ private:
   std::string fault;
   /// That of the guess, until Newton has asked for it.
   std::optional<FlowVector> first_residual;
-  double load = 0;
+  /// The norm of the pressures and the capillary forces, which nearly cancel in the residual.
+  double balanced_load = 0;
+  /// Of the last residual: its norm, and the sum of each fluid's continuity rows.
   double last_norm = 0;
+  Tensor<1, 2> last_mass_defects;
   /// The Jacobian is kept if the residual has fallen below this.
   double norm_to_keep = 0;
 };

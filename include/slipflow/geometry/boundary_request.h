@@ -1,0 +1,25 @@
+#pragma once
+
+#include <slipflow/base/section.h>
+
+namespace slipflow::internal
+{
+/// A boundary that has a condition in the case, which is read only after the mesh.
+struct BoundaryRequest
+{
+  bool operator==(const BoundaryRequest &other) const
+  {
+    return name == other.name && is_wall == other.is_wall;
+  }
+
+  /// Whether it names this group of a mesh file.
+  bool names(const std::string &group) const;
+
+  std::string name;
+  /// Whether its Type is wall or symmetry, which interior faces can have too.
+  bool is_wall = false;
+};
+
+/// From the subsection Boundaries.
+std::vector<BoundaryRequest> boundary_requests(const Section &boundaries);
+} // namespace slipflow::internal

@@ -1,0 +1,176 @@
+#include <slipflow/flow/balances.h>
+#include <slipflow/flow/creep.h>
+#include <slipflow/flow/domain_size.h>
+#include <slipflow/flow/yield_surfaces.h>
+
+namespace slipflow::internal
+{
+namespace
+{
+/// The largest stress whose round-off is in the equations.
+template <int dim>
+double largest_stress(const FlowState<dim> &state)
+{
+  return std::max(state.solution.block(pressure_block).linfty_norm(),
+                  state.operating_point.stress_scale);
+}
+
+template <int dim>
+double yield_surface_error_of(const FlowState<dim> &state)
+{
+  if (state.operating_point.rate_scale == 0 || state.model.surrounding || state.is_at_rest)
+    return 0;
+  double missed = 0;
+  for_each_cell(state, Cells::all,
+                [&](const CellFlow<dim> &flow) { missed += missed_dissipation(flow).value_or(0); });
+  missed = std::abs(Utilities::MPI::sum(missed, state.spaces.communicator()));
+  return missed > 0 ? missed / measure_creep(state).flow_power : 0;
+}
+
+template <int dim>
+double cell_reynolds_number_at(const FlowPoint<dim> &point, const double density,
+                               const unsigned int degree)
+{
+  const Tensor<1, dim> transport = point.transport();
+  if (transport.norm_square() == 0)
+    return 0;
+  double inverse_width = 0;
+  for (unsigned int d = 0; d < dim; ++d)
+    inverse_width = std::max(inverse_width, point.inverse_jacobian[d].norm());
+  const double stretching =
+      transport * point.velocity_gradient * transport / transport.norm_square();
+  return density * std::abs(stretching) /
+         (std::pow(degree * inverse_width, 2) * point.tangent.viscosity);
+}
+
+/// The load along one open boundary that its given pressure does not follow.
+template <int dim>
+class TiltSums
+{
+public:
+  void add(const FlowModel<dim> &fluid, const BoundaryPoint<dim> &point)
+  {
+    const BoundaryCondition<dim> &condition = *point.condition;
+    Tensor<1, dim> load = (condition.is_outflow() ? 0 : fluid.density) * fluid.gravity;
+    if (fluid.body_force.is_constant())
+      load += in_dimension<dim>(fluid.body_force.vector({}));
+    force += point.weight * tangential_projector(point.normal) * load;
+    area += point.weight;
+    const double pressure =
+        condition.traction(point.position, point.normal, point.wall_point.time).norm();
+    for (unsigned int i = 0; i <= dim; ++i)
+    {
+      const double value = i < dim ? point.position[i] : pressure;
+      bounds[2 * i] = std::max(bounds[2 * i], value);
+      bounds[2 * i + 1] = std::max(bounds[2 * i + 1], -value);
+    }
+  }
+
+  /// The difference in pressure that would balance the load, or 0 if the given pressure varies.
+  double missing_pressure(MPI_Comm communicator)
+  {
+    area = Utilities::MPI::sum(area, communicator);
+    force = Utilities::MPI::sum(force, communicator);
+    Utilities::MPI::max(bounds, communicator, bounds);
+    if (area == 0)
+      return 0;
+    double difference = 0;
+    for (unsigned int d = 0; d < dim; ++d)
+      difference += std::abs(force[d]) / area * (bounds[2 * d] + bounds[2 * d + 1]);
+    return bounds[2 * dim] + bounds[2 * dim + 1] < 1e-3 * difference ? difference : 0;
+  }
+
+private:
+  double area = 0;
+  Tensor<1, dim> force;
+  /// The largest value, and minus the least, of each coordinate and of the given pressure.
+  std::vector<double> bounds =
+      std::vector<double>(2 * dim + 2, std::numeric_limits<double>::lowest());
+};
+} // namespace
+
+template <int dim>
+double net_force(const FlowModel<dim> &model, const FlowVector &residual)
+{
+  const FieldVector &momentum = residual.block(velocity_block);
+  Tensor<1, dim> sum;
+  for (unsigned int i = 0; i < momentum.locally_owned_size(); ++i)
+    sum[i % dim] += momentum.local_element(i);
+  sum = Utilities::MPI::sum(sum, momentum.get_mpi_communicator());
+  return model.is_axisymmetric ? std::abs(sum[1]) : sum.norm();
+}
+
+template <int dim>
+double mass_imbalance(const FlowState<dim> &state, const std::vector<double> &fluxes,
+                      const double area, const double max_speed)
+{
+  double net = 0;
+  double passing = 0;
+  for (const double flux : fluxes)
+  {
+    net += flux;
+    passing += std::abs(flux) / 2;
+  }
+  double viscosity = state.operating_point.viscosity;
+  if (state.model.surrounding)
+    viscosity = std::min(viscosity, state.second_fluid.operating_point.viscosity);
+  // Round-off in the pressure drives a flux of some 1e-15 of this.
+  const double pressure_flux = largest_stress(state) * DomainSize(state).volume / viscosity;
+  return net == 0
+             ? 0
+             : std::abs(net) / std::max({passing, 1e-4 * max_speed * area, 1e-10 * pressure_flux});
+}
+
+template <int dim>
+FlowSurvey::FlowSurvey(const FlowState<dim> &state)
+    : yield_surface_error(yield_surface_error_of(state))
+{
+  const FlowModel<dim> &model = state.model;
+  double area = 0;
+  double viscous_force = 0;
+  std::vector<TiltSums<dim>> tilts(model.boundaries.size());
+  const auto add_cell = [&](const CellFlow<dim> &flow)
+  {
+    for (const FlowPoint<dim> &point : flow.interior)
+    {
+      const double density = model.fluid(flow.fluid_at(point)).density;
+      const double rate_factor = state.past != nullptr ? state.past->rate_factor : 0;
+      force_scale +=
+          point.weight *
+          (density * (rate_factor * point.velocity + point.velocity_gradient * point.transport()) -
+           point.past_momentum)
+              .norm();
+      cell_reynolds_number =
+          std::max(cell_reynolds_number, cell_reynolds_number_at(point, density, flow.degree()));
+    }
+    for (const BoundaryPoint<dim> &point : flow.boundary)
+    {
+      area += point.weight;
+      viscous_force += point.weight * point.extra_stress.norm();
+      // A rigid motion has no stress, but the penalty on it has its round-off.
+      force_scale += 1e-5 * point.weight * point.wall_point.penalty * point.velocity.norm();
+      if (model.periods.empty() &&
+          (point.condition->is_outflow() || point.condition->held() == Held::tangential))
+        tilts[point.boundary].add(model.fluid(flow.fluid_at(point)), point);
+    }
+  };
+  for_each_cell(state, model.has_density() ? Cells::all : Cells::at_boundary, add_cell);
+
+  MPI_Comm communicator = state.spaces.communicator();
+  area = Utilities::MPI::sum(area, communicator);
+  viscous_force = Utilities::MPI::sum(viscous_force, communicator);
+  const double least_stress = viscous_force / area + 1e-8 * largest_stress(state);
+  force_scale = Utilities::MPI::sum(force_scale, communicator) + least_stress * area;
+  cell_reynolds_number = Utilities::MPI::max(cell_reynolds_number, communicator);
+  for (unsigned int boundary = 0; boundary < tilts.size(); ++boundary)
+    if (tilts[boundary].missing_pressure(communicator) > least_stress && !state.is_at_rest)
+      tilted_boundary = boundary;
+}
+
+template double net_force(const FlowModel<2> &, const FlowVector &);
+template double net_force(const FlowModel<3> &, const FlowVector &);
+template double mass_imbalance(const FlowState<2> &, const std::vector<double> &, double, double);
+template double mass_imbalance(const FlowState<3> &, const std::vector<double> &, double, double);
+template FlowSurvey::FlowSurvey(const FlowState<2> &);
+template FlowSurvey::FlowSurvey(const FlowState<3> &);
+} // namespace slipflow::internal

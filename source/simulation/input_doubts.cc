@@ -1,0 +1,65 @@
+#include <slipflow/base/formula_text.h>
+#include <slipflow/base/text.h>
+#include <slipflow/simulation/input_doubts.h>
+
+namespace slipflow::internal
+{
+namespace
+{
+template <int dim>
+bool may_slip(const BoundaryCondition<dim> &condition)
+{
+  return condition.law() != nullptr && condition.law()->registered_name() != "no slip";
+}
+} // namespace
+
+std::vector<std::string> formula_doubts(const Section &root)
+{
+  std::vector<std::string> doubts;
+  for (const auto &[key, value] : root.resolved_values())
+    if (const std::optional<std::string> digits = possible_decimal_comma(value))
+      doubts.push_back(formatted("%s: the comma in '%s' separates two arguments. For a decimal, "
+                                 "write a point; else put a blank after the comma.",
+                                 key.c_str(), digits->c_str()));
+  return doubts;
+}
+
+template <int dim>
+std::vector<std::string> mesh_doubts(const MeshQuality &quality, const FlowModel<dim> &model)
+{
+  std::vector<std::string> doubts = quality.warnings;
+  for (unsigned int i = 0; i < quality.walls.size(); ++i)
+    if (const std::string &facets = quality.walls[i].facets;
+        !facets.empty() && may_slip(*model.boundaries[i].condition))
+      doubts.push_back("The boundary '" + model.boundaries[i].name + "' may slip, and " + facets);
+  for (const MeshQuality::Part &part : quality.parts)
+    if (quality.parts.size() > 1 && std::none_of(part.boundaries.begin(), part.boundaries.end(),
+                                                 [&](const unsigned int i) {
+                                                   return model.boundaries[i].condition->is_open();
+                                                 }))
+    {
+      doubts.push_back(
+          "The part of the mesh at " + part.place +
+          " is not connected to the rest and has "
+          "no open boundary, so the level of its pressure is arbitrary. Remove it from the "
+          "mesh, or give one of its boundaries a Pressure.");
+      break;
+    }
+  return doubts;
+}
+
+template <int dim>
+double wall_shape_error(const MeshQuality &quality, const FlowModel<dim> &model)
+{
+  double error = 0;
+  for (unsigned int i = 0; i < quality.walls.size(); ++i)
+    error += quality.walls[i].position_error +
+             (may_slip(*model.boundaries[i].condition) ? quality.walls[i].kink_error : 0);
+  return error;
+}
+
+template std::vector<std::string> mesh_doubts(const MeshQuality &, const FlowModel<2> &);
+template std::vector<std::string> mesh_doubts(const MeshQuality &, const FlowModel<3> &);
+template double wall_shape_error(const MeshQuality &, const FlowModel<2> &);
+template double wall_shape_error(const MeshQuality &, const FlowModel<3> &);
+} // namespace slipflow::internal

@@ -1,0 +1,61 @@
+#include <slipflow/two_phase/flow_meter.h>
+
+namespace slipflow::internal
+{
+template <int dim>
+FlowMeter<dim>::FlowMeter(const PhaseMesh<dim> &mesh) : mesh(mesh)
+{
+  const FlowVector rest = mesh.spaces.make_vector();
+  OperatingPoint held;
+  held.walls_held = true;
+  for (unsigned int boundary = 0; boundary < mesh.model.boundaries.size(); ++boundary)
+  {
+    if (!mesh.model.boundaries[boundary].condition->is_open())
+      continue;
+    FlowVector weights = rest;
+    const auto normal = [&](const BoundaryPoint<dim> &point) {
+      return Integrand<dim>{(point.boundary == boundary ? 1. : 0.) * point.normal, {}, 0, {}};
+    };
+    for_each_cell(FlowState<dim>{mesh.model, mesh.spaces, rest, held}, Cells::at_boundary,
+                  [&](const CellFlow<dim> &flow)
+                  {
+                    Vector<double> local(flow.indices.size());
+                    flow.integrate_boundary(normal, local);
+                    weights.add(flow.indices, local);
+                  });
+    weights.compress(VectorOperation::add);
+    flux_weights.push_back(weights.block(velocity_block));
+  }
+}
+
+template <int dim>
+FlowAmount FlowMeter<dim>::measure(const PhaseStep<dim> &step, FieldVector velocity) const
+{
+  FlowAmount amount;
+  for (const FieldVector &weights : flux_weights)
+    amount.passing_flux = std::max(amount.passing_flux, std::abs(weights * velocity));
+  velocity.update_ghost_values();
+  double squares = 0;
+  double speeds = 0;
+  for (const PhaseCell<dim> &cell : mesh.cells)
+  {
+    const auto resistance = [&](const unsigned int phase)
+    { return step.points[phase].viscosity / (cell.width * cell.width) + step.points[phase].mass; };
+    const unsigned int fluid = step.cut.fluid_of(cell);
+    const double least =
+        fluid == CutMesh<dim>::both ? std::min(resistance(0), resistance(1)) : resistance(fluid);
+    const double volume = cell.volume / static_cast<double>(cell.nodes.size());
+    for (const Tensor<1, dim> &node : cell.velocities(velocity))
+    {
+      squares += volume * least * node.norm_square();
+      speeds += volume * node.norm();
+    }
+  }
+  amount.norm = std::sqrt(Utilities::MPI::sum(squares, mesh.communicator()));
+  amount.circulating_flux = Utilities::MPI::sum(speeds, mesh.communicator()) / mesh.diameter;
+  return amount;
+}
+
+template class FlowMeter<2>;
+template class FlowMeter<3>;
+} // namespace slipflow::internal
