@@ -66,7 +66,7 @@ foreach(folder unit verification)
   endforeach()
 endforeach()
 foreach(suite Jacobian NullSpace SteadyFlow CoarseMeshes HangingNodes RandomHpMeshes PeriodicMeshes
-              FileMeshes DropletMeshes TwoPhaseMeshes)
+              FileMeshes InteriorWalls Outflows DropletMeshes TwoPhaseMeshes)
   slipflow_add_suite(three_ranks.${suite} ${suite} 3)
 endforeach()
 slipflow_add_suite(two_ranks.RandomHpMeshes RandomHpMeshes 2)

@@ -90,14 +90,16 @@ private:
 } // namespace
 
 template <int dim>
-double net_force(const FlowModel<dim> &model, const FlowVector &residual)
+ResidualSums sums_of(const FlowModel<dim> &model, const FlowVector &residual)
 {
   const FieldVector &momentum = residual.block(velocity_block);
   Tensor<1, dim> sum;
   for (unsigned int i = 0; i < momentum.locally_owned_size(); ++i)
     sum[i % dim] += momentum.local_element(i);
   sum = Utilities::MPI::sum(sum, momentum.get_mpi_communicator());
-  return model.is_axisymmetric ? std::abs(sum[1]) : sum.norm();
+  const FieldVector &continuity = residual.block(pressure_block);
+  return {model.is_axisymmetric ? std::abs(sum[1]) : sum.norm(),
+          continuity.mean_value() * static_cast<double>(continuity.size())};
 }
 
 template <int dim>
@@ -167,8 +169,8 @@ FlowSurvey::FlowSurvey(const FlowState<dim> &state)
       tilted_boundary = boundary;
 }
 
-template double net_force(const FlowModel<2> &, const FlowVector &);
-template double net_force(const FlowModel<3> &, const FlowVector &);
+template ResidualSums sums_of(const FlowModel<2> &, const FlowVector &);
+template ResidualSums sums_of(const FlowModel<3> &, const FlowVector &);
 template double mass_imbalance(const FlowState<2> &, const std::vector<double> &, double, double);
 template double mass_imbalance(const FlowState<3> &, const std::vector<double> &, double, double);
 template FlowSurvey::FlowSurvey(const FlowState<2> &);

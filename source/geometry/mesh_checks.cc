@@ -126,6 +126,7 @@ ElementMesh<dim> checked_mesh(const MeshFile &file)
   check_dimension<dim>(file);
   ElementMesh<dim> mesh;
   mesh.notes = file.notes;
+  mesh.quality.warnings = file.warnings;
   for (const Point<3> &node : file.nodes)
     mesh.nodes.emplace_back(in_dimension<dim>(node));
 

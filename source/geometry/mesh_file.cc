@@ -35,6 +35,16 @@ void check_msh_sections(std::istream &stream)
                                "truncated. Save or copy it again.",
                                lines, bytes, shortened(section).c_str()));
 }
+
+/// Gmsh's parser stops after the statement for which it has read up to the end of the file.
+bool has_unread_end(std::istream &script)
+{
+  std::string line;
+  while (std::getline(script, line) && !script.eof())
+    continue;
+  line = line.substr(0, line.find("//"));
+  return std::count(line.begin(), line.end(), ';') > 1;
+}
 } // namespace
 
 template <int dim>
@@ -54,7 +64,14 @@ MeshFile read_mesh_file(const std::filesystem::path &file)
     check_msh_sections(stream);
   std::vector<std::string> known{".msh", ".geo", ".unv"};
   if (std::count(known.begin(), known.end(), suffix) > 0)
-    return read_with_gmsh(file, suffix == ".geo");
+  {
+    MeshFile mesh = read_with_gmsh(file, suffix == ".geo");
+    if (suffix == ".geo" && has_unread_end(stream))
+      mesh.warnings.push_back("The last line of '" + file.filename().string() +
+                              "' has several statements and no "
+                              "line end, so Gmsh runs only the first. End the line.");
+    return mesh;
+  }
   for (const std::string &other : grid_in_suffixes())
     if (known.push_back(other); suffix == other)
       return read_with_grid_in<dim>(file, suffix);

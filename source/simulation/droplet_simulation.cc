@@ -125,7 +125,9 @@ void DropletSimulation<dim>::describe() const
 template <int dim>
 OperatingPoint DropletSimulation<dim>::find_scales()
 {
-  return capillary_scales(flow_case);
+  OperatingPoint point = capillary_scales(flow_case);
+  this->raise_to_driven_scales(flow_case.model, point);
+  return point;
 }
 
 template <int dim>
@@ -335,8 +337,12 @@ DropletSimulation<dim>::attempt_step(FluidPoints &points, Past &next_past,
         throw ConvergenceError(stuck_line);
       stretch_to_volume(*mesh, next_volume, positions);
       move();
-      return {"",      solution,           deviation(forces.nodes, point.time), settings.cap.radius,
-              nullptr, solver->net_force()};
+      return {"",
+              solution,
+              deviation(forces.nodes, point.time),
+              settings.cap.radius,
+              nullptr,
+              solver->residual_sums()};
     }
   }
   return {"the mesh tangles or finds no shape that follows the flow, although it is smoothed. The "

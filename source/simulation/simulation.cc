@@ -97,9 +97,9 @@ void Simulation<dim>::survey_flow()
   const FlowSurvey survey(state());
   const auto name_of = [&](const unsigned int boundary)
   { return flow_case.model.boundaries[boundary].name; };
-  if (result.net_force > 0)
+  if (result.residual_sums.force > 0)
     checks.force_imbalance =
-        std::max(checks.force_imbalance, result.net_force / survey.force_scale);
+        std::max(checks.force_imbalance, result.residual_sums.force / survey.force_scale);
   checks.regularization_error = std::max(checks.regularization_error, result.regularization.error);
   checks.cell_reynolds_number = std::max(checks.cell_reynolds_number, survey.cell_reynolds_number);
   checks.yield_surface_error = survey.yield_surface_error;
@@ -121,6 +121,9 @@ Json Simulation<dim>::summary() const
     fluxes.push_back(boundary["flux"]);
     area += boundary["area"].get<double>();
   }
+  // A free surface has moved on since the solve, and the volume correction accounts for that.
+  if (flow_case.model.has_free_surface())
+    fluxes = {fluxes[0], -fluxes[0] - result.residual_sums.flux};
   SelfChecks current = checks;
   // Neither the fluid at rest nor an initial velocity need fit the boundaries.
   if (flow_case.time.is_unsteady() ? past.has_value() : result.failure.empty())

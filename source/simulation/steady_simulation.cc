@@ -241,7 +241,7 @@ void SteadySimulation<dim>::solve_on(std::unique_ptr<MeshedFlow<dim>> next)
   result.operating_point = own.operating_point;
   result.last_mesh = own.last_mesh;
   result.regularization = own.regularization;
-  result.net_force = own.net_force;
+  result.residual_sums = own.residual_sums;
   flow = std::move(next);
   estimate.reset();
   ++cycle;

@@ -1,5 +1,4 @@
 #include <slipflow/base/text.h>
-#include <slipflow/flow/balances.h>
 #include <slipflow/flow/mean_shear.h>
 #include <slipflow/flow/wall_stress.h>
 #include <slipflow/simulation/fluid_scales.h>
@@ -45,8 +44,7 @@ public:
     }
     if (settings.final_regularization > 0)
       regularization = RegularizationControl(model, 0).judge(measure_creep(system.state(solution)));
-    return {
-        "", "", point, work(), work(), regularization, net_force(model, newton.final_residual())};
+    return {"", "", point, work(), work(), regularization, sums_of(model, newton.final_residual())};
   }
 
   /// The held flow is linear. It gives the scales, a guess of where the walls slip, and a start

@@ -4,11 +4,10 @@
 namespace slipflow::internal
 {
 template <int dim>
-StepSolver<dim>::StepSolver(const FlowCase<dim> &flow_case, const ResourcePlan &plan,
-                            const Spaces<dim> &spaces, Log &log)
-    : flow_case(flow_case), log(log),
-      system(flow_case.model, spaces, plan.linear_method, flow_case.model.density > 0),
-      newton(system, log)
+StepSolver<dim>::StepSolver(const FlowCase<dim> &flow_case, const FlowModel<dim> &model,
+                            const ResourcePlan &plan, const Spaces<dim> &spaces, Log &log)
+    : flow_case(flow_case), model(model), log(log),
+      system(model, spaces, plan.linear_method, model.density > 0), newton(system, log)
 {
   system.allow_changeover(plan.changeover);
 }
@@ -29,7 +28,7 @@ OperatingPoint StepSolver<dim>::find_scales(const FlowVector &initial, FlowVecto
   const double end = flow_case.time.end;
   OperatingPoint point = system.operating_point;
   point.walls_held = true;
-  point.mass = flow_case.model.density / end;
+  point.mass = model.density / end;
   std::pair<double, double> largest_load_and_time;
   for (const double time : sample_times(end))
   {

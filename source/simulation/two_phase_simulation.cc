@@ -94,10 +94,22 @@ TwoPhaseSimulation<dim>::TwoPhaseSimulation(const FlowCase<dim> &flow_case, MPI_
 }
 
 template <int dim>
+OperatingPoint TwoPhaseSimulation<dim>::scales_at_interface(const FlowModel<dim> &fluid) const
+{
+  const FlowModel<dim> &model = flow_case.model;
+  const double buoyancy =
+      std::abs(model.density - model.surrounding->density) * model.gravity.norm() * radius;
+  const double capillary_pressure = settings.capillarity.surface_tension / radius;
+  OperatingPoint point = scales_for_stress(fluid, std::max(capillary_pressure, buoyancy));
+  point.stress_scale = capillary_pressure;
+  return point;
+}
+
+template <int dim>
 void TwoPhaseSimulation<dim>::set_surrounding_point()
 {
   const FlowModel<dim> &other = *flow_case.model.surrounding;
-  this->surrounding_point = scales_for_stress(other, settings.capillarity.surface_tension / radius);
+  this->surrounding_point = scales_at_interface(other);
   this->complete_operating_point(other, this->surrounding_point);
 }
 
@@ -114,7 +126,9 @@ OperatingPoint TwoPhaseSimulation<dim>::find_scales()
 {
   const FlowModel<dim> &model = flow_case.model;
   const double tension = settings.capillarity.surface_tension;
-  const OperatingPoint point = scales_for_stress(model, tension / radius);
+  OperatingPoint point = scales_at_interface(model);
+  this->raise_to_driven_scales(model, point);
+  this->raise_to_driven_scales(*model.surrounding, this->surrounding_point);
   // The first step has no estimate of its error, so it is short even for a wave of a cell's length.
   const double width = cut->narrowest_cell;
   const double wave_time =
@@ -209,7 +223,8 @@ TwoPhaseSimulation<dim>::attempt_step(FluidPoints &points, Past &next_past,
   extend_velocity(extension, velocity, flow->phases[0].block(velocity_block), step.cut);
   // An initial velocity need not suit the equations, so the first step is one of backward Euler.
   Transport<dim>(band, extension).advance(level_set, is_first ? length : length / 2);
-  return {"", solution, deviation(point.time), radius, &trial->second_fluid, system->net_force()};
+  return {
+      "", solution, deviation(point.time), radius, &trial->second_fluid, system->residual_sums()};
 }
 
 template <int dim>

@@ -102,9 +102,29 @@ OperatingPoint UnsteadySimulation<dim>::find_scales()
 }
 
 template <int dim>
+void UnsteadySimulation<dim>::raise_to_driven_scales(const FlowModel<dim> &model,
+                                                     OperatingPoint &point)
+{
+  if (model.is_newtonian())
+    return;
+  try
+  {
+    FlowVector driven = flow->spaces->make_vector();
+    StepSolver<dim> alone(flow_case, model, plan, *flow->spaces, log);
+    point.rate_scale =
+        std::max(point.rate_scale, alone.find_scales(flow->solution, driven).rate_scale);
+  }
+  catch (const ConvergenceError &)
+  {
+    // The first step reports what is wrong with the case.
+  }
+  point.viscosity = reference_viscosity(*model.rheology, point.rate_scale);
+}
+
+template <int dim>
 void UnsteadySimulation<dim>::follow_mesh()
 {
-  solver = std::make_unique<StepSolver<dim>>(flow_case, plan, *flow->spaces, log);
+  solver = std::make_unique<StepSolver<dim>>(flow_case, flow_case.model, plan, *flow->spaces, log);
 }
 
 template <int dim>
@@ -221,8 +241,12 @@ UnsteadySimulation<dim>::attempt_step(FluidPoints &points, Past &next_past,
       !failure.empty())
     return {failure, solution};
   deviation -= solution;
-  return {"",      solution,           mean_speed<dim>(deviation), mean_speed<dim>(solution),
-          nullptr, solver->net_force()};
+  return {"",
+          solution,
+          mean_speed<dim>(deviation),
+          mean_speed<dim>(solution),
+          nullptr,
+          solver->residual_sums()};
 }
 
 template <int dim>
@@ -287,7 +311,7 @@ bool UnsteadySimulation<dim>::try_step()
   }
   log.record(formatted("    to t = %.10g", time));
   RegularizationReport report;
-  const auto [failure, solution, deviation, size, second_fluid, net_force] =
+  const auto [failure, solution, deviation, size, second_fluid, residual_sums] =
       attempt_regularized_step(points, next_past, report);
   result.total = result.total + take_work();
   if (!failure.empty())
@@ -311,7 +335,7 @@ bool UnsteadySimulation<dim>::try_step()
   result.operating_point = points[0];
   this->surrounding_point = points[1];
   result.regularization = report;
-  result.net_force = net_force;
+  result.residual_sums = residual_sums;
   this->checks.regularization_error = std::max(this->checks.regularization_error, report.error);
   next_points = points;
   if (controls_regularization())

@@ -112,9 +112,13 @@ double PhaseSystem<dim>::target(const FlowVector &solution, const double toleran
   };
   for (const unsigned int fluid : {0, 1})
     limit(std::abs(last_mass_defects[fluid]), tolerance * flow.circulating_flux);
-  if (!mesh.model.is_closed())
-    limit(std::abs(last_mass_defects[0] + last_mass_defects[1]),
-          0.02 * tolerance * std::max(flow.passing_flux, 1e-3 * flow.circulating_flux));
+  // A flux that passes may be small beside the eddies. It shows once the defect is smaller still.
+  if (const double net = std::abs(last_mass_defects[0] + last_mass_defects[1]);
+      !mesh.model.is_closed())
+    limit(net,
+          tolerance * (flow.passing_flux > 10 * net
+                           ? 0.02 * std::max(flow.passing_flux, 1e-4 * flow.circulating_flux)
+                           : std::max(0.02 * flow.passing_flux, 1e-3 * flow.circulating_flux)));
   return std::max(wanted, 1e-13 * balanced_load);
 }
 
@@ -232,23 +236,8 @@ void PhaseSystem<dim>::complete_pressure(FieldVector &pressure, const FieldVecto
 }
 
 template <int dim>
-std::string PhaseSystem<dim>::solve_step(const PhaseStep<dim> &new_step, const double tolerance,
-                                         FlowVector &first, FlowVector &second)
+std::string PhaseSystem<dim>::solve_in_present_norm(FlowVector &solution, const double tolerance)
 {
-  step = &new_step;
-  fault.clear();
-  FlowVector solution = unknowns.joined(first, second);
-  FlowVector volumes = unknowns.make_vector();
-  volumes.block(pressure_block) = pressure_volumes();
-  system.null_space = {};
-  if (mesh.model.is_closed())
-  {
-    FlowVector level = unknowns.make_vector();
-    level.block(pressure_block) = 1;
-    unknowns.constraints[pressure_block].clear_constrained(level.block(pressure_block));
-    system.null_space.add(level, volumes);
-  }
-
   // The norm of the residual needs the Jacobian's diagonal.
   if (!assemble(first_residual.emplace(unknowns.make_vector()), solution))
     return fault + ".";
@@ -267,6 +256,37 @@ std::string PhaseSystem<dim>::solve_step(const PhaseStep<dim> &new_step, const d
   if (const NewtonResult::Status status = newton.solve(solution, control).status;
       status != NewtonResult::converged)
     return (fault.empty() ? describe(status) : fault) + ".";
+  return "";
+}
+
+template <int dim>
+std::string PhaseSystem<dim>::solve_step(const PhaseStep<dim> &new_step, const double tolerance,
+                                         FlowVector &first, FlowVector &second)
+{
+  step = &new_step;
+  fault.clear();
+  FlowVector solution = unknowns.joined(first, second);
+  FlowVector volumes = unknowns.make_vector();
+  volumes.block(pressure_block) = pressure_volumes();
+  system.null_space = {};
+  if (mesh.model.is_closed())
+  {
+    FlowVector level = unknowns.make_vector();
+    level.block(pressure_block) = 1;
+    unknowns.constraints[pressure_block].clear_constrained(level.block(pressure_block));
+    system.null_space.add(level, volumes);
+  }
+
+  // A rheology's viscosity, and with it the norm, may have changed by any factor during a solve.
+  const bool is_newtonian = step->points[0].rate_scale + step->points[1].rate_scale == 0;
+  for (unsigned int round = 0; round < (is_newtonian ? 1 : 10); ++round)
+  {
+    const unsigned int steps_before = newton.total_steps();
+    if (std::string failure = solve_in_present_norm(solution, tolerance); !failure.empty())
+      return failure;
+    if (newton.total_steps() <= steps_before + 1)
+      break;
+  }
 
   complete_pressure(solution.block(pressure_block), volumes.block(pressure_block));
   const std::array<FlowVector, 2> flows = unknowns.split(solution);

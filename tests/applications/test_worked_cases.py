@@ -21,6 +21,7 @@ class WorkedCases(ProgramTest):
         run = self.solve("knee_pipe.prm")
         self.assert_close(run.summary["boundaries"]["outlet"]["flux"], 0.0891635, 1e-5)
         self.assertEqual(run.summary["final"], {"regularization": 0, "density": 200, "time": 0})
+        self.assertEqual(run.summary["warnings"], [])
         self.assertIn("Trilinos ML", run.stdout)
 
     def test_round_knee(self):

@@ -106,6 +106,28 @@ inline Keys cylinder_flow(const unsigned int cells_across, const double reynolds
          boundary("outlet", "outflow") + wall("wall", "no slip") + wall("cylinder", "no slip");
 }
 
+inline Keys power_law_fluid(const double viscosity, const double index)
+{
+  return in_section("Fluid",
+                    {"Rheology=power law", key("Viscosity", viscosity), key("Power index", index)});
+}
+
+inline Keys bingham_fluid(const double yield_stress)
+{
+  return {"Fluid/Rheology=Bingham", key("Fluid/Yield stress", yield_stress)};
+}
+
+inline Keys paste(const double yield_stress, const double consistency, const double index)
+{
+  return power_law_fluid(consistency, index) +
+         Keys{"Fluid/Rheology=Herschel-Bulkley", key("Fluid/Yield stress", yield_stress)};
+}
+
+inline Keys adapted_for(const std::string &goal, const double tolerance)
+{
+  return in_section("Adaptivity", {"Strategy=hp", "Goal=" + goal, key("Tolerance", tolerance)});
+}
+
 /// Each way of solving the linear systems.
 inline std::vector<Keys> all_solvers()
 {
@@ -140,6 +162,12 @@ FlowCase<dim> case_of(const Keys &keys)
 inline double number_in(const Json &summary, const std::string &path)
 {
   return summary.at(Json::json_pointer("/" + path));
+}
+
+/// All of a summary's warnings in one text.
+inline std::string warnings_in(const Json &summary)
+{
+  return listed(summary.at("warnings").get<std::vector<std::string>>());
 }
 
 /// A case after its solve.

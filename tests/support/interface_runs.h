@@ -3,6 +3,7 @@
 #include "support/cases.h"
 
 #include <slipflow/simulation/droplet_simulation.h>
+#include <slipflow/simulation/two_phase_simulation.h>
 
 namespace slipflow::internal
 {
@@ -69,6 +70,37 @@ struct DropletRun : InterfaceRun<dim, DropletSimulation, Program::droplet>
   {
   }
 };
+
+/// The viscosities are 1 and 0.01, and the surface tension is 1, unless `keys` say otherwise.
+template <int dim>
+struct PhaseRun : InterfaceRun<dim, TwoPhaseSimulation, Program::two_phase>
+{
+  explicit PhaseRun(const Keys &keys, const bool must_end = true)
+      : PhaseRun::InterfaceRun(Keys{"Fluid/Viscosity=1", "Surrounding fluid/Viscosity=0.01",
+                                    "Interface/Surface tension=1"} +
+                                   keys,
+                               must_end)
+  {
+  }
+};
+
+inline Keys level_set(const std::string &formula)
+{
+  return {"Interface/Level set=" + formula};
+}
+
+inline Keys densities(const double first, const double second)
+{
+  return {key("Fluid/Density", first), key("Surrounding fluid/Density", second)};
+}
+
+inline Keys walls(const std::vector<std::string> &names, const std::string &law = "no slip")
+{
+  Keys keys;
+  for (const std::string &name : names)
+    keys = keys + wall(name, law);
+  return keys;
+}
 
 /// The key and the text of the InputError.
 template <typename Run>

@@ -108,6 +108,23 @@ TEST(MeshReading, GridInsFormatsKeepTheirBoundaryIds)
   }
 }
 
+TEST(MeshReading, AMeshRunsNoCommands)
+{
+  const Scratch scratch;
+  const std::filesystem::path trace = scratch.folder / "ran";
+  const std::string command = "Printf(\"ran\") > \"" + trace.string() + "\";\n";
+  for (const char *name : {"a.msh", "a.unv"})
+  {
+    const std::string file = scratch.exported(knee_script(0.5), name);
+    scratch.write(name + std::string(".opt"), command);
+    expect_phrases(report_on<2>(file), {"cell quality"});
+  }
+  expect_phrases(report_on<2>(scratch.write("b.Unv", command)), {"refused"});
+  EXPECT_FALSE(std::filesystem::exists(trace));
+  report_on<2>(scratch.write("c.geo", command));
+  EXPECT_TRUE(std::filesystem::exists(trace));
+}
+
 TEST(MeshReading, ScaleConvertsUnits)
 {
   const Scratch scratch;

@@ -1,5 +1,6 @@
 #include "support/files.h"
 
+#include <slipflow/base/formula_text.h>
 #include <slipflow/base/shared_libraries.h>
 #include <slipflow/simulation/command_line.h>
 #include <slipflow/simulation/parameter_guide.h>
@@ -334,6 +335,29 @@ TEST(Formulas, EvaluateInSpaceAndTime)
   EXPECT_LE((formula.vector({1, 2, 3}, 0.5) - Point<3>(-4, 1, 2)).norm(), 1e-15);
   formula.parse("0");
   EXPECT_EQ(formula.vector({1, 2, 3}).norm(), 0);
+}
+
+TEST(Formulas, RefuseChainedComparisonsAndTakeBlanksBeforeBrackets)
+{
+  Formula formula;
+  for (const char *text :
+       {"1 < x < 2", "if(0 <= 2*(x + 1) <= 1, 1, 0)", "x == y == z", "y > 0 && 3 > x >= 1 ? 1 : 0"})
+    EXPECT_THROW(formula.parse(text), InputError) << text;
+  for (const char *text : {"1 < x && x <= 2", "if (x > 1, y < 1, y > 1)", "(x > 1) == (y != 1)",
+                           "x < 1 ? y > 1 : y < 1", "sqrt (4) / max\t(2, x)"})
+  {
+    formula.parse(text);
+    EXPECT_EQ(formula.value({1.5, 0, 0}), 1) << text;
+  }
+}
+
+TEST(Formulas, SuspectADecimalCommaOnlyWhereItCouldHide)
+{
+  EXPECT_EQ(possible_decimal_comma("max(0,2, 0.1*x)"), "0,2");
+  EXPECT_EQ(possible_decimal_comma("1; min (x, sin(y), 12,5e3*z)"), "12,5e3");
+  for (const char *text : {"max(0,2*x)", "max(0, 2, x)", "if(x<2,1,0)", "max(0.1,2,x)",
+                           "max(1e-3,2,x)", "min(x,1,0.5)", "max(pow(2,3), x, y)"})
+    EXPECT_FALSE(possible_decimal_comma(text)) << text;
 }
 
 TEST(Formulas, RefuseValuesOutOfRange)

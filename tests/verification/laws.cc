@@ -110,18 +110,8 @@ void expect_every_pair()
       EXPECT_NEAR(run["boundaries/top/max_slip_speed"], known.slip, 1e-6);
       // Only a yield stress needs a regularization.
       EXPECT_LE(run["final/regularization"], fluid.rate(0.01) == 0 ? 1e-7 : 0);
+      EXPECT_LE(run["checks/regularization_error"], 1e-5);
     }
-}
-
-Keys power_law_fluid(const double viscosity, const double index)
-{
-  return in_section("Fluid",
-                    {"Rheology=power law", key("Viscosity", viscosity), key("Power index", index)});
-}
-
-Keys bingham_fluid(const double yield_stress)
-{
-  return {"Fluid/Rheology=Bingham", key("Fluid/Yield stress", yield_stress)};
 }
 } // namespace
 
@@ -287,7 +277,7 @@ TEST(Rheologies, UnitsChangeNothing)
 TEST(Rheologies, BinghamFluidBelowItsYieldStress)
 {
   const Solved<2> stuck(forced_slab<2>({"Law=no slip"}) + bingham_fluid(0.6));
-  EXPECT_LE(stuck["max_speed"], 1e-5);
+  EXPECT_EQ(stuck["max_speed"], 0);
   const Solved<2> plug(forced_slab<2>({"Law=Navier", "Slip coefficient=0.1"}) + bingham_fluid(0.6));
   EXPECT_NEAR(plug["boundaries/right/flux"], 0.05, 1e-5);
 }

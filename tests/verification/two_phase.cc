@@ -1,42 +1,9 @@
 #include "support/interface_runs.h"
 
-#include <slipflow/simulation/two_phase_simulation.h>
-
 namespace slipflow::internal
 {
 namespace
 {
-/// The viscosities are 1 and 0.01, and the surface tension is 1, unless `keys` say otherwise.
-template <int dim>
-struct PhaseRun : InterfaceRun<dim, TwoPhaseSimulation, Program::two_phase>
-{
-  explicit PhaseRun(const Keys &keys, const bool must_end = true)
-      : PhaseRun::InterfaceRun(Keys{"Fluid/Viscosity=1", "Surrounding fluid/Viscosity=0.01",
-                                    "Interface/Surface tension=1"} +
-                                   keys,
-                               must_end)
-  {
-  }
-};
-
-Keys level_set(const std::string &formula)
-{
-  return {"Interface/Level set=" + formula};
-}
-
-Keys densities(const double first, const double second)
-{
-  return {key("Fluid/Density", first), key("Surrounding fluid/Density", second)};
-}
-
-Keys walls(const std::vector<std::string> &names, const std::string &law = "no slip")
-{
-  Keys keys;
-  for (const std::string &name : names)
-    keys = keys + wall(name, law);
-  return keys;
-}
-
 Keys closed_square(const unsigned int cells_across)
 {
   return box("0, 0", "1, 1", cells_across) + walls({"left", "right", "bottom", "top"});

@@ -5,9 +5,17 @@
 // What a flow is checked for after it has been solved. All functions are collective.
 namespace slipflow::internal
 {
-/// The size of the sum of the momentum residual, by which the forces on the fluid fail to balance.
+/// What a solve leaves of the balances of the whole fluid.
+struct ResidualSums
+{
+  /// The size of the sum of the momentum rows.
+  double force = 0;
+  /// The sum of the continuity rows: the net inward flux.
+  double flux = 0;
+};
+
 template <int dim>
-double net_force(const FlowModel<dim> &model, const FlowVector &residual);
+ResidualSums sums_of(const FlowModel<dim> &model, const FlowVector &residual);
 
 /// The sum of the boundaries' outward `fluxes`, over the flux that passes. Where next to nothing
 /// passes, it is over a small part of what `max_speed` would carry through the boundary's `area`.

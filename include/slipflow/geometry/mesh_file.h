@@ -58,6 +58,7 @@ struct MeshFile
   /// The factor on all lengths with which Gmsh would save a script's mesh.
   double scale = 1;
   std::vector<std::string> notes;
+  std::vector<std::string> warnings;
 };
 
 // The readers throw InputErrors that do not name the file. They may crash on a damaged one, and

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <slipflow/base/log.h>
+#include <slipflow/flow/balances.h>
 #include <slipflow/flow/flow_system.h>
 #include <slipflow/simulation/regularization_control.h>
 #include <slipflow/simulation/resource_plan.h>
@@ -31,8 +32,7 @@ struct SolveResult
   SolverWork last_mesh = {};
   SolverWork total = {};
   RegularizationReport regularization = {};
-  /// The sum of the momentum residual.
-  double net_force = 0;
+  ResidualSums residual_sums = {};
 };
 
 /// Where a solve starts, if not from rest. The flow there comes with it.

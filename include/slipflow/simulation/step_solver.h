@@ -1,6 +1,5 @@
 #pragma once
 
-#include <slipflow/flow/balances.h>
 #include <slipflow/simulation/steady_solver.h>
 #include <slipflow/solvers/newton.h>
 
@@ -11,8 +10,9 @@ template <int dim>
 class StepSolver
 {
 public:
-  StepSolver(const FlowCase<dim> &flow_case, const ResourcePlan &plan, const Spaces<dim> &spaces,
-             Log &log);
+  /// `model` is one of the case's fluids, which fills the mesh.
+  StepSolver(const FlowCase<dim> &flow_case, const FlowModel<dim> &model, const ResourcePlan &plan,
+             const Spaces<dim> &spaces, Log &log);
 
   /// Times spread over the run, at which no simple formula happens to vanish.
   static std::vector<double> sample_times(double end);
@@ -31,8 +31,8 @@ public:
   std::string solve(FlowVector &solution, const OperatingPoint &point, const Past &past,
                     double typical_speed);
 
-  /// The sum of the momentum residual that the last solve left.
-  double net_force() const { return internal::net_force(flow_case.model, newton.final_residual()); }
+  /// Of the last solve.
+  ResidualSums residual_sums() const { return sums_of(model, newton.final_residual()); }
 
   /// Since the last call.
   SolverWork take_work();
@@ -43,6 +43,7 @@ private:
   NewtonResult::Status solve_at(const OperatingPoint &point, bool rough, FlowVector &solution);
 
   const FlowCase<dim> &flow_case;
+  const FlowModel<dim> &model;
   Log &log;
   FlowSystem<dim> system;
   Newton newton;

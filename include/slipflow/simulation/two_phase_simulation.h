@@ -48,6 +48,8 @@ private:
   Json progress() const override;
 
   void divide_mesh();
+  /// Those at which a fluid flows under the capillary pressure, or under buoyancy if that is more.
+  OperatingPoint scales_at_interface(const FlowModel<dim> &fluid) const;
   void set_surrounding_point();
   /// Make the trial's level set and division. Returns why the step is too long for that, or
   /// nothing.

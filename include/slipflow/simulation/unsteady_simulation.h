@@ -40,8 +40,7 @@ protected:
     double size = 0;
     /// As SecondFluid::fields.
     const FlowVector *second_fluid = nullptr;
-    /// The sum of the momentum residual.
-    double net_force = 0;
+    ResidualSums residual_sums = {};
   };
 
   /// The scales of the operating point.
@@ -70,6 +69,10 @@ protected:
 
   /// Give an operating point, which has its scales, the rest from the case and from this fluid.
   void complete_operating_point(const FlowModel<dim> &model, OperatingPoint &point) const;
+  /// Raise the scales that surface tension gives a fluid to those of the flow that the boundaries
+  /// and the forces would drive in it alone. A rate scale that is too high only costs a few solves.
+  void raise_to_driven_scales(const FlowModel<dim> &model, OperatingPoint &point);
+
   /// Whether a changed mesh keeps within Maximum unknowns and the memory. If not, the log says so.
   bool fits(const Spaces<dim> &spaces) const;
   void move_to_mesh(std::unique_ptr<MeshedFlow<dim>> next);

@@ -20,8 +20,8 @@ public:
   std::string solve_step(const PhaseStep<dim> &new_step, double tolerance, FlowVector &first,
                          FlowVector &second);
 
-  /// The sum of the momentum residual that the last solve left.
-  double net_force() const { return internal::net_force(mesh.model, newton.final_residual()); }
+  /// Of the last solve.
+  ResidualSums residual_sums() const { return sums_of(mesh.model, newton.final_residual()); }
 
   unsigned int newton_steps() const { return newton.total_steps(); }
   unsigned int linear_iterations() const { return linear_solver.total_iterations(); }
@@ -36,6 +36,9 @@ private:
   double solve(FlowVector &update, const FlowVector &residual, double reduction) override;
   double size(const FlowVector &solution) const override;
   bool is_monotone() const override { return true; }
+
+  /// With the norm of the Jacobian at the guess. Returns why it failed, or nothing.
+  std::string solve_in_present_norm(FlowVector &solution, double tolerance);
 
   /// False if a law or a formula has no answer.
   bool assemble(FlowVector &residual, const FlowVector &solution);
