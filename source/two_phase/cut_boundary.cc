@@ -49,7 +49,8 @@ void apply_cut_condition(const CutFluid<dim> &fluid, const CutFace<dim> &face,
   const OperatingPoint &operating_point = fluid.operating_point;
   point.normal = at.wall_normal;
   point.impose(*face.condition, operating_point, penalty);
-  point.outflow_pressure =
+  if (!operating_point.outflow_pressures.empty())
+point.outflow_pressure =
       operating_point
           .outflow_pressures[fluid.step.cut.mesh.boundary_index(*fluid.cut.cell, face.number)];
   point.wall_point.memory = nearest_memory(fluid, face, at);
