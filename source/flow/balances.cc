@@ -43,6 +43,22 @@ double cell_reynolds_number_at(const FlowPoint<dim> &point, const double density
          (std::pow(degree * inverse_width, 2) * point.tangent.viscosity);
 }
 
+/// Whether two boundaries with different velocities meet in the cell, as at the lid of a cavity. No
+/// mesh resolves that corner, and the rest of the flow hardly feels it.
+template <int dim>
+bool has_velocity_jump(const CellFlow<dim> &flow)
+{
+  const auto is_wall = [](const BoundaryPoint<dim> &point)
+  { return point.condition->held() == Held::all; };
+  const auto first = std::find_if(flow.boundary.begin(), flow.boundary.end(), is_wall);
+  return std::any_of(first, flow.boundary.end(),
+                     [&](const BoundaryPoint<dim> &point)
+                     {
+                       return is_wall(point) && point.boundary != first->boundary &&
+                              point.given_velocity != first->given_velocity;
+                     });
+}
+
 /// The load along one open boundary that its given pressure does not follow.
 template <int dim>
 class TiltSums
@@ -133,6 +149,7 @@ FlowSurvey::FlowSurvey(const FlowState<dim> &state)
   std::vector<TiltSums<dim>> tilts(model.boundaries.size());
   const auto add_cell = [&](const CellFlow<dim> &flow)
   {
+    const bool is_singular = has_velocity_jump(flow);
     for (const FlowPoint<dim> &point : flow.interior)
     {
       const double density = model.fluid(flow.fluid_at(point)).density;
@@ -142,8 +159,9 @@ FlowSurvey::FlowSurvey(const FlowState<dim> &state)
           (density * (rate_factor * point.velocity + point.velocity_gradient * point.transport()) -
            point.past_momentum)
               .norm();
-      cell_reynolds_number =
-          std::max(cell_reynolds_number, cell_reynolds_number_at(point, density, flow.degree()));
+      if (!is_singular)
+        cell_reynolds_number =
+            std::max(cell_reynolds_number, cell_reynolds_number_at(point, density, flow.degree()));
     }
     for (const BoundaryPoint<dim> &point : flow.boundary)
     {

@@ -152,9 +152,9 @@ template <int dim>
 void FlowCase<dim>::choose_regularization_aim()
 {
   double &aim = solver.regularization_aim;
-  // A change of the regularization must not pass for an error of the step.
+  // A whole run has some tens of times the error of one step.
   if (time.is_unsteady())
-    aim = time.step > 0 ? 1e-4 : std::min(time.tolerance, 1e-4);
+    aim = time.step > 0 ? 2e-4 : std::min(20 * time.tolerance, 2e-4);
   if (adaptivity.tolerance > 0)
     aim = std::min(aim, 0.1 * adaptivity.tolerance);
   // Round-off in the strain would hide a smaller resting rate.

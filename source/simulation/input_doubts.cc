@@ -11,6 +11,15 @@ bool may_slip(const BoundaryCondition<dim> &condition)
 {
   return condition.law() != nullptr && condition.law()->registered_name() != "no slip";
 }
+
+template <int dim>
+double error_of_wall(const MeshQuality &quality, const FlowModel<dim> &model,
+                     const unsigned int boundary)
+{
+  const MeshQuality::Wall &wall = quality.walls[boundary];
+  return wall.position_error +
+         (may_slip(*model.boundaries[boundary].condition) ? wall.kink_error : 0);
+}
 } // namespace
 
 std::vector<std::string> formula_doubts(const Section &root)
@@ -32,6 +41,12 @@ std::vector<std::string> mesh_doubts(const MeshQuality &quality, const FlowModel
     if (const std::string &facets = quality.walls[i].facets;
         !facets.empty() && may_slip(*model.boundaries[i].condition))
       doubts.push_back("The boundary '" + model.boundaries[i].name + "' may slip, and " + facets);
+  for (unsigned int i = 0; i < quality.walls.size(); ++i)
+    if (error_of_wall(quality, model, i) > 0.05)
+      doubts.push_back("The mesh is too coarse to follow the curved boundary '" +
+                       model.boundaries[i].name +
+                       "', which may change the flow by several per cent however the cells are "
+                       "refined. Mesh it finer there.");
   for (const MeshQuality::Part &part : quality.parts)
     if (quality.parts.size() > 1 && std::none_of(part.boundaries.begin(), part.boundaries.end(),
                                                  [&](const unsigned int i) {
@@ -53,8 +68,7 @@ double wall_shape_error(const MeshQuality &quality, const FlowModel<dim> &model)
 {
   double error = 0;
   for (unsigned int i = 0; i < quality.walls.size(); ++i)
-    error += quality.walls[i].position_error +
-             (may_slip(*model.boundaries[i].condition) ? quality.walls[i].kink_error : 0);
+    error += error_of_wall(quality, model, i);
   return error;
 }
 

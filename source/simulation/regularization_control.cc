@@ -21,8 +21,9 @@ bool vanishes_with_regularization(const Creep &before, const Creep &after, const
 
 double RegularizationControl::error_of(const double power) const
 {
-  return power > 0 ? std::min(power / std::max(creep.flow_power, 1e-4 * state.largest_power), 1.)
-                   : 0;
+  return power > 0
+             ? std::min(power / std::max(creep.flow_power, least_share * state.largest_power), 1.)
+             : 0;
 }
 
 bool RegularizationControl::is_creeping() const
@@ -88,7 +89,7 @@ RegularizationReport RegularizationControl::lower(FluidPoints &points, const Pro
     const bool is_small = report.error <= wanted;
     const bool rests =
         is_creeping() && is_harmless(points) && (state.largest_power > 0 ? is_small : is_proven);
-    const bool is_done = (is_small || rests) && points[0].walls_sharp;
+    const bool is_done = (rests || (is_small && !is_creeping())) && points[0].walls_sharp;
     if (is_done && (!is_rough || problem.solve(points, false)))
       return report = rests ? RegularizationReport{0, true, creep.yielding_wall} : report;
 
@@ -125,10 +126,11 @@ void RegularizationControl::finish_step(FluidPoints &points)
     OperatingPoint &point = points[fluid];
     if (point.rate_scale == 0 || report.is_at_rest)
       continue;
-    if (creep.fluids[fluid].typical_rate > 1e6 * point.resting_rate() &&
-        error_of(creep.fluids[fluid].power) < aim / 30)
+    const double ratio = needs_regularization(*rheologies[fluid], point.rate_scale) ? 1e4 : 1e6;
+    if (creep.fluids[fluid].typical_rate > ratio * point.resting_rate() &&
+        error_of(creep.fluids[fluid].power) < aim / 100)
       point.regularization = shifted_by_decades(point.regularization, 2);
-    if (creep.flow_power > 1e-4 * state.largest_power)
+    if (creep.flow_power > least_share * state.largest_power)
       rescale(points, fluid);
   }
 }

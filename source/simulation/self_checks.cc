@@ -32,7 +32,7 @@ constexpr std::array check_limits{
         "regularization, or leave it out. If it is left out, a smaller one did not converge: try "
         "the direct Linear solver."},
     CheckLimit{
-        "cell_reynolds_number", 10, 1,
+        "cell_reynolds_number", 12, 1,
         "The cell Reynolds number reaches %.3g, so the mesh does not resolve the layers of the "
         "flow. Raise Geometry/Refinements or Discretization/Degree, or use Adaptivity."},
     CheckLimit{

@@ -100,7 +100,10 @@ OperatingPoint TwoPhaseSimulation<dim>::scales_at_interface(const FlowModel<dim>
   const double buoyancy =
       std::abs(model.density - model.surrounding->density) * model.gravity.norm() * radius;
   const double capillary_pressure = settings.capillarity.surface_tension / radius;
-  OperatingPoint point = scales_for_stress(fluid, std::max(capillary_pressure, buoyancy));
+  // A given regularization is relative to the capillary scales.
+  OperatingPoint point =
+      scales_for_stress(fluid, std::max(capillary_pressure,
+                                        flow_case.solver.final_regularization > 0 ? 0 : buoyancy));
   point.stress_scale = capillary_pressure;
   return point;
 }

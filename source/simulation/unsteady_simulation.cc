@@ -53,7 +53,10 @@ UnsteadySimulation<dim>::UnsteadySimulation(const FlowCase<dim> &flow_case, MPI_
                                             const typename Simulation<dim>::Preparation &prepare)
     : Simulation<dim>(flow_case, communicator, log, prepare), control(flow_case.time),
       regularization(flow_case.model, flow_case.solver.regularization_aim,
-                     flow_case.solver.regularization_aim / flow_case.time.end)
+                     // Creep would add up in the shape of an interface.
+                     flow_case.droplet || flow_case.two_phase
+                         ? flow_case.solver.regularization_aim / flow_case.time.end
+                         : std::numeric_limits<double>::infinity())
 {
   for (const double time : StepSolver<dim>::sample_times(flow_case.time.end))
     check_data_at(flow_case.model, *flow->spaces, time);
@@ -88,7 +91,8 @@ OperatingPoint UnsteadySimulation<dim>::find_scales()
   FlowVector typical = flow->spaces->make_vector();
   OperatingPoint point = solver->find_scales(flow->solution, typical);
   // Near its yield stress, a fluid is slower than the Newtonian one by any factor.
-  if (point.rate_scale > 0 && needs_regularization(*flow_case.model.rheology, point.rate_scale))
+  if (flow_case.solver.final_regularization == 0 && point.rate_scale > 0 &&
+      needs_regularization(*flow_case.model.rheology, point.rate_scale))
     if (const std::optional<Creep> creep = solver->find_typical_flow(point, typical);
         creep && creep->flow_power > 0)
     {
@@ -105,7 +109,7 @@ template <int dim>
 void UnsteadySimulation<dim>::raise_to_driven_scales(const FlowModel<dim> &model,
                                                      OperatingPoint &point)
 {
-  if (model.is_newtonian())
+  if (model.is_newtonian() || flow_case.solver.final_regularization > 0)
     return;
   try
   {
@@ -254,6 +258,10 @@ typename UnsteadySimulation<dim>::Attempt
 UnsteadySimulation<dim>::attempt_regularized_step(FluidPoints &points, Past &next_past,
                                                   RegularizationReport &report)
 {
+  // The first instants from rest are next to nothing, and would need a resting rate that is smaller
+  // still.
+  regularization.least_share =
+      std::clamp(std::pow(1e-3 * flow_case.time.end / points[0].time, 2), 1e-4, 1.);
   Attempt attempt = attempt_step(points, next_past, nullptr);
   const auto measure = [&]
   {
@@ -283,6 +291,7 @@ UnsteadySimulation<dim>::attempt_regularized_step(FluidPoints &points, Past &nex
       return attempt;
   }
   bool is_current = true;
+  const double first_deviation = attempt.deviation;
   const auto solve = [&](FluidPoints next, bool /*rough*/)
   {
     log.record(formatted("    with the resting rate %.3g",
@@ -295,7 +304,11 @@ UnsteadySimulation<dim>::attempt_regularized_step(FluidPoints &points, Past &nex
   };
   report = regularization.lower(points, {solve, measure});
   // A mesh or an interface is where the last attempt has left it.
-  return is_current ? attempt : attempt_step(points, next_past, &attempt.solution);
+  if (!is_current)
+    attempt = attempt_step(points, next_past, &attempt.solution);
+  // A change of the regularization is no error of the step.
+  attempt.deviation = std::min(attempt.deviation, first_deviation);
+  return attempt;
 }
 
 template <int dim>
@@ -337,6 +350,11 @@ bool UnsteadySimulation<dim>::try_step()
   result.regularization = report;
   result.residual_sums = residual_sums;
   this->checks.regularization_error = std::max(this->checks.regularization_error, report.error);
+  // The earlier levels lie on another curve, by as much as the regularization has changed the flow.
+  for (const unsigned int fluid : {0, 1})
+    if (flow_case.time.step == 0 &&
+        points[fluid].resting_rate() != next_points[fluid].resting_rate())
+      control.state.n_smooth = 1;
   next_points = points;
   if (controls_regularization())
     regularization.finish_step(next_points);

@@ -108,6 +108,21 @@ Curve Loop(1) = {1:3}; Plane Surface(1) = {1}; Extrude{0, 0, 1}{Surface{1};})",
             1e-8);
 }
 
+TEST(Scripts, ASplineIsFollowedAcrossItsKnots)
+{
+  // Gmsh's Spline is Catmull and Rom's. Through the corners of a square of area 2, it encloses
+  // 41/15.
+  const Scratch scratch;
+  const Solved<2> run(
+      mesh_file(scratch.write("spline.geo", R"(Point(1) = {1, 0, 0}; Point(2) = {0, 1, 0};
+Point(3) = {-1, 0, 0}; Point(4) = {0, -1, 0}; Spline(1) = {1, 2, 3, 4, 1}; Transfinite Curve{1} = 24;
+Curve Loop(1) = {1}; Plane Surface(1) = {1};
+)")) + wall("0", "no slip") +
+      Keys{"Fluid/Body force=1; 0", "Discretization/Degree=6"});
+  EXPECT_NEAR(run["boundaries/0/force/0"], 41. / 15, 1e-5);
+  EXPECT_LE(run.flow_case.geometry_error, 1e-4);
+}
+
 TEST(Scripts, AnEstimateClaimsNoMoreThanASavedMeshAllows)
 {
   const Scratch scratch;
@@ -176,6 +191,20 @@ Physical Surface(1) = {1, 2}; Physical Curve("inlet") = {4};
   expect_phrases(doubts(0.7), {"not joined"});
   expect_phrases(doubts(1.01), {"level of its pressure"});
   EXPECT_PRED_FORMAT2(testing::IsNotSubstring, "not joined", doubts(1.01));
+}
+
+TEST(MeshDoubts, CellsThatCannotFollowAWall)
+{
+  const Scratch scratch;
+  const std::string shell =
+      R"(SetFactory("OpenCASCADE"); Sphere(1) = {0, 0, 0, 1}; Sphere(2) = {0, 0, 0, 0.4};
+BooleanDifference(3) = {Volume{1}; Delete;}{Volume{2}; Delete;}; Mesh.MeshSizeMin = 0.45; Mesh.MeshSizeMax = 0.7;
+Physical Volume(1) = {3}; Physical Surface("ball") = Surface In BoundingBox{-0.5, -0.5, -0.5, 0.5, 0.5, 0.5};
+)";
+  expect_phrases(listed(case_of<3>(mesh_file(scratch.write("shell.geo", shell)) +
+                                   wall("ball", "free slip") + wall("0", "no slip"))
+                            .warnings),
+                 {"too coarse", "'ball'"});
 }
 
 TEST(MeshDoubts, StatementsThatGmshLeavesUnread)

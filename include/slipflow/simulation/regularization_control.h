@@ -33,7 +33,7 @@ public:
   /// What a run in time keeps between its steps.
   struct State
   {
-    /// The largest Creep::flow_power so far. A flow is judged against 1e-4 of that at least.
+    /// The largest Creep::flow_power so far, or that is expected.
     double largest_power = 0;
     bool is_at_rest = false;
     /// The error that was left when a smaller regularization did not converge.
@@ -58,13 +58,15 @@ public:
   RegularizationReport judge(const Creep &measured);
 
   /// The last flow is the end of a time step. Move the scales with it, and raise a resting rate
-  /// that it has left far behind, since round-off would then keep Newton's method from converging.
+  /// that it has left far behind, since that costs Newton steps.
   void finish_step(FluidPoints &points);
 
   /// Take the last flow as one of the run's.
   void remember_power() { state.largest_power = std::max(state.largest_power, creep.flow_power); }
 
   State state;
+  /// A flow is judged against its own power, but against this share of the largest at least.
+  double least_share = 1e-4;
 
 private:
   double error_of(double power) const;
