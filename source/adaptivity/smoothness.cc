@@ -13,6 +13,8 @@ template <int dim>
 std::vector<Tensor<1, dim>> legendre_coefficients(std::vector<Tensor<1, dim>> values,
                                                   const unsigned int n)
 {
+  if (n < 2)
+    return values;
   const QGauss<1> gauss(n);
   FullMatrix<double> transform(n);
   for (unsigned int order = 0; order < n; ++order)

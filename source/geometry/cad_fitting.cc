@@ -37,7 +37,7 @@ public:
     }
 
     // The vertices of the unit cube, then its edges, then its faces.
-    for (unsigned int extent = 0; extent < dim; ++extent)
+    for (int extent = 0; extent < dim; ++extent)
       for (unsigned int code = 0; code < Utilities::pow(3U, dim); ++code)
       {
         Sides sides;

@@ -75,6 +75,30 @@ NewtonResult Newton::iterate_from(FlowVector &solution, const NewtonControl &con
 {
   Iterate iterate{solution, zero_like(solution), 0};
   iterate.norm = system.evaluate(iterate.residual, solution);
+  NewtonResult result = take_steps(iterate, solution, control, curvature);
+  if ((result.status == NewtonResult::no_descent ||
+       result.status == NewtonResult::linear_solver_failed) &&
+      iterate.norm <= system.noise_limit(control.tolerance))
+    result.status = NewtonResult::converged;
+  if (result.status == NewtonResult::converged)
+  {
+    kept_residual.reinit(iterate.residual, true);
+    kept_residual.swap(iterate.residual);
+  }
+  return result;
+}
+
+double Newton::acceptable_norm(const double norm, const double old_norm,
+                               const NewtonControl &control) const
+{
+  if (control.is_finished(norm))
+    return norm;
+  return norm > 0.5 * old_norm ? system.noise_limit(control.tolerance) : 0;
+}
+
+NewtonResult Newton::take_steps(Iterate &iterate, FlowVector &solution,
+                                const NewtonControl &control, const Curvature curvature)
+{
   const FlowVector start = solution;
   const double enough = curvature == Curvature::convex ? 0.03 * iterate.norm : 0;
   const bool must_descend =
@@ -84,22 +108,15 @@ NewtonResult Newton::iterate_from(FlowVector &solution, const NewtonControl &con
   double last_update = std::numeric_limits<double>::infinity();
   constexpr double loosest_forcing = 1e-2;
   double forcing = 1e-3;
-  const auto converged_after = [&](const unsigned int count)
-  {
-    kept_residual.reinit(iterate.residual, true);
-    kept_residual.swap(iterate.residual);
-    return NewtonResult{NewtonResult::converged, count};
-  };
-  const double noise = system.noise_limit(control.tolerance);
-  bool has_stalled = false;
+  double acceptable = 0;
 
   for (unsigned int step = 0;; ++step)
   {
     const double goal = target(solution, control);
     if (!std::isfinite(iterate.norm))
       return {NewtonResult::no_descent, step};
-    if (iterate.norm <= std::max({goal, enough, has_stalled ? noise : 0}))
-      return converged_after(step);
+    if (iterate.norm <= std::max({goal, enough, acceptable}))
+      return {NewtonResult::converged, step};
     if (step == control.max_steps)
       return {NewtonResult::too_many_steps, step};
 
@@ -107,11 +124,8 @@ NewtonResult Newton::iterate_from(FlowVector &solution, const NewtonControl &con
     const double old_norm = iterate.norm;
     const double reduction = std::max(forcing, 0.3 * goal / old_norm);
     const double defect = newton_direction(system, iterate, reduction, direction);
-    const auto failure = [&](const NewtonResult::Status status) {
-      return old_norm <= noise ? converged_after(step + 1) : NewtonResult{status, step + 1};
-    };
     if (!(defect < 0.5))
-      return failure(NewtonResult::linear_solver_failed);
+      return {NewtonResult::linear_solver_failed, step + 1};
 
     // Uphill lie the unstable states.
     if (must_descend && direction * iterate.residual > 0 && system.has_negative_curvature())
@@ -133,8 +147,7 @@ NewtonResult Newton::iterate_from(FlowVector &solution, const NewtonControl &con
     else
       fraction = line_search(system, iterate, direction);
     if (fraction == 0)
-      return failure(NewtonResult::no_descent);
-    has_stalled = iterate.norm > 0.5 * old_norm;
+      return {NewtonResult::no_descent, step + 1};
     solution = iterate.solution;
     log.record(formatted("      Newton %2u: residual %.2e, target %.2e, step length %.3g, "
                          "linear defect %.1e",
@@ -146,8 +159,7 @@ NewtonResult Newton::iterate_from(FlowVector &solution, const NewtonControl &con
       return {NewtonResult::too_far, step + 1};
 
     control.after_step();
-    if (control.is_finished(iterate.norm))
-      return converged_after(step + 1);
+    acceptable = acceptable_norm(iterate.norm, old_norm, control);
 
     // Eisenstat and Walker: solve about as well as the linear model predicted the last step.
     forcing = std::min(loosest_forcing, 0.3 * std::abs(iterate.norm / old_norm - defect));

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <slipflow/base/log.h>
+#include <slipflow/solvers/line_search.h>
 #include <slipflow/solvers/nonlinear_system.h>
 
 #include <functional>
@@ -69,7 +70,11 @@ private:
 
   NewtonResult iterate_from(FlowVector &solution, const NewtonControl &control,
                             Curvature curvature);
+  NewtonResult take_steps(Iterate &iterate, FlowVector &solution, const NewtonControl &control,
+                          Curvature curvature);
   double target(const FlowVector &solution, const NewtonControl &control) const;
+  /// A norm above the target that will do, after a step from `old_norm` to `norm`; else 0.
+  double acceptable_norm(double norm, double old_norm, const NewtonControl &control) const;
 
   NonlinearSystem &system;
   Log &log;
