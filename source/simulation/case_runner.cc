@@ -206,7 +206,7 @@ private:
     for (const std::string warning : summary["warnings"])
       if (const std::vector<std::string> &of_input = point->flow_case->warnings;
           std::count(of_input.begin(), of_input.end(), warning) == 0)
-        sweep_warnings.push_back("For the value " + value + ": " + warning);
+        sweep_warnings.push_back(formatted("For the value %s: %s", value.c_str(), warning.c_str()));
       else if (std::count(sweep_warnings.begin(), sweep_warnings.end(), warning) == 0)
         sweep_warnings.push_back(warning);
     summary["warnings"] = sweep_warnings;

@@ -31,9 +31,12 @@ bool RegularizationControl::is_creeping() const
   return creep.is_rigid && creep.total() > 0.2 * creep.flow_power;
 }
 
-bool RegularizationControl::is_harmless(const FluidPoints &points) const
+bool RegularizationControl::is_at_rest(const FluidPoints &points, const bool is_small,
+                                       const bool is_proven) const
 {
-  return std::max(points[0].resting_rate(), points[1].resting_rate()) <= harmless_rate;
+  return is_creeping() &&
+         std::max(points[0].resting_rate(), points[1].resting_rate()) <= harmless_rate &&
+         (state.largest_power > 0 ? is_small : is_proven);
 }
 
 void RegularizationControl::rescale(FluidPoints &points, const unsigned int fluid) const
@@ -87,8 +90,7 @@ RegularizationReport RegularizationControl::lower(FluidPoints &points, const Pro
   for (unsigned int attempt = 0; attempt < 100 && stride >= 1; ++attempt)
   {
     const bool is_small = report.error <= wanted;
-    const bool rests =
-        is_creeping() && is_harmless(points) && (state.largest_power > 0 ? is_small : is_proven);
+    const bool rests = is_at_rest(points, is_small, is_proven);
     const bool is_done = (rests || (is_small && !is_creeping())) && points[0].walls_sharp;
     if (is_done && (!is_rough || problem.solve(points, false)))
       return report = rests ? RegularizationReport{0, true, creep.yielding_wall} : report;

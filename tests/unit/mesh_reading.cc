@@ -112,7 +112,7 @@ TEST(MeshReading, AMeshRunsNoCommands)
 {
   const Scratch scratch;
   const std::filesystem::path trace = scratch.folder / "ran";
-  const std::string command = "Printf(\"ran\") > \"" + trace.string() + "\";\n";
+  const std::string command = R"(Printf("ran") > ")" + trace.string() + "\";\n";
   for (const char *name : {"a.msh", "a.unv"})
   {
     const std::string file = scratch.exported(knee_script(0.5), name);

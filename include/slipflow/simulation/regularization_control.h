@@ -71,7 +71,9 @@ public:
 private:
   double error_of(double power) const;
   bool is_creeping() const;
-  bool is_harmless(const FluidPoints &points) const;
+  /// Creep may hide a slow sliding. That is ruled out if the creep `is_small` against the run's
+  /// other flows, or without those if the flow `is_proven` to vanish with the resting rate.
+  bool is_at_rest(const FluidPoints &points, bool is_small, bool is_proven) const;
   /// The resting rates go down by `factor` in the fluids that need it.
   FluidPoints lowered(FluidPoints points, double factor, double wanted) const;
   void rescale(FluidPoints &points, unsigned int fluid) const;
