@@ -41,8 +41,8 @@ public:
       for (unsigned int code = 0; code < Utilities::pow(3U, dim); ++code)
       {
         Sides sides;
-        for (unsigned int d = 0; d < dim; ++d)
-          sides[d] = code / Utilities::pow(3U, d) % 3;
+        for (unsigned int d = 0, rest = code; d < dim; ++d, rest /= 3)
+          sides[d] = rest % 3;
         if (std::count(sides.begin(), sides.end(), along) == extent)
           all_sides.push_back(sides);
       }

@@ -50,9 +50,9 @@ void apply_cut_condition(const CutFluid<dim> &fluid, const CutFace<dim> &face,
   point.normal = at.wall_normal;
   point.impose(*face.condition, operating_point, penalty);
   if (!operating_point.outflow_pressures.empty())
-point.outflow_pressure =
-      operating_point
-          .outflow_pressures[fluid.step.cut.mesh.boundary_index(*fluid.cut.cell, face.number)];
+    point.outflow_pressure =
+        operating_point
+            .outflow_pressures[fluid.step.cut.mesh.boundary_index(*fluid.cut.cell, face.number)];
   point.wall_point.memory = nearest_memory(fluid, face, at);
   WallResponse<dim> response;
   const Tensor<1, dim> relative = point.velocity - point.given_velocity;
