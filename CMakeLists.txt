@@ -52,7 +52,7 @@ target_include_directories(slipflow SYSTEM PUBLIC ${DEAL_II_INCLUDE_DIRS}
 deal_ii_setup_target(slipflow ${deal_ii_flavour})
 # That links without PUBLIC or PRIVATE, and target_link_libraries allows no mixture.
 set_property(TARGET slipflow APPEND PROPERTY LINK_LIBRARIES
-  ${MUPARSER_LIBRARY} nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS})
+  ${MUPARSER_LIBRARY} nlohmann_json::nlohmann_json ZLIB::ZLIB ${CMAKE_DL_LIBS})
 # Users get deal.II's flags from the target, and one of them objects to std::array.
 target_compile_options(slipflow PUBLIC -Wno-missing-braces)
 
@@ -67,6 +67,16 @@ target_compile_options(slipflow_options INTERFACE
   # Such a unit would use up its allowance for inlining before the tensor operations get their turn.
   "$<$<CXX_COMPILER_ID:GNU>:--param=inline-unit-growth=200;-fno-unroll-all-loops>")
 set_property(TARGET slipflow APPEND PROPERTY LINK_LIBRARIES slipflow_options)
+
+# The library starts these to read mesh files, and looks for them in lib/slipflow.
+set(helper_folder ${CMAKE_LIBRARY_OUTPUT_DIRECTORY}/slipflow)
+add_executable(slipflow_helper applications/slipflow-helper.cc)
+set_target_properties(slipflow_helper PROPERTIES
+  OUTPUT_NAME slipflow-helper RUNTIME_OUTPUT_DIRECTORY ${helper_folder})
+target_link_libraries(slipflow_helper PRIVATE slipflow_options ${CMAKE_DL_LIBS})
+add_dependencies(slipflow slipflow_helper)
+file(MAKE_DIRECTORY ${helper_folder})
+file(CREATE_LINK ${PROJECT_SOURCE_DIR}/contrib/convert_mesh ${helper_folder}/convert_mesh SYMBOLIC)
 
 # slipflow_add_program(TARGET FILE) builds applications/FILE.cc, known to users as slipflow::TARGET.
 add_custom_target(slipflow_programs)

@@ -8,6 +8,11 @@ set_target_properties(slipflow ${programs} PROPERTIES INSTALL_RPATH_USE_LINK_PAT
 install(TARGETS slipflow ${programs} EXPORT slipflow
   INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 
+install(TARGETS slipflow_helper DESTINATION ${CMAKE_INSTALL_LIBDIR}/slipflow)
+install(PROGRAMS contrib/convert_mesh DESTINATION ${CMAKE_INSTALL_LIBDIR}/slipflow)
+install(DIRECTORY contrib/slipflow_meshes DESTINATION ${CMAKE_INSTALL_LIBDIR}/slipflow
+  PATTERN __pycache__ EXCLUDE)
+
 # slipflow.h, and what it includes in turn.
 set(pending slipflow/slipflow.h)
 set(seen slipflow/config.h)

@@ -13,5 +13,6 @@ set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS "libdeal.ii-dev (>= ${DEAL_II_VERSION}), openmpi-bin")
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS
-  "cmake, g++, libopenblas0-serial, make, python3-matplotlib, python3-numpy")
+  "cmake, g++, libopenblas0-serial, make, mold, python3-h5py, python3-matplotlib, python3-meshio, \
+python3-netcdf4, python3-numpy")
 include(CPack)

@@ -11,6 +11,11 @@ if [ "$(id -u)" = 0 ]; then
   export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
 fi
 
+fail() {
+  echo "$*" >&2
+  exit 2
+}
+
 # install_packages GROUP...: install what is missing from those groups of packages.txt.
 install_packages() {
   if ! command -v apt-get >/dev/null; then

@@ -24,9 +24,11 @@ target_link_libraries(examples PRIVATE slipflow)
 add_executable(kernel_benchmark EXCLUDE_FROM_ALL ${PROJECT_SOURCE_DIR}/contrib/benchmarks/kernel.cc)
 target_link_libraries(kernel_benchmark PRIVATE slipflow slipflow_options nlohmann_json::nlohmann_json)
 
-set(test_environment
+# Open MPI starts sooner if it need not look for a network.
+set(test_environment OMPI_MCA_pml=ob1
   OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
   OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_hwloc_base_binding_policy=none
+  PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe PRTE_MCA_hwloc_default_binding_policy=none
   OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_odls_base_sigkill_timeout=0
   SLIPFLOW=$<TARGET_FILE:slipflow_program> TEST_PLUGINS=$<TARGET_FILE:test_plugins>
   SLIPFLOW_DROPLET=$<TARGET_FILE:slipflow_droplet> BUILD_DIRECTORY=${PROJECT_BINARY_DIR}
@@ -39,7 +41,8 @@ function(slipflow_add_test name ranks)
   set(scratch ${CMAKE_CURRENT_BINARY_DIR}/scratch/${name})
   file(MAKE_DIRECTORY ${scratch})
   set_tests_properties(${name} PROPERTIES
-    ENVIRONMENT "${test_environment};OMPI_MCA_orte_tmpdir_base=${scratch}"
+    ENVIRONMENT 
+      "${test_environment};OMPI_MCA_orte_tmpdir_base=${scratch};PRTE_MCA_prte_tmpdir_base=${scratch}"
     FAIL_REGULAR_EXPRESSION "Running 0 tests;Ran 0 tests"
     PROCESSORS ${ranks}
     TIMEOUT $<IF:$<CONFIG:Debug>,7200,1200>)
@@ -65,7 +68,7 @@ foreach(folder unit verification)
     slipflow_add_suite(${folder}.${suite} ${suite} 1)
   endforeach()
 endforeach()
-foreach(suite Jacobian NullSpace SteadyFlow CoarseMeshes HangingNodes RandomHpMeshes PeriodicMeshes
+foreach(suite Clusters Jacobian NullSpace SteadyFlow CoarseMeshes HangingNodes RandomHpMeshes PeriodicMeshes
               FileMeshes InteriorWalls Outflows DropletMeshes TwoPhaseMeshes)
   slipflow_add_suite(three_ranks.${suite} ${suite} 3)
 endforeach()
@@ -75,5 +78,10 @@ file(GLOB scripts CONFIGURE_DEPENDS applications/test_*.py)
 foreach(script ${scripts})
   get_filename_component(name ${script} NAME_WE)
   string(REPLACE test_ applications. name ${name})
-  slipflow_add_test(${name} 2 ${SLIPFLOW_PYTHON} ${script} --verbose)
+  # These spend most of their time on one rank.
+  if(name MATCHES "configure|droplets|mesh_formats")
+    slipflow_add_test(${name} 1 ${SLIPFLOW_PYTHON} ${script} --verbose)
+  else()
+    slipflow_add_test(${name} 2 ${SLIPFLOW_PYTHON} ${script} --verbose)
+  endif()
 endforeach()

@@ -1,8 +1,9 @@
-"""Read the VTU files that deal.II writes.
+"""Read a run's VTU files, with no more than NumPy.
 
-Debian's meshio drops the cells of all pieces but the last, and each rank writes a piece.
+Those of the first release have a piece for each rank, of which meshio would drop all but the last.
 """
 
+import io
 import zlib
 from base64 import b64decode
 from pathlib import Path
@@ -12,14 +13,17 @@ import numpy as np
 
 from .cut import Grid, Reals
 
-# Four 32-bit numbers, in base 64: one block, and its sizes.
-HEADER_LENGTH = 24
-
 
 def read_array(piece: ElementTree.Element, path: str) -> Reals:
     """One row for each point or cell."""
     array = piece.findall(path)[0]
-    content = zlib.decompress(b64decode((array.text or "").strip()[HEADER_LENGTH:]))
+    text = (array.text or "").strip()
+    # A table in base 64 comes first: the number of blocks, two sizes, and the size of each block.
+    n_blocks = int.from_bytes(b64decode(text[:8])[:4], "little")
+    table_length = -(-4 * (3 + n_blocks) // 3) * 4
+    sizes = np.frombuffer(b64decode(text[:table_length]), dtype=np.uint32)[3:].tolist()
+    blocks = io.BytesIO(b64decode(text[table_length:]))
+    content = b"".join(zlib.decompress(blocks.read(size)) for size in sizes)
     values = np.frombuffer(content, dtype=array.attrib["type"].lower()).astype(np.float64)
     return values.reshape(-1, int(array.get("NumberOfComponents", 1)))
 

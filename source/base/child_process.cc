@@ -3,8 +3,14 @@
 #include <slipflow/base/errors.h>
 
 #include <fcntl.h>
+#include <spawn.h>
 #include <sys/wait.h>
 #include <unistd.h>
+
+#include <algorithm>
+#ifdef __linux__
+#include <sys/prctl.h>
+#endif
 
 #include <array>
 #include <cerrno>
@@ -22,7 +28,8 @@ constexpr char sends_refusal = 'e';
 
 [[noreturn]] void work_and_exit(const std::function<std::string()> &work, const int pipe_end)
 {
-  // MPI's handlers and destructors belong to the parent.
+  end_with_parent();
+  // The handlers and the destructors belong to the parent.
   for (const int number : {SIGABRT, SIGBUS, SIGFPE, SIGILL, SIGINT, SIGSEGV, SIGTERM})
     std::signal(number, SIG_DFL);
   std::atexit([] { _exit(0); });
@@ -75,9 +82,9 @@ std::string in_child_process(const std::string &worker, const std::function<std:
 
   std::string answer = read_to_end(ends[0]);
   close(ends[0]);
-  int status = 0;
-  while (waitpid(child, &status, 0) < 0 && errno == EINTR)
-    continue;
+  const int status = wait_for_child(child);
+  if (WIFSIGNALED(status) && (WTERMSIG(status) == SIGINT || WTERMSIG(status) == SIGTERM))
+    throw InputError(worker + " was stopped by a signal.");
   if (WIFSIGNALED(status))
     throw InputError(worker + " crashed on it (" + strsignal(WTERMSIG(status)) +
                      "). It may be damaged.");
@@ -88,5 +95,49 @@ std::string in_child_process(const std::string &worker, const std::function<std:
   if (kind == sends_refusal)
     throw InputError(answer);
   return answer;
+}
+
+std::optional<std::string> output_of_program(const std::vector<std::string> &command)
+{
+  std::array<int, 2> ends{};
+  if (pipe(ends.data()) != 0)
+    return {};
+  const int child = start_program(command, ends[1], STDOUT_FILENO);
+  close(ends[1]);
+  std::string output = read_to_end(ends[0]);
+  close(ends[0]);
+  if (child < 0 || wait_for_child(child) != 0)
+    return {};
+  return output;
+}
+
+int start_program(std::vector<std::string> command, const int own, const int standard)
+{
+  std::vector<char *> words(command.size() + 1);
+  std::transform(command.begin(), command.end(), words.begin(),
+                 [](std::string &word) { return word.data(); });
+  posix_spawn_file_actions_t actions;
+  posix_spawn_file_actions_init(&actions);
+  posix_spawn_file_actions_adddup2(&actions, own, standard);
+  pid_t child = -1;
+  const int error = posix_spawnp(&child, words[0], &actions, nullptr, words.data(), environ);
+  posix_spawn_file_actions_destroy(&actions);
+  errno = error;
+  return error == 0 ? child : -1;
+}
+
+int wait_for_child(const int child)
+{
+  int status = 0;
+  while (waitpid(child, &status, 0) < 0 && errno == EINTR)
+    continue;
+  return status;
+}
+
+void end_with_parent()
+{
+#ifdef __linux__
+  prctl(PR_SET_PDEATHSIG, SIGKILL);
+#endif
 }
 } // namespace slipflow::internal

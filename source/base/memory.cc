@@ -1,8 +1,11 @@
 #include <slipflow/base/memory.h>
+#include <slipflow/base/text.h>
 
 #include <deal.II/base/mpi.h>
 #include <deal.II/base/utilities.h>
 
+#include <boost/serialization/map.hpp>
+#include <boost/serialization/string.hpp>
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -14,30 +17,83 @@ namespace mpi = dealii::Utilities::MPI;
 
 namespace
 {
-double memory_of_node()
+bool lists(const std::string &with_commas, const std::string &word)
 {
-  double bytes =
-      static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGE_SIZE));
-  for (const char *path :
-       {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"})
-    if (double limit = 0; std::ifstream(path) >> limit)
-      bytes = std::min(bytes, limit);
-  return bytes;
+  return ("," + with_commas + ",").find("," + word + ",") != std::string::npos;
 }
 
-unsigned int ranks_on_node(MPI_Comm communicator)
+/// The process's group in the hierarchy with this controller. That of version 2 has an empty name.
+std::filesystem::path own_control_group(const std::filesystem::path &root,
+                                        const std::string &controller)
 {
+  std::ifstream groups(root / "proc/self/cgroup");
+  for (std::string id, controllers, path; std::getline(groups, id, ':') &&
+                                          std::getline(groups, controllers, ':') &&
+                                          std::getline(groups, path);)
+    if (lists(controllers, controller))
+      return path;
+  return "/";
+}
+
+/// The bytes for this rank, if the ranks under each limit share it evenly.
+double share_of_node(MPI_Comm communicator)
+{
+  std::map<std::string, double> limits = control_group_limits();
+  limits["the node"] =
+      static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGE_SIZE));
   MPI_Comm node = MPI_COMM_NULL;
   MPI_Comm_split_type(communicator, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
-  const unsigned int ranks = mpi::n_mpi_processes(node);
+  std::map<std::string, unsigned int> n_ranks;
+  for (const std::map<std::string, double> &of_rank : mpi::all_gather(node, limits))
+    for (const auto &limit : of_rank)
+      ++n_ranks[limit.first];
   MPI_Comm_free(&node);
-  return ranks;
+
+  double share = std::numeric_limits<double>::max();
+  for (const auto &[group, bytes] : limits)
+    share = std::min(share, bytes / n_ranks[group]);
+  return share;
 }
 } // namespace
 
+std::map<std::string, double> control_group_limits(const std::filesystem::path &root)
+{
+  std::map<std::string, double> limits;
+  std::ifstream mounts(root / "proc/self/mountinfo");
+  for (std::string line; std::getline(mounts, line);)
+  {
+    // The mounted group and its directory are fields 3 and 4. The type, the source and the options
+    // come last.
+    const std::vector<std::string> fields = split(line, ' ');
+    if (fields.size() < 10)
+      continue;
+    const bool is_version_2 = fields[fields.size() - 3] == "cgroup2";
+    if (!is_version_2 && !(fields[fields.size() - 3] == "cgroup" && lists(fields.back(), "memory")))
+      continue;
+    std::filesystem::path directory = root / std::filesystem::path(fields[4]).relative_path();
+    const auto add_limit = [&]
+    {
+      if (double bytes = 0;
+          std::ifstream(directory / (is_version_2 ? "memory.max" : "memory.limit_in_bytes")) >>
+          bytes)
+        limits[directory] = bytes;
+    };
+    add_limit();
+    for (const std::filesystem::path &name :
+         own_control_group(root, is_version_2 ? "" : "memory").lexically_relative(fields[3]))
+    {
+      if (name == "." || name == "..")
+        break;
+      directory /= name;
+      add_limit();
+    }
+  }
+  return limits;
+}
+
 double available_memory(MPI_Comm communicator)
 {
-  double share = memory_of_node() / ranks_on_node(communicator);
+  double share = share_of_node(communicator);
   if (rlimit limit{}; getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY)
     share = std::min(share, static_cast<double>(limit.rlim_cur));
   return mpi::min(share, communicator) * mpi::n_mpi_processes(communicator);

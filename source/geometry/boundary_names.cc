@@ -31,9 +31,7 @@ public:
   /// Returns how many of its members are not on the boundary.
   std::size_t add(const MeshFile::Group &group)
   {
-    const bool is_wanted =
-        std::any_of(wanted.begin(), wanted.end(),
-                    [&](const BoundaryRequest &request) { return request.names(group.name); });
+    const bool is_wanted = is_requested(group.name, wanted);
     std::size_t n_elsewhere = 0;
     for (const std::vector<unsigned int> &member : group.members)
     {

@@ -45,9 +45,15 @@ std::optional<Point<3>> CadProjection::nearest(const Point<3> &point)
   for (const bool searches : {false, true})
     try
     {
-      if (std::vector<double> unused; searches)
+      if (searches)
+      {
+        std::vector<double> closest;
         gmsh::model::getClosestPoint(entity.dimension, entity.tag, {point[0], point[1], point[2]},
-                                     unused, parameters);
+                                     closest, parameters);
+        // For a curve of OpenCASCADE's, that has left the parameter unset.
+        if (entity.dimension == 1)
+          gmsh::model::getParametrization(entity.dimension, entity.tag, closest, parameters);
+      }
       if (static_cast<int>(parameters.size()) == entity.dimension)
         if (const std::optional<Point<3>> found = descend(point))
           return found;

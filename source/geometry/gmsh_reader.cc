@@ -2,6 +2,7 @@
 #include <slipflow/base/errors.h>
 #include <slipflow/base/text.h>
 #include <slipflow/geometry/element_mesh.h>
+#include <slipflow/geometry/unv_groups.h>
 
 #include <boost/algorithm/string.hpp>
 
@@ -113,6 +114,44 @@ public:
           formatted("Of the cells of order %d, only the corners are used.", highest_order));
   }
 
+  /// Put the groups of a universal file first. Gmsh has made a group of the elements with each
+  /// property number, which keeps those that have no name.
+  void take_groups(const std::vector<UnvGroup> &unv_groups)
+  {
+    std::vector<MeshFile::Group> groups;
+    std::set<std::vector<unsigned int>> named;
+    for (const UnvGroup &given : unv_groups)
+    {
+      std::map<unsigned int, MeshFile::Group> by_dimension;
+      for (const std::size_t label : given.elements)
+        if (const auto found = lower_elements.find(label); found != lower_elements.end())
+        {
+          const auto &[dimension, corners] = found->second;
+          by_dimension.try_emplace(dimension, MeshFile::Group{dimension, given.name, {}})
+              .first->second.members.push_back(corners);
+          named.insert(corners);
+        }
+      for (auto &entry : by_dimension)
+        groups.push_back(std::move(entry.second));
+      MeshFile::NodeSet set{given.name, {}};
+      for (const std::size_t label : given.nodes)
+        if (const auto found = node_of_tag.find(label); found != node_of_tag.end())
+          set.nodes.insert(found->second);
+      if (!set.nodes.empty())
+        mesh.node_sets.push_back(std::move(set));
+    }
+    for (MeshFile::Group &group : mesh.groups)
+    {
+      auto &members = group.members;
+      members.erase(std::remove_if(members.begin(), members.end(),
+                                   [&](const auto &corners) { return named.count(corners) > 0; }),
+                    members.end());
+      if (!members.empty())
+        groups.push_back(std::move(group));
+    }
+    mesh.groups = std::move(groups);
+  }
+
   MeshFile mesh;
 
 private:
@@ -162,6 +201,7 @@ private:
         std::transform(type.corners.begin(), type.corners.end(), element.nodes.begin(), node);
         if (dimension < mesh.dimension)
         {
+          lower_elements[element.number] = {dimension, element.nodes};
           for (const int group_tag : groups)
             group(static_cast<int>(dimension), std::abs(group_tag))
                 .members.push_back(element.nodes);
@@ -210,6 +250,9 @@ private:
   bool has_cad;
   std::unordered_map<std::size_t, unsigned int> node_of_tag;
   std::map<std::pair<int, int>, MeshFile::Group> groups_by_tag;
+  /// The dimension and the corners of each element that is no cell, by its number.
+  std::unordered_map<std::size_t, std::pair<unsigned int, std::vector<unsigned int>>>
+      lower_elements;
   int highest_order = 1;
 };
 
@@ -264,6 +307,8 @@ void refuse_gmsh_errors()
 
 MeshFile read_with_gmsh(const std::filesystem::path &file, const bool is_script)
 {
+  const std::vector<UnvGroup> unv_groups =
+      in_lower_case(file.extension()) == ".unv" ? read_unv_groups(file) : std::vector<UnvGroup>();
   gmsh::initialize(0, nullptr, false);
   gmsh::option::setNumber("General.Terminal", 0);
   gmsh::option::setNumber("General.NumThreads", 1);
@@ -281,7 +326,10 @@ MeshFile read_with_gmsh(const std::filesystem::path &file, const bool is_script)
     if (is_script)
       mesh_script();
     refuse_gmsh_errors();
-    return GmshModel(is_script).mesh;
+    GmshModel model(is_script);
+    if (!unv_groups.empty())
+      model.take_groups(unv_groups);
+    return std::move(model.mesh);
   }
   catch (const InputError &)
   {
@@ -297,8 +345,7 @@ MeshFile read_with_gmsh(const std::filesystem::path &file, const bool is_script)
 MeshFile read_with_gmsh(const std::filesystem::path & /*file*/, bool /*is_script*/)
 {
   throw InputError("this deal.II was built without Gmsh's library. Build it with "
-                   "DEAL_II_WITH_GMSH=ON, or convert the mesh to one of: " +
-                   listed(grid_in_suffixes()) + ".");
+                   "DEAL_II_WITH_GMSH=ON, or save the mesh as .msh or .med.");
 }
 #endif
 } // namespace slipflow::internal

@@ -32,6 +32,25 @@ void read_by_suffix(GridIn<dim> &reader, const std::filesystem::path &file,
     reader.read(stream, GridIn<dim>::parse_format(suffix.substr(1)));
 }
 
+/// The names of a .msh file's physical groups of one dimension, by their numbers.
+std::map<types::boundary_id, std::string> physical_names(const std::filesystem::path &file,
+                                                         const int dimension)
+{
+  std::ifstream stream(file);
+  std::string line;
+  while (std::getline(stream, line) && line.rfind("$PhysicalNames", 0) != 0)
+    continue;
+  // The first line has their count.
+  std::getline(stream, line);
+  std::map<types::boundary_id, std::string> names;
+  int own_dimension = 0;
+  for (types::boundary_id number = 0;
+       stream >> own_dimension >> number && std::getline(stream, line);)
+    if (own_dimension == dimension)
+      names[number] = tidy_name(as_utf8(unquoted(trimmed(line))));
+  return names;
+}
+
 template <typename Object>
 std::vector<unsigned int> corners_of(const Object &object)
 {
@@ -41,12 +60,6 @@ std::vector<unsigned int> corners_of(const Object &object)
   return corners;
 }
 } // namespace
-
-std::vector<std::string> grid_in_suffixes()
-{
-  return {".inp", ".ucd", ".vtk", ".vtu",    ".mphtxt", ".e",
-          ".exo", ".dat", ".xda", ".dbmesh", ".obj",    ".ply"};
-}
 
 template <int dim>
 MeshFile read_with_grid_in(const std::filesystem::path &file, const std::string &suffix)
@@ -62,10 +75,8 @@ MeshFile read_with_grid_in(const std::filesystem::path &file, const std::string 
   {
     std::ostringstream reason;
     error.print_info(reason);
-    throw InputError(
-        formatted("deal.II cannot read it as a mesh for Dimension = %d; it may be truncated. ",
-                  dim) +
-        shortened(tidy_name(as_utf8(reason.str())), 400));
+    throw InputError(formatted("deal.II cannot read it as a mesh for Dimension = %d: ", dim) +
+                     shortened(tidy_name(as_utf8(reason.str())), 400));
   }
 
   MeshFile mesh;
@@ -80,8 +91,12 @@ MeshFile read_with_grid_in(const std::filesystem::path &file, const std::string 
       if (face->at_boundary() && face->boundary_id() != 0)
         boundaries[face->boundary_id()].push_back(corners_of(face));
   }
+  std::map<types::boundary_id, std::string> names;
+  if (suffix == ".msh")
+    names = physical_names(file, dim - 1);
   for (auto &[id, faces] : boundaries)
-    mesh.groups.push_back({dim - 1, std::to_string(id), std::move(faces)});
+    mesh.groups.push_back(
+        {dim - 1, names[id].empty() ? std::to_string(id) : names[id], std::move(faces)});
   return mesh;
 }
 

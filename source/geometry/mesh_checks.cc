@@ -12,7 +12,7 @@ template <int dim>
 void check_dimension(const MeshFile &file)
 {
   if (file.cells.empty())
-    throw InputError("it has no cells. It may be truncated.");
+    throw InputError("it has no cells.");
   if (file.dimension > dim)
     throw InputError(formatted(
         "it has cells of dimension 3, such as cell %zu, and Dimension is 2. Set Dimension = 3.",

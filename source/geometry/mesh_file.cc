@@ -1,5 +1,7 @@
+#include <slipflow/base/child_process.h>
 #include <slipflow/base/errors.h>
 #include <slipflow/base/text.h>
+#include <slipflow/geometry/element_mesh.h>
 #include <slipflow/geometry/mesh_file.h>
 
 #include <boost/algorithm/string.hpp>
@@ -22,6 +24,9 @@ void check_msh_sections(std::istream &stream)
   {
     bytes += line.size() + (stream.eof() ? 0 : 1);
     boost::trim_right(line);
+    if (lines == 0 && boost::starts_with(line, "("))
+      throw InputError("it is a Fluent mesh, which has the same suffix as Gmsh's. Export it in "
+                       "another format, such as Abaqus's .inp.");
     if (lines == 0 && line != "$MeshFormat" && line != "$Comments")
       throw InputError("line 1 is not '$MeshFormat', so it is no Gmsh mesh. Save it from Gmsh as "
                        "version 2.2 or 4.1.");
@@ -45,10 +50,77 @@ bool has_unread_end(std::istream &script)
   line = line.substr(0, line.find("//"));
   return std::count(line.begin(), line.end(), ';') > 1;
 }
+
+/// A keyword or a comment comes first, perhaps after a byte-order mark.
+bool is_abaqus(std::istream &stream)
+{
+  std::string word;
+  stream >> word;
+  return boost::starts_with(word, "*") || boost::starts_with(word, "\xEF\xBB\xBF");
+}
+
+bool has_text(std::istream &stream, const std::string &text)
+{
+  for (std::string line; std::getline(stream, line);)
+    if (line.find(text) != std::string::npos)
+      return true;
+  return false;
+}
+
+/// Whether GridIn reads the file, and has a number for each boundary that the case wants. It may
+/// crash on a file that it does not know, so it tries in a process of its own.
+template <int dim>
+bool grid_in_serves(const std::filesystem::path &file, const std::string &suffix,
+                    const std::vector<BoundaryRequest> &wanted)
+{
+  const auto is_number = [](const BoundaryRequest &request)
+  { return parse_number(request.name).has_value(); };
+  const auto has_all = [&]
+  {
+    std::set<std::string> names{untagged_boundary};
+    for (const MeshFile::Group &group : read_with_grid_in<dim>(file, suffix).groups)
+      names.insert(group.name);
+    return std::all_of(wanted.begin(), wanted.end(),
+                       [&](const BoundaryRequest &request)
+                       { return names.count(request.name) > 0; });
+  };
+  try
+  {
+    return !wanted.empty() && std::all_of(wanted.begin(), wanted.end(), is_number) &&
+           !in_child_process("GridIn", [&] { return has_all() ? "yes" : ""; }).empty();
+  }
+  catch (const InputError &)
+  {
+    return false;
+  }
+}
+
 } // namespace
 
 template <int dim>
-MeshFile read_mesh_file(const std::filesystem::path &file)
+MeshFile read_msh_without_gmsh(const std::filesystem::path &file)
+{
+  try
+  {
+    return read_with_converter(file);
+  }
+  catch (const InputError &of_converter)
+  {
+    try
+    {
+      return read_with_grid_in<dim>(file, ".msh");
+    }
+    catch (const InputError &of_grid_in)
+    {
+      throw InputError(std::string("this deal.II has no Gmsh, and two other readers fail. ") +
+                       of_converter.what() + " " + of_grid_in.what());
+    }
+  }
+}
+
+template <int dim>
+MeshFile read_mesh_file(const std::filesystem::path &file,
+                        const std::vector<BoundaryRequest> &wanted)
 {
   std::ifstream stream(file, std::ios::binary);
   if (!stream)
@@ -62,8 +134,18 @@ MeshFile read_mesh_file(const std::filesystem::path &file)
   const std::string suffix = in_lower_case(file.extension().string());
   if (suffix == ".msh")
     check_msh_sections(stream);
-  std::vector<std::string> known{".msh", ".geo", ".unv"};
-  if (std::count(known.begin(), known.end(), suffix) > 0)
+#ifndef DEAL_II_GMSH_WITH_API
+  if (suffix == ".msh")
+    return read_msh_without_gmsh<dim>(file);
+#endif
+  const auto is_among = [&](const std::vector<std::string> &suffixes)
+  { return std::count(suffixes.begin(), suffixes.end(), suffix) > 0; };
+  const std::vector<std::string> of_gmsh{".msh", ".geo", ".unv"};
+  const std::vector<std::string> of_both{".vtk", ".vtu", ".inp", ".e", ".exo"};
+  const std::vector<std::string> of_converter{".xdmf", ".xmf", ".med", ".su2", ".ex2", ".g"};
+  const std::vector<std::string> of_grid_in{".ucd",    ".mphtxt", ".dat", ".xda",
+                                            ".dbmesh", ".obj",    ".ply"};
+  if (is_among(of_gmsh))
   {
     MeshFile mesh = read_with_gmsh(file, suffix == ".geo");
     if (suffix == ".geo" && has_unread_end(stream))
@@ -72,12 +154,21 @@ MeshFile read_mesh_file(const std::filesystem::path &file)
                               "line end, so Gmsh runs only the first. End the line.");
     return mesh;
   }
-  for (const std::string &other : grid_in_suffixes())
-    if (known.push_back(other); suffix == other)
-      return read_with_grid_in<dim>(file, suffix);
-  throw InputError("its suffix names no known format. Expected one of: " + listed(known) + ".");
+  // UCD shares its suffix with Abaqus. deal.II's VTU has its boundary ids in an element of its own.
+  if (is_among(of_grid_in) || (suffix == ".inp" && !is_abaqus(stream)) ||
+      (suffix == ".vtu" && has_text(stream, "<dealiiData")) ||
+      (is_among(of_both) && suffix != ".vtu" && grid_in_serves<dim>(file, suffix, wanted)))
+    return read_with_grid_in<dim>(file, suffix);
+  if (is_among(of_both) || is_among(of_converter))
+    return read_with_converter(file);
+  throw InputError("its suffix names no known format. Expected one of: " + listed(of_gmsh) + ", " +
+                   listed(of_both) + ", " + listed(of_converter) + ", " + listed(of_grid_in) + ".");
 }
 
-template MeshFile read_mesh_file<2>(const std::filesystem::path &);
-template MeshFile read_mesh_file<3>(const std::filesystem::path &);
+template MeshFile read_mesh_file<2>(const std::filesystem::path &,
+                                    const std::vector<BoundaryRequest> &);
+template MeshFile read_mesh_file<3>(const std::filesystem::path &,
+                                    const std::vector<BoundaryRequest> &);
+template MeshFile read_msh_without_gmsh<2>(const std::filesystem::path &);
+template MeshFile read_msh_without_gmsh<3>(const std::filesystem::path &);
 } // namespace slipflow::internal

@@ -6,10 +6,10 @@
 
 #include <deal.II/base/mpi.h>
 
-#include <boost/crc.hpp>
 #include <boost/interprocess/file_mapping.hpp>
 #include <boost/serialization/utility.hpp>
 #include <boost/serialization/vector.hpp>
+#include <zlib.h>
 
 namespace slipflow::internal
 {
@@ -34,9 +34,7 @@ using Block = std::pair<std::uint64_t, std::uint32_t>;
 
 std::uint32_t checksum_of(const std::string_view bytes)
 {
-  boost::crc_32_type crc;
-  crc.process_bytes(bytes.data(), bytes.size());
-  return crc.checksum();
+  return crc32_z(0, reinterpret_cast<const Bytef *>(bytes.data()), bytes.size());
 }
 } // namespace
 

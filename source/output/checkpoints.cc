@@ -1,18 +1,18 @@
 #include <slipflow/base/collective.h>
+#include <slipflow/base/stop_signals.h>
 #include <slipflow/base/text.h>
 #include <slipflow/output/checkpoints.h>
 #include <slipflow/output/files.h>
 
 #include <deal.II/base/mpi.h>
 
-#include <csignal>
 #include <iostream>
 
 namespace slipflow::internal
 {
 namespace
 {
-volatile std::sig_atomic_t stop_signal = 0;
+
 const std::chrono::steady_clock::time_point program_start = std::chrono::steady_clock::now();
 
 /// By the clock that is furthest on, so that all ranks agree.
@@ -25,6 +25,7 @@ double minutes_since(const std::chrono::steady_clock::time_point start, MPI_Comm
 
 void CheckpointSettings::read(Section &section)
 {
+  unsigned int keeps = 1;
   section.read(
       [&](dealii::ParameterHandler &prm)
       {
@@ -36,14 +37,11 @@ void CheckpointSettings::read(Section &section)
                           "Write one after this much wall-clock time; 0 for never.", non_negative);
         add_optional(prm, "Time limit", time_limit,
                      "Stop with a checkpoint before the run has taken this many minutes.");
+        add_choice(prm, "Keep last state", keeps, {"false", "true"}, "true",
+                   "Whether every run ends with a checkpoint, for --resume and --start-from.");
       });
   section.finish();
-}
-
-void listen_for_stop()
-{
-  for (const int number : {SIGTERM, SIGUSR1})
-    std::signal(number, [](const int received) { stop_signal = received; });
+  keeps_last_state = keeps == 1;
 }
 
 Checkpoints::Checkpoints(const CheckpointSettings &settings, const std::filesystem::path &directory,
@@ -59,8 +57,18 @@ bool Checkpoints::exists(const std::filesystem::path &file) const
   return on_any_rank(is_root(communicator) && std::filesystem::exists(file, ignored), communicator);
 }
 
-void Checkpoints::require_none() const
+void Checkpoints::require_replaceable() const
 {
+  try
+  {
+    if (exists(newest) && CheckpointFile(newest, communicator).header().value("replaceable", false))
+      return;
+  }
+  catch (const CheckpointFile::Damaged &)
+  {
+    // The previous one may still be worth resuming.
+  }
+
   for (const std::filesystem::path &file : {newest, previous})
     if (exists(file))
       throw InputError("'" + file.string() +
@@ -85,6 +93,7 @@ std::optional<CheckpointFile> Checkpoints::open()
         continue;
       CheckpointFile whole(file, communicator);
       newest_is_whole = damage.empty();
+      newest_is_replaceable = whole.header().value("replaceable", false);
       if (!newest_is_whole && is_root(communicator))
         std::cerr << "slipflow: warning: " << damage << "Going on from the previous one."
                   << std::endl;
@@ -104,9 +113,11 @@ std::optional<CheckpointFile> Checkpoints::open()
   return {};
 }
 
-void Checkpoints::replace(const Writer &write)
+void Checkpoints::replace(Snapshot snapshot, const bool is_replaceable)
 {
-  const std::filesystem::path temporary = write(newest);
+  snapshot.header["replaceable"] = newest_is_replaceable = is_replaceable;
+  const std::filesystem::path temporary = CheckpointFile::write(
+      newest, snapshot.header, {snapshot.parts.begin(), snapshot.parts.end()}, communicator);
   if (std::exchange(newest_is_whole, true))
     move_file(newest, previous, communicator);
   move_file(temporary, newest, communicator);
@@ -114,34 +125,55 @@ void Checkpoints::replace(const Writer &write)
   last_written = Clock::now();
 }
 
-void Checkpoints::after_step(const Writer &write)
+void Checkpoints::after_step(const std::function<Snapshot()> &take_snapshot)
 {
   longest_step =
       std::max(longest_step, minutes_since(std::exchange(last_step, Clock::now()), communicator));
-  const int received = dealii::Utilities::MPI::max(static_cast<int>(stop_signal), communicator);
+  const std::string received = stop_signal(communicator);
   // The next step may take longer than any so far, and its checkpoint must fit too.
   const bool is_late =
       minutes_since(program_start, communicator) + 2 * longest_step >= settings.time_limit;
   const bool is_due =
       ++steps == settings.steps ||
       (settings.minutes > 0 && minutes_since(last_written, communicator) >= settings.minutes);
-  if (received == 0 && !is_late && !is_due)
-    return;
+  if (!received.empty() || is_late || is_due)
+  {
+    reserve.reset();
+    replace(take_snapshot(), false);
+  }
+  else if (on_any_rank(is_root(communicator) && last_step >= next_reserve, communicator))
+  {
+    reserve.reset();
+    reserve = take_snapshot();
+    // Reserves may take a hundredth of the run's time.
+    next_reserve = last_step + 100 * (Clock::now() - last_step);
+  }
+  if (!received.empty() || is_late)
+    stop(received.empty() ? "the Time limit" : received);
+}
 
-  replace(write);
-  if (received == 0 && !is_late)
-    return;
-  const char *const signal_name = received == SIGTERM ? "SIGTERM" : "SIGUSR1";
+void Checkpoints::after_abandoned_step()
+{
+  if (reserve)
+    replace(std::move(*reserve), false);
+  stop(stop_signal(communicator));
+}
+
+void Checkpoints::stop(const std::string &cause) const
+{
   const std::string message =
-      formatted("stopped by %s, with the checkpoint '%s'. Go on with --resume.",
-                received != 0 ? signal_name : "the Time limit", newest.c_str());
+      "stopped by " + cause +
+      (exists(newest) ? ", with the checkpoint '" + newest.string() + "'. Go on with --resume."
+                      : " within the first step, so there is no state for a checkpoint.");
   log.record(message);
   throw Interruption(message);
 }
 
-void Checkpoints::at_end(const Writer &write)
+void Checkpoints::at_end(const std::function<Snapshot()> &take_snapshot, const bool converged)
 {
-  if (settings.steps > 0 || exists(newest) || exists(previous))
-    replace(write);
+  reserve.reset();
+  // A failed run that was long enough for checkpoints keeps their protection.
+  if (settings.keeps_last_state || settings.steps > 0 || exists(newest) || exists(previous))
+    replace(take_snapshot(), converged || newest_is_replaceable);
 }
 } // namespace slipflow::internal

@@ -1,6 +1,7 @@
 #include <slipflow/base/collective.h>
 #include <slipflow/base/errors.h>
 #include <slipflow/output/files.h>
+#include <slipflow/output/stretches.h>
 
 #include <deal.II/base/mpi.h>
 
@@ -45,6 +46,14 @@ void check_writing(const int error, const fs::path &file, MPI_Comm communicator)
 {
   if (const int any = dealii::Utilities::MPI::max(error, communicator); any != 0)
     throw std::runtime_error("cannot write '" + file.string() + "': " + std::strerror(any) + ".");
+}
+
+/// An NFS client may still take a temporary file's name for the file that last had it, and which
+/// has since been renamed. Opening the directory makes it ask the server.
+void forget_cached_names(const fs::path &directory)
+{
+  if (const int descriptor = open(directory.c_str(), O_RDONLY | O_DIRECTORY); descriptor >= 0)
+    close(descriptor);
 }
 
 /// A file open for writing, which remembers its first error.
@@ -106,21 +115,21 @@ fs::path write_beside(const fs::path &file, const std::vector<std::string_view> 
   fs::path temporary = file.string() + ".part";
   check_writing(is_root(communicator) ? OpenFile(temporary, O_CREAT | O_TRUNC).close(false) : 0,
                 file, communicator);
-  std::vector<std::uint64_t> sizes(own_parts.size());
-  std::transform(own_parts.begin(), own_parts.end(), sizes.begin(),
-                 [](const std::string_view part) { return part.size(); });
-  std::vector<std::uint64_t> ends(sizes.size());
-  MPI_Scan(sizes.data(), ends.data(), static_cast<int>(sizes.size()), MPI_UINT64_T, MPI_SUM,
-           communicator);
-  dealii::Utilities::MPI::sum(sizes, communicator, sizes);
+  // An NFS client sends whole pages, so two nodes that share one overwrite each other's bytes. This
+  // is a multiple of any page, and Lustre's usual stripe.
+  constexpr std::size_t alignment = 1 << 20;
+  const std::vector<Stretch> stretches = aligned_stretches(own_parts, alignment, communicator);
 
   int error = 0;
-  if (std::any_of(own_parts.begin(), own_parts.end(),
-                  [](const std::string_view part) { return !part.empty(); }))
+  if (!stretches.empty())
   {
+    forget_cached_names(temporary.parent_path());
     OpenFile own(temporary, O_CREAT);
-    for (std::size_t i = 0, start = 0; i < own_parts.size(); start += sizes[i++])
-      own.write_at(start + ends[i] - own_parts[i].size(), own_parts[i]);
+    for (const Stretch &stretch : stretches)
+    {
+      own.write_at(stretch.offset, stretch.own);
+      own.write_at(stretch.offset + stretch.own.size(), stretch.received);
+    }
     error = own.close(syncs);
   }
   if (std::error_code ignored; on_any_rank(error != 0, communicator) && is_root(communicator))

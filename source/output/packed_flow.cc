@@ -4,27 +4,12 @@
 #include <slipflow/output/packed_flow.h>
 
 #include <boost/iterator/counting_iterator.hpp>
+#include <boost/serialization/string.hpp>
 
 namespace slipflow::internal
 {
 namespace
 {
-struct CellEntry
-{
-  /// That of its coarse cell on the curve.
-  std::uint64_t tree = 0;
-  /// Its child numbers as digits of dim bits, from bit 60 down.
-  std::uint64_t path = 0;
-  /// In bytes, among the values.
-  std::uint64_t offset = 0;
-  std::uint32_t level = 0;
-  std::uint32_t degree = 0;
-
-  bool operator<(const CellEntry &other) const
-  {
-    return std::pair(tree, path) < std::pair(other.tree, other.path);
-  }
-};
 
 template <int dim>
 CellEntry entry_for(const CellId &id)
@@ -39,17 +24,6 @@ template <typename Value>
 void put(std::string &bytes, const Value &value)
 {
   bytes.append(reinterpret_cast<const char *>(&value), sizeof(Value));
-}
-
-/// Take a value from the front.
-template <typename Value>
-Value take(std::string_view &bytes)
-{
-  Value value{};
-  AssertThrow(bytes.size() >= sizeof(Value), ExcMessage("The checkpoint does not fit its mesh."));
-  std::memcpy(&value, bytes.data(), sizeof(Value));
-  bytes.remove_prefix(sizeof(Value));
-  return value;
 }
 
 /// For each coarse cell, in the order in which they were made.
@@ -167,6 +141,31 @@ void take_wall_states(std::string_view &bytes, const CellIterator<dim> &cell, Wa
         states[{cell->id(), face}] = own;
     }
 }
+
+/// Add the nodes of this rank's cells, which are in the order of the index. The description gets
+/// a stretch for each rank that has cells, so that a reader can skip those that lie elsewhere.
+template <int dim>
+void pack_nodes(const Spaces<dim> &spaces,
+                const std::vector<std::pair<CellEntry, CellIterator<dim>>> &cells,
+                PackedFlow &packed)
+{
+  std::vector<double> lower(dim, std::numeric_limits<double>::max());
+  std::vector<double> upper(dim, std::numeric_limits<double>::lowest());
+  for (const auto &entry : cells)
+    for (const Point<dim> &node : geometry_nodes(spaces, entry.second))
+      for (unsigned int d = 0; d < dim; ++d)
+      {
+        put(packed.nodes, node[d]);
+        lower[d] = std::min(lower[d], node[d]);
+        upper[d] = std::max(upper[d], node[d]);
+      }
+  const Json own{
+      {"cells", cells.size()}, {"bytes", packed.nodes.size()}, {"lower", lower}, {"upper", upper}};
+  for (const std::string &stretch :
+       Utilities::MPI::all_gather(spaces.communicator(), cells.empty() ? "" : own.dump()))
+    if (!stretch.empty())
+      packed.description["stretches"].push_back(Json::parse(stretch));
+}
 } // namespace
 
 template <int dim>
@@ -187,11 +186,11 @@ PackedFlow pack_flow(const MeshedFlow<dim> &flow)
                         {"highest_degree", spaces.degree_range().second},
                         {"trees", tree_numbers(spaces.triangulation)},
                         {"fingerprint", fingerprint(spaces.triangulation).first}};
-  std::vector<CellEntry> entries;
+  std::vector<std::pair<CellEntry, CellIterator<dim>>> cells;
   for (const auto &cell : spaces.dof_handler.active_cell_iterators())
     if (cell->is_locally_owned())
     {
-      CellEntry &entry = entries.emplace_back(entry_for<dim>(cell->id()));
+      CellEntry &entry = cells.emplace_back(entry_for<dim>(cell->id()), cell).first;
       entry.offset = packed.values.size();
       entry.degree = cell->get_fe().degree;
       for (const FlowVector &level : levels)
@@ -204,12 +203,14 @@ PackedFlow pack_flow(const MeshedFlow<dim> &flow)
   const std::uint64_t size = packed.values.size();
   std::uint64_t end = 0;
   MPI_Scan(&size, &end, 1, MPI_UINT64_T, MPI_SUM, spaces.communicator());
-  std::sort(entries.begin(), entries.end());
-  for (CellEntry &entry : entries)
+  std::sort(cells.begin(), cells.end(),
+            [](const auto &one, const auto &other) { return one.first < other.first; });
+  for (auto &[entry, cell] : cells)
   {
     entry.offset += end - size;
     put(packed.index, entry);
   }
+  pack_nodes(spaces, cells, packed);
   return packed;
 }
 

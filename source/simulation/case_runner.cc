@@ -1,4 +1,5 @@
 #include <slipflow/base/collective.h>
+#include <slipflow/base/stop_signals.h>
 #include <slipflow/base/text.h>
 #include <slipflow/geometry/mesh_report.h>
 #include <slipflow/output/run_output.h>
@@ -6,6 +7,7 @@
 #include <slipflow/simulation/droplet_simulation.h>
 #include <slipflow/simulation/law_check.h>
 #include <slipflow/simulation/resumption.h>
+#include <slipflow/simulation/start_flow.h>
 #include <slipflow/simulation/steady_simulation.h>
 #include <slipflow/simulation/two_phase_simulation.h>
 #include <slipflow/simulation/unsteady_simulation.h>
@@ -124,17 +126,22 @@ public:
   }
 
 private:
-  /// The parts of a checkpoint, in their order.
-  enum Part
-  {
-    cell_index,
-    cell_values,
-    statistics
-  };
-
   std::unique_ptr<PointCase<dim>> point_at(const std::size_t index) const
   {
     return std::make_unique<PointCase<dim>>(unread, sweep, index, command_line.program);
+  }
+
+  void start_anew()
+  {
+    FlowCase<dim> &flow_case = *point->flow_case;
+    if (command_line.start_directory)
+    {
+      flow_case.start = std::make_shared<StartFlow<dim>>(*command_line.start_directory, point->root,
+                                                         flow_case, MPI_COMM_WORLD);
+      log.print(flow_case.start->describe());
+    }
+    point->build(log);
+    flow_case.start.reset();
   }
 
   /// Build the simulation, and load any checkpoint. It changes no file.
@@ -142,12 +149,13 @@ private:
   {
     if (!command_line.resume && !command_line.overwrite && !command_line.validate &&
         !command_line.check_law)
-      checkpoints.require_none();
+      checkpoints.require_replaceable();
     const std::optional<CheckpointFile> file =
         command_line.resume && !command_line.check_law ? checkpoints.open() : std::nullopt;
-    if (!file)
+    is_resumed = file.has_value();
+    if (!is_resumed)
     {
-      point->build(log);
+      start_anew();
       return;
     }
     const Json &header = file->header();
@@ -160,32 +168,35 @@ private:
           point->simulation->resume(header.at("flow"), file->part(cell_index),
                                     file->part(cell_values), header.at("progress"));
         });
-    output.restore(header.at("output"), file->part(statistics));
+    output.restore(header.at("output"), file->part(statistics_rows));
     sweep_warnings = header.value("sweep_warnings", sweep_warnings);
   }
 
-  void offer(const MeshedFlow<dim> &flow, const Json &progress, const bool is_last)
+  Snapshot snapshot_of(const MeshedFlow<dim> &flow, const Json &progress) const
   {
-    const auto write = [&](const std::filesystem::path &file)
-    {
-      const PackedFlow packed = pack_flow(flow);
-      return CheckpointFile::write(file,
-                                   {{"parameters", point->root.resolved_values()},
-                                    {"sweep_point", point->index},
-                                    {"sweep_warnings", sweep_warnings},
-                                    {"progress", progress},
-                                    {"flow", packed.description},
-                                    {"output", output.progress()}},
-                                   {packed.index, packed.values, output.rows()}, MPI_COMM_WORLD);
-    };
-    is_last ? checkpoints.at_end(write) : checkpoints.after_step(write);
+    PackedFlow packed = pack_flow(flow);
+    return {{{"parameters", point->root.resolved_values()},
+             {"sweep_point", point->index},
+             {"sweep_warnings", sweep_warnings},
+             {"progress", progress},
+             {"flow", packed.description},
+             {"output", output.progress()}},
+            {std::move(packed.index), std::move(packed.values), output.rows(),
+             std::move(packed.nodes)}};
   }
 
   /// Returns the summary.
   Json solve_point()
   {
     Observer<dim> observer;
-    observer.offer = [this](const auto &...arguments) { offer(arguments...); };
+    observer.offer = [this](const MeshedFlow<dim> &flow, const Json &progress)
+    { checkpoints.after_step([&] { return snapshot_of(flow, progress); }); };
+    observer.finish = [this](const MeshedFlow<dim> &flow, Json progress, const bool converged)
+    {
+      progress["converged"] = converged;
+      if (!converged || point->index + 1 >= sweep.n_points())
+        checkpoints.at_end([&] { return snapshot_of(flow, progress); }, converged);
+    };
     observer.add_fields = [this](const FlowState<dim> &state, const Vector<double> &indicators,
                                  const double time) {
       output.add_fields(state, indicators,
@@ -193,7 +204,14 @@ private:
     };
     if (!sweep.is_on())
       observer.add_row = [this](const Json &summary) { output.add_row(summary); };
-    point->simulation->solve(observer);
+    try
+    {
+      point->simulation->solve(observer);
+    }
+    catch (const AbandonedStep &)
+    {
+      checkpoints.after_abandoned_step();
+    }
     Json summary = point->simulation->summary();
     if (!sweep.is_on())
       return summary;
@@ -231,7 +249,7 @@ private:
   {
     // Only now that the input is accepted are earlier results touched.
     point->root.explaining([&] { output.begin(point->root.resolved_text(), log); });
-    if (command_line.overwrite)
+    if (!is_resumed)
       checkpoints.remove_all();
     Json summary = solve_point();
     while (!summary.contains("failure") && point->index + 1 < sweep.n_points())
@@ -279,6 +297,7 @@ private:
   std::filesystem::path directory;
   RunOutput output;
   Checkpoints checkpoints;
+  bool is_resumed = false;
   /// Those of the points that are solved.
   std::vector<std::string> sweep_warnings;
 };

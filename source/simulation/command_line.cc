@@ -42,13 +42,15 @@ CommandLine::CommandLine(const std::vector<std::string> &arguments, const Progra
       *flag->second = true;
     else if (option == "--output")
       output_directory = value();
+    else if (option == "--start-from")
+      start_directory = value();
     else if (option == "--set")
       assignments.push_back(value());
     else if (option.rfind('-', 0) == 0)
       throw InputError(
           "unknown option '" + *argument + "'." +
-          suggestion(option, {"--output", "--set", "--resume", "--overwrite", "--strict",
-                              "--validate", "--check-law", "--print-parameters",
+          suggestion(option, {"--output", "--set", "--resume", "--start-from", "--overwrite",
+                              "--strict", "--validate", "--check-law", "--print-parameters",
                               "--print-reference", "--help", "--version"}) +
           " See --help.");
     else if (case_file)
@@ -77,7 +79,8 @@ std::string usage(const Program program)
   --output DIR             write the results to DIR, whatever the file says
   --set 'SECTION/KEY=V'    set a parameter, whatever the file says; may be repeated
   --resume                 go on from the output directory's checkpoint, if it has one
-  --overwrite              start anew, although it has one
+  --overwrite              start anew, although it has one of an unfinished run
+  --start-from DIR         take the result in DIR as the initial flow or the first guess
   --strict                 end with status 3 if there are warnings
   --validate               check the case, list its boundaries and its size; solve nothing
   --check-law              trace the walls' laws, report on them, and write laws.csv

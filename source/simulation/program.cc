@@ -1,6 +1,7 @@
 #include <slipflow/base/collective.h>
 #include <slipflow/base/parameter_file.h>
 #include <slipflow/base/shared_libraries.h>
+#include <slipflow/base/stop_signals.h>
 #include <slipflow/simulation/case_runner.h>
 #include <slipflow/simulation/command_line.h>
 #include <slipflow/simulation/flow_case.h>

@@ -65,4 +65,22 @@ void check_resumption(Json stored_values, const Section &root, Log &log)
     log.print(formatted("  %s was '%s', and is now '%s'.", key.c_str(), was.c_str(), now.c_str()));
   }
 }
+
+bool same_equations(const Json &stored_values, const Section &root)
+{
+  const auto is_numerical = [](const std::string &key)
+  {
+    const std::array starts{"Geometry/", "Discretization/", "Solver/",         "Adaptivity/",
+                            "Output",    "Checkpoints/",    "Shared libraries"};
+    return std::any_of(starts.begin(), starts.end(),
+                       [&](const char *start) { return boost::starts_with(key, start); });
+  };
+  const std::map<std::string, std::string> values = root.resolved_values();
+  return std::all_of(values.begin(), values.end(),
+                     [&](const auto &entry)
+                     {
+                       return is_numerical(entry.first) ||
+                              same_value(stored_values.value(entry.first, ""), entry.second);
+                     });
+}
 } // namespace slipflow::internal

@@ -3,10 +3,22 @@
 #include <slipflow/base/text.h>
 #include <slipflow/flow/data_checks.h>
 #include <slipflow/simulation/progress.h>
+#include <slipflow/simulation/start_flow.h>
 #include <slipflow/simulation/steady_simulation.h>
 
 namespace slipflow::internal
 {
+template <int dim>
+SteadySimulation<dim>::SteadySimulation(const FlowCase<dim> &flow_case, MPI_Comm communicator,
+                                        Log &log)
+    : Simulation<dim>(flow_case, communicator, log)
+{
+  if (!flow_case.start)
+    return;
+  flow->solution = flow_case.start->flow(*flow->spaces);
+  earlier.start = flow_case.start->warm_start();
+}
+
 template <int dim>
 void SteadySimulation<dim>::follow(SteadySimulation &other, const bool has_same_mesh)
 {
@@ -26,6 +38,7 @@ void SteadySimulation<dim>::go_on_from(std::unique_ptr<MeshedFlow<dim>> stored_f
   earlier.start = {progress.at("start").get<WarmStart::Kind>(), result.operating_point};
   earlier.total = result.total;
   cycle = progress.at("cycle");
+  reported_cycle = progress.value("reported_cycle", 0U);
   if (static_cast<int>(stored_flow->own_mesh->n_global_levels()) <= coarsest_level)
     earlier.coarser = std::move(stored_flow);
   else
@@ -38,17 +51,22 @@ const SolveResult &SteadySimulation<dim>::solve(const Observer<dim> &observer)
   stopped_by.clear();
   estimate.reset();
   cycle = earlier.start ? cycle : 1;
-  const auto offer =
-      [&](const MeshedFlow<dim> &reached, const WarmStart &from, const SolverWork &total)
+  reported_cycle = earlier.start ? reported_cycle : 0;
+  const auto progress_at = [&](const WarmStart &from, const SolverWork &total)
   {
     Json progress = this->common_progress(from.point, total);
     progress["start"] = from.kind;
     progress["cycle"] = cycle;
-    observer.offer(reached, progress, false);
+    progress["reported_cycle"] = reported_cycle;
+    return progress;
   };
+  const auto offer =
+      [&](const MeshedFlow<dim> &reached, const WarmStart &from, const SolverWork &total)
+  { observer.offer(reached, progress_at(from, total)); };
   const bool is_resumed = earlier.start && earlier.start->kind != WarmStart::other_case;
   result =
       solve_coarse_to_fine<dim>(flow_case, plan, *flow, std::exchange(earlier, {}), offer, log);
+  const WarmStart::Kind reached = result.failure.empty() ? WarmStart::guess : WarmStart::on_the_way;
   if (!result.failure.empty())
     result.failure += " The output holds " + result.kept_state + ".";
 
@@ -64,9 +82,13 @@ const SolveResult &SteadySimulation<dim>::solve(const Observer<dim> &observer)
     if (!estimate)
       break;
     report_cycle(cycle == first);
-    observer.add_row(summary());
+    if (std::exchange(reported_cycle, cycle) != cycle)
+      observer.add_row(summary());
     adapt();
   }
+  if (!result.operating_point.walls_held)
+    observer.finish(*flow, progress_at({reached, result.operating_point}, result.total),
+                    result.failure.empty());
   observer.add_fields(state(), estimate ? estimate->indicators : Vector<double>(), 0);
   return result;
 }

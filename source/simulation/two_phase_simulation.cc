@@ -3,6 +3,7 @@
 #include <slipflow/flow/rigid_motions.h>
 #include <slipflow/simulation/fluid_scales.h>
 #include <slipflow/simulation/progress.h>
+#include <slipflow/simulation/start_flow.h>
 #include <slipflow/simulation/two_phase_simulation.h>
 #include <slipflow/solvers/time_weights.h>
 #include <slipflow/two_phase/initial_phases.h>
@@ -47,8 +48,14 @@ void prepare_phases(const FlowCase<dim> &flow_case, std::unique_ptr<MeshedFlow<d
           "Adaptivity/Cycles",
           "the mesh at the interface would pass Maximum unknowns or the memory. Give fewer.");
   };
+  const auto level_set = [&](const PhaseMesh<dim> &mesh)
+  {
+    return flow_case.start && flow_case.start->has_level_set()
+               ? flow_case.start->level_set(mesh.spaces)
+               : interpolate_level_set(mesh, flow_case.two_phase->level_set);
+  };
   make_initial_phases<dim>(
-      flow_case.model, *flow_case.two_phase,
+      flow_case.model, level_set,
       levels_of(flow_case, static_cast<int>(flow->spaces->triangulation.n_global_levels()) - 1),
       check_size, flow);
 }
@@ -73,7 +80,11 @@ TwoPhaseSimulation<dim>::TwoPhaseSimulation(const FlowCase<dim> &flow_case, MPI_
   if (!model.has_density() && !free_rigid_motions(model, *flow->spaces).empty())
     throw InputError("Fluid/Density", "no boundary resists a rigid motion of the fluids. Give one "
                                       "of them a Density, or a wall some friction.");
-  flow->solution = initial_phase_flow(model, *flow);
+  // The first step finds both fluids' pressures anew.
+  if (flow_case.start)
+    flow->solution.block(pressure_block) = 0;
+  else
+    flow->solution = initial_phase_flow(model, *flow);
   divide_mesh();
   refuse_together(communicator,
                   [&]

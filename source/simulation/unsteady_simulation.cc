@@ -8,6 +8,7 @@
 #include <slipflow/output/measurements.h>
 #include <slipflow/simulation/fluid_scales.h>
 #include <slipflow/simulation/progress.h>
+#include <slipflow/simulation/start_flow.h>
 #include <slipflow/simulation/time_report.h>
 #include <slipflow/simulation/unsteady_simulation.h>
 #include <slipflow/solvers/time_weights.h>
@@ -60,7 +61,8 @@ UnsteadySimulation<dim>::UnsteadySimulation(const FlowCase<dim> &flow_case, MPI_
 {
   for (const double time : StepSolver<dim>::sample_times(flow_case.time.end))
     check_data_at(flow_case.model, *flow->spaces, time);
-  flow->solution = initial_flow(flow_case.model, *flow->spaces);
+  flow->solution = flow_case.start ? flow_case.start->flow(*flow->spaces)
+                                   : initial_flow(flow_case.model, *flow->spaces);
 }
 
 template <int dim>
@@ -399,7 +401,7 @@ void UnsteadySimulation<dim>::run_steps(const Observer<dim> &observer)
       return;
     }
     adapt(indicators, estimates && adaptivity.strategy != Strategy::none);
-    observer.offer(*flow, progress(), false);
+    observer.offer(*flow, progress());
   }
 }
 
@@ -426,7 +428,7 @@ const SolveResult &UnsteadySimulation<dim>::solve(const Observer<dim> &observer)
   }
 
   if (control.state.steps > 0)
-    observer.offer(*flow, progress(), true);
+    observer.finish(*flow, progress(), result.failure.empty());
   observer.add_fields(state(), {}, control.time());
   return result;
 }

@@ -1,6 +1,7 @@
 #include <slipflow/solvers/factorization.h>
 
 #include <Amesos.h>
+#include <Epetra_Map.h>
 
 #include <iostream>
 
@@ -23,10 +24,22 @@ private:
   std::streambuf *buffer;
 };
 
+Epetra_Map with_int_indices(const Epetra_Map &map)
+{
+  if (map.GlobalIndicesInt())
+    return map;
+  if (map.MaxAllGID64() > std::numeric_limits<int>::max())
+    throw std::length_error("the system has too many unknowns for a direct solver.");
+  std::vector<int> indices(map.NumMyElements());
+  for (int i = 0; i < map.NumMyElements(); ++i)
+    indices[i] = static_cast<int>(map.GID64(i));
+  return {-1, map.NumMyElements(), indices.data(), 0, map.Comm()};
+}
+
 } // namespace
 
 Factorization::Factorization(Epetra_CrsMatrix &matrix, const bool takes_mumps)
-    : solution(matrix.RowMap()), right_hand_side(matrix.RowMap()),
+    : solution(with_int_indices(matrix.RowMap())), right_hand_side(solution.Map()), matrix(matrix),
       solver_name(takes_mumps ? mumps_name : "Amesos_Klu"),
       problem(&matrix, &solution, &right_hand_side)
 {
@@ -37,6 +50,28 @@ Factorization::~Factorization()
   // Ending MUMPS is collective, and would hang if only this rank has thrown an exception.
   if (std::uncaught_exceptions() > 0)
     std::ignore = solver.release();
+}
+
+void Factorization::update_narrow_copy()
+{
+  const bool is_first = !narrow_copy;
+  if (is_first)
+    narrow_copy = std::make_unique<Epetra_CrsMatrix>(Copy, with_int_indices(matrix.RowMap()),
+                                                     with_int_indices(matrix.ColMap()), 0);
+  for (int row = 0; row < matrix.NumMyRows(); ++row)
+  {
+    int size = 0;
+    double *entries = nullptr;
+    int *columns = nullptr;
+    matrix.ExtractMyRowView(row, size, entries, columns);
+    if (is_first)
+      narrow_copy->InsertMyValues(row, size, entries, columns);
+    else
+      narrow_copy->ReplaceMyValues(row, size, entries, columns);
+  }
+  if (is_first)
+    narrow_copy->FillComplete();
+  problem.SetOperator(narrow_copy.get());
 }
 
 bool Factorization::succeeded(const int status) const
@@ -60,6 +95,8 @@ bool Factorization::factorize_anew(const int extra_workspace_percent)
 
 bool Factorization::factorize()
 {
+  if (!matrix.RowMap().GlobalIndicesInt())
+    update_narrow_copy();
   const MutedErrorStream muted;
   if (solver && succeeded(solver->NumericFactorization()))
     return true;

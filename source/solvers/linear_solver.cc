@@ -1,3 +1,4 @@
+#include <slipflow/base/stop_signals.h>
 #include <slipflow/solvers/block_preconditioner.h>
 #include <slipflow/solvers/linear_solver.h>
 #include <slipflow/solvers/mumps.h>
@@ -89,13 +90,15 @@ unsigned int LinearSolver::iterate(FlowVector &solution, const FlowVector &right
   const Operator matrix{[&](FlowVector &result, const FlowVector &vector)
                         { apply_scaled(result, vector); }};
   FlowVector unscaled = zero_like(right_hand_side);
-  const Operator inverse{[&](FlowVector &result, const FlowVector &vector)
-                         {
-                           unscaled = vector;
-                           unscaled.scale(system.scales);
-                           preconditioner->apply(result, unscaled);
-                           system.null_space.project_solution(result);
-                         }};
+  const Operator inverse{
+      [&](FlowVector &result, const FlowVector &vector)
+      {
+        abandon_step_if_asked(vector.block(velocity_block).get_mpi_communicator());
+        unscaled = vector;
+        unscaled.scale(system.scales);
+        preconditioner->apply(result, unscaled);
+        system.null_space.project_solution(result);
+      }};
   StagnationControl control(max_iterations, target);
   try
   {

@@ -203,7 +203,7 @@ CutTerms<dim>::CutTerms(const PhaseStep<dim> &step, const CutCell<dim> &cut,
     FullMatrix<double> own_jacobian(has_jacobian ? fluid.n_unknowns() : 0);
     add_cut_fluid(fluid, own_residual, has_jacobian ? &own_jacobian : nullptr);
 
-    std::vector<unsigned int> unknowns(fluid.n_unknowns());
+    std::vector<Vector<double>::size_type> unknowns(fluid.n_unknowns());
     for (unsigned int i = 0; i < unknowns.size(); ++i)
       unknowns[i] = i < fluid.n_velocities() ? i : i + phase * fluid.pressures.size();
     residual.add(unknowns, own_residual);

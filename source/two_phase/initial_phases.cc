@@ -9,20 +9,6 @@ namespace slipflow::internal
 namespace
 {
 
-template <int dim>
-void interpolate_level_set(const PhaseMesh<dim> &mesh, const Formula &formula,
-                           FieldVector &level_set)
-{
-  level_set = 0;
-  const auto interpolate = [&]
-  {
-    for (unsigned int place = 0; place < level_set.locally_owned_size(); place += dim)
-      level_set.local_element(place) = formula.value(in_space(mesh.position(place)));
-  };
-  refuse_together(mesh.communicator(), [&] { within_section("Interface", interpolate); });
-  mesh.constraints.distribute(level_set);
-}
-
 /// The least and the largest |∇φ| on the interface.
 template <int dim>
 std::pair<double, double> slope_range(const CutMesh<dim> &cut)
@@ -80,7 +66,22 @@ void check_interface(const CutMesh<dim> &cut)
 } // namespace
 
 template <int dim>
-void make_initial_phases(const FlowModel<dim> &model, const TwoPhaseSettings &settings,
+FieldVector interpolate_level_set(const PhaseMesh<dim> &mesh, const Formula &formula)
+{
+  FieldVector level_set = mesh.spaces.make_vector().block(velocity_block);
+  const auto interpolate = [&]
+  {
+    for (unsigned int place = 0; place < level_set.locally_owned_size(); place += dim)
+      level_set.local_element(place) = formula.value(in_space(mesh.position(place)));
+  };
+  refuse_together(mesh.communicator(), [&] { within_section("Interface", interpolate); });
+  mesh.constraints.distribute(level_set);
+  return level_set;
+}
+
+template <int dim>
+void make_initial_phases(const FlowModel<dim> &model,
+                         const std::function<FieldVector(const PhaseMesh<dim> &)> &level_set_on,
                          const InterfaceLevels &levels,
                          const std::function<void(const Spaces<dim> &)> &check_size,
                          std::unique_ptr<MeshedFlow<dim>> &flow)
@@ -90,7 +91,7 @@ void make_initial_phases(const FlowModel<dim> &model, const TwoPhaseSettings &se
     const PhaseMesh<dim> mesh(model, *flow->spaces);
     flow->phases.assign(3, flow->spaces->make_vector());
     FieldVector &level_set = flow->phases[0].block(velocity_block);
-    interpolate_level_set(mesh, settings.level_set, level_set);
+    level_set = level_set_on(mesh);
     normalize(mesh, level_set);
     const CutMesh<dim> cut(mesh, level_set);
     const CellChanges changes =
@@ -123,11 +124,15 @@ FlowVector initial_phase_flow(const FlowModel<dim> &model, const MeshedFlow<dim>
   return result;
 }
 
-template void make_initial_phases(const FlowModel<2> &, const TwoPhaseSettings &,
+template FieldVector interpolate_level_set(const PhaseMesh<2> &, const Formula &);
+template void make_initial_phases(const FlowModel<2> &,
+                                  const std::function<FieldVector(const PhaseMesh<2> &)> &,
                                   const InterfaceLevels &,
                                   const std::function<void(const Spaces<2> &)> &,
                                   std::unique_ptr<MeshedFlow<2>> &);
-template void make_initial_phases(const FlowModel<3> &, const TwoPhaseSettings &,
+template FieldVector interpolate_level_set(const PhaseMesh<3> &, const Formula &);
+template void make_initial_phases(const FlowModel<3> &,
+                                  const std::function<FieldVector(const PhaseMesh<3> &)> &,
                                   const InterfaceLevels &,
                                   const std::function<void(const Spaces<3> &)> &,
                                   std::unique_ptr<MeshedFlow<3>> &);

@@ -7,6 +7,7 @@ import os
 import re
 import subprocess
 import tempfile
+import time
 import unittest
 from pathlib import Path
 from xml.etree import ElementTree
@@ -18,10 +19,11 @@ CASES = ROOT / "prm"
 class Run:
     """It has ended, unless `waits` is false."""
 
-    def __init__(self, program, arguments, ranks, output, waits=True):
+    def __init__(self, program, arguments, ranks, output, waits=True, launcher=None):
         self.output = output
+        launcher = launcher or [os.environ["MPIEXEC"], "-n", str(ranks)]
         self.process = subprocess.Popen(
-            [os.environ["MPIEXEC"], "-n", str(ranks), program, "--output", output, *arguments],
+            [*launcher, program, "--output", output, *arguments],
             stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
         if waits:
             self.wait()
@@ -87,6 +89,7 @@ def leaves(node, path=""):
 
 class ProgramTest(unittest.TestCase):
     program = os.environ["SLIPFLOW"]
+    ranks = 2
 
     def setUp(self):
         scratch = tempfile.TemporaryDirectory()
@@ -97,16 +100,21 @@ class ProgramTest(unittest.TestCase):
         (self.folder / "case.prm").write_text(text)
         return self.folder / "case.prm"
 
-    def launch(self, *arguments, settings=(), ranks=2, output=None, waits=True):
+    def launch(self, *arguments, settings=(), ranks=None, output=None, **manner):
         options = [word for setting in settings for word in ("--set", setting)]
-        return Run(self.program, [*arguments, *options], ranks, output or self.folder / "output",
-                   waits)
+        return Run(self.program, [*arguments, *options], ranks or self.ranks,
+                   output or self.folder / "output", **manner)
 
     def solve(self, case, *settings, **options):
         run = self.launch(CASES / case, settings=settings, **options)
         self.assertEqual(run.status, 0, run.stderr)
         self.assertIs(run.summary["converged"], True)
         return run
+
+    def wait_for(self, condition, run):
+        while not condition():
+            self.assertIsNone(run.process.poll(), "the run has ended too early")
+            time.sleep(1e-4)
 
     def assert_close(self, value, expected, relative):
         self.assertAlmostEqual(value, expected, delta=relative * abs(expected))
@@ -141,9 +149,12 @@ class InstallTest(ProgramTest):
                 "-DCMAKE_CXX_FLAGS=-Werror", *options)
         command("cmake", "--build", source / "build", "--parallel", "2")
 
-    def assert_runs_the_knee(self, prefix):
+    def use_programs_in(self, prefix):
         self.program = prefix / "bin" / "slipflow"
         self.assertIn(str(prefix), next(line for line in command("ldd", self.program).splitlines()
                                         if "libslipflow" in line))
+
+    def assert_runs_the_knee(self, prefix):
+        self.use_programs_in(prefix)
         run = self.solve(prefix / "share" / "slipflow" / "prm" / "knee_pipe.prm")
         self.assert_close(run.flux("outlet"), 0.0891635, 1e-5)

@@ -10,7 +10,7 @@ import time
 import unittest
 import zlib
 
-from harness import CASES, ROOT, ProgramTest, command, leaves
+from harness import CASES, ROOT, ProgramTest, leaves
 
 # Stick and slip change all the time, and with them the steps and the mesh.
 PULSING = ["Geometry/Cells across=2", "Fluid/Density=20", "Time/End=5", "Time/Tolerance=1e-4",
@@ -43,11 +43,6 @@ class ResumeTest(ProgramTest):
                 self.assertAlmostEqual(float(value), float(whole_row[key]), msg=key,
                                        delta=1e-7 * max(1, abs(float(value))))
         self.assertEqual(run.series("solution.pvd"), whole.series("solution.pvd"))
-
-    def wait_for(self, condition, run):
-        while not condition():
-            self.assertIsNone(run.process.poll(), "the run has ended too early")
-            time.sleep(1e-4)
 
 
 class Kills(ResumeTest):
@@ -93,7 +88,7 @@ class Stops(ResumeTest):
     def test_signals(self):
         settings = [*SHORT, "Time/Step=0.001"]
         whole = self.solve("channel.prm", *settings, output=self.folder / "whole")
-        for number in (signal.SIGTERM, signal.SIGUSR1):
+        for number in (signal.SIGTERM, signal.SIGUSR1, signal.SIGINT):
             index = len(list(self.folder.glob("output/solution-*.vtu")))
             run = self.resume("channel.prm", *settings, waits=False)
             self.wait_for((run.output / f"solution-{index + 1:05}.vtu").exists, run)
@@ -125,36 +120,27 @@ class Stops(ResumeTest):
 
     def test_later_end(self):
         longer = [*SHORT, "Output/Interval=0.1", "Time/End=0.8"]
-        self.solve("channel.prm", *longer, "Time/End=0.5", "Checkpoints/Steps=100")
+        self.solve("channel.prm", *longer, "Time/End=0.5")
         run = self.resume("channel.prm", *longer)
         self.assertIn("Time/End was '0.5'", run.stdout)
         self.assert_same_run(run, self.solve("channel.prm", *longer, output=self.folder / "whole"))
 
 
-class Slurm(ProgramTest):
-    def test_the_job_requeues_until_it_is_done(self):
-        """With stand-ins for Slurm's two commands."""
-        (self.folder / "bin").mkdir()
-        (self.folder / "bin" / "slipflow").symlink_to(self.program)
-        (self.folder / "share").mkdir()
-        (self.folder / "share" / "slipflow").symlink_to(ROOT)
-        for name, text in (("srun", 'exec "$MPIEXEC" -n 2 "$@"'), ("scontrol", 'echo "$@" >queue')):
-            (self.folder / "bin" / name).write_text(f"#!/bin/sh\n{text}\n")
-            (self.folder / "bin" / name).chmod(0o755)
+class Finished(ResumeTest):
+    def test_a_steady_run_resumes_to_the_same_results(self):
+        for case, setting in (("knee_pipe_hp.prm", "Adaptivity/Cycles=2"),
+                              ("flow_curve.prm", "Sweep/Values=3, 5")):
+            whole = self.solve(case, setting, output=self.folder / case)
+            shutil.copytree(whole.output, self.folder / "copy", dirs_exist_ok=True)
+            run = self.resume(case, setting, output=self.folder / "copy", ranks=1)
+            self.assertIn("Resuming", run.stdout)
+            self.assert_same_run(run, whole)
 
-        def job(*options):
-            command("env", f"PREFIX={self.folder}", "SLURM_JOB_ID=7",
-                    f"PATH={self.folder / 'bin'}:{os.environ['PATH']}",
-                    ROOT / "contrib" / "cluster" / "knee_pipe_3d.slurm",
-                    "--set", "Geometry/Cells across=3", *options, cwd=self.folder)
-
-        job("--set", AT_ONCE)
-        self.assertEqual((self.folder / "queue").read_text(), "requeue 7\n")
-        (self.folder / "queue").unlink()
-        job()
-        self.assertFalse((self.folder / "queue").exists())
-        self.assertIn("Resuming", (self.folder / "knee-pipe-7" / "log.txt").read_text())
-        self.assertTrue((self.folder / "knee-pipe-7" / "summary.json").exists())
+    def test_it_runs_again_without_a_flag(self):
+        self.solve("channel.prm", *SHORT, "Checkpoints/Steps=2")
+        run = self.solve("channel.prm", *SHORT, "Time/End=0.2", "Checkpoints/Keep last state=false")
+        self.assertEqual(run.column("final/time"), [0.1, 0.2])
+        self.assertEqual(list(run.output.glob("checkpoint*")), [])
 
 
 class Damage(ResumeTest):
@@ -208,7 +194,7 @@ class Damage(ResumeTest):
         self.files = self.contents()
         self.assert_refused_untouched(self.resume("channel.prm", *SHORT), "damaged")
         self.assertEqual(self.launch(CASES / "channel.prm", "--overwrite").status, 0)
-        self.assertFalse(self.newest.exists())
+        self.assertFalse(self.newest.with_suffix(".previous").exists())
 
     def test_full_disk(self):
         for name in ("checkpoint", "solution-00003.vtu"):

@@ -13,6 +13,8 @@ COLUMNS = ["final/time", "cells", "droplet/centroid/0", "droplet/velocity/0",
 
 class Droplets(ProgramTest):
     program = os.environ["SLIPFLOW_DROPLET"]
+    # These meshes are too small to gain from a second rank.
+    ranks = 1
 
     def test_sliding_stops_at_the_travelling_wave(self):
         run = self.solve("droplet_sliding.prm")
@@ -43,13 +45,13 @@ class Droplets(ProgramTest):
         # One line moves while the other is pinned, with inertia and a mesh that changes.
         settings = [*SHORT, "Time/Step=0.25", "Fluid/Density=1", "Fluid/Body force=0.4; -1",
                     "Adaptivity/Strategy=h", "Adaptivity/Steps=5", "Checkpoints/Steps=4"]
-        whole = self.solve("droplet_tilted.prm", *settings, ranks=1, output=self.folder / "whole")
+        whole = self.solve("droplet_tilted.prm", *settings, output=self.folder / "whole")
         self.assertGreater(len(set(whole.column("cells"))), 1)
         self.assert_same_rows(
-            self.solve("droplet_tilted.prm", *settings, output=self.folder / "two"), whole,
+            self.solve("droplet_tilted.prm", *settings, ranks=2, output=self.folder / "two"), whole,
             COLUMNS)
 
-        self.solve("droplet_tilted.prm", *settings, "Time/End=2")
+        self.solve("droplet_tilted.prm", *settings, "Time/End=2", ranks=2)
         run = self.launch(CASES / "droplet_tilted.prm", "--resume", settings=settings, ranks=3)
         self.assertEqual(run.status, 0, run.stderr)
         self.assertIn("Resuming", run.stdout)
@@ -61,7 +63,7 @@ class Droplets(ProgramTest):
 
     def test_round_droplet_slides_and_is_drawn(self):
         run = self.solve("droplet_tilted.prm", "Dimension=3", "Droplet/Cells across=4",
-                         "Fluid/Body force=1; 0; 0", "Time/End=3", "Output/Interval=1")
+                         "Fluid/Body force=1; 0; 0", "Time/End=3", "Output/Interval=1", ranks=2)
         velocity = run.summary["droplet"]["velocity"]
         self.assertGreater(velocity[0], 0.02)
         self.assertAlmostEqual(velocity[2], 0, delta=1e-6)
@@ -78,7 +80,7 @@ class Droplets(ProgramTest):
     def test_tangling_keeps_the_last_good_state(self):
         run = self.launch(CASES / "droplet_spreading.prm", settings=[
             "Droplet/Cells across=4", "Fluid/Body force=0; 5", "Time/End=100",
-            "Boundaries/substrate/Slip coefficient=1"])
+            "Boundaries/substrate/Slip coefficient=1"], ranks=2)
         self.assert_stopped(run, "the mesh tangles")
         self.assert_close(run.summary["droplet"]["volume"], run.column("droplet/volume")[0], 1e-4)
 

@@ -6,7 +6,7 @@ import re
 import shutil
 import unittest
 
-from harness import ROOT, InstallTest, command
+from harness import CASES, ROOT, InstallTest, command
 
 BUILD = os.environ["BUILD_DIRECTORY"]
 
@@ -34,6 +34,10 @@ class Examples(InstallTest):
             self.assertNotIn(BUILD, file.read_text())
         command(self.prefix / "bin" / "slipflow-plot", self.folder / "output")
         self.assertTrue((self.folder / "output" / "picture.png").exists())
+        # The helper and the converter have moved along.
+        run = self.launch(CASES / "pebble.prm", "--validate",
+                          settings=[f"Geometry/File={ROOT}/tests/meshes/fenicsx.xdmf"])
+        self.assertIn("The coarse mesh has 6 cells", run.stdout)
 
     def test_law_plugin(self):
         source = self.build_example("law_plugin")

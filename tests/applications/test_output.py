@@ -4,8 +4,12 @@ import subprocess
 import sys
 import unittest
 
+import meshio
 import numpy as np
 from matplotlib.image import imread
+from vtkmodules.util.numpy_support import vtk_to_numpy
+from vtkmodules.vtkFiltersVerdict import vtkCellSizeFilter
+from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
 
 from harness import CASES, ROOT, ProgramTest, leaves
 
@@ -85,6 +89,48 @@ class Files(ProgramTest):
             run = self.launch(CASES / "channel.prm", option)
             self.assertEqual((run.status, run.stdout.count(phrase)), (0, 1), option)
             self.assertFalse(run.output.exists())
+
+
+class OtherReaders(ProgramTest):
+    def read_with_both(self, file):
+        """meshio's mesh, and the cells' sizes by VTK, which must read the same."""
+        reader = vtkXMLUnstructuredGridReader()
+        reader.SetFileName(str(file))
+        sizes = vtkCellSizeFilter()
+        sizes.SetInputConnection(reader.GetOutputPort())
+        sizes.Update()
+        grid, mesh = sizes.GetOutput(), meshio.read(file)
+        np.testing.assert_array_equal(vtk_to_numpy(grid.GetPoints().GetData()), mesh.points)
+        np.testing.assert_array_equal(vtk_to_numpy(grid.GetCells().GetConnectivityArray()),
+                                      mesh.cells[0].data.ravel())
+        self.assertEqual(grid.GetPointData().GetNumberOfArrays(), len(mesh.point_data))
+        for name, values in mesh.point_data.items():
+            np.testing.assert_array_equal(vtk_to_numpy(grid.GetPointData().GetArray(name)), values)
+        return mesh, sum(vtk_to_numpy(grid.GetCellData().GetArray(name))
+                         for name in ("Length", "Area", "Volume"))
+
+    def test_planar_files_of_several_blocks(self):
+        run = self.solve("channel.prm", "Geometry/Cells across=33", ranks=3)
+        mesh, areas = self.read_with_both(run.output / "solution-00000.vtu")
+        self.assertEqual(len(areas), 4 * run.summary["cells"])
+        self.assert_close(areas.sum(), 4, 1e-6)
+        self.assertEqual(set(mesh.point_data["rank"]), {0, 1, 2})
+        x, y, _ = mesh.points.T
+        np.testing.assert_allclose(mesh.point_data["velocity"],
+                                   np.outer(0.65 * y - y**2 / 2, [1, 0, 0]), atol=1e-6)
+        np.testing.assert_allclose(mesh.point_data["stress"],
+                                   np.outer(x - 4, [1, 0, 0, 0, 1, 0, 0, 0, 0])
+                                   + np.outer(0.65 - y, [0, 1, 0, 1, 0, 0, 0, 0, 0]), atol=1e-6)
+        self.assert_close(self.read_with_both(run.output / "wall-00000.vtu")[1].sum(), 8, 1e-6)
+
+    def test_round_knee(self):
+        run = self.solve("knee_pipe_3d.prm", "Geometry/Cells across=4", "Fluid/Density=0", ranks=3)
+        length = 2 + 0.75 * np.pi
+        for name, size in (("solution", np.pi / 4 * length), ("wall", np.pi * length)):
+            sizes = self.read_with_both(run.output / f"{name}-00000.vtu")[1]
+            self.assertGreater(sizes.min(), 0)
+            # The pieces are flat, with 16 round the pipe.
+            self.assert_close(sizes.sum(), size, 0.03)
 
 
 class Picture(ProgramTest):

@@ -48,6 +48,12 @@ public:
   std::filesystem::path folder;
 };
 
+inline std::string content_of(const std::string &file)
+{
+  std::ifstream stream(file, std::ios::binary);
+  return {std::istreambuf_iterator<char>(stream), {}};
+}
+
 inline Keys mesh_file(const std::string &file, const Keys &keys = {})
 {
   return in_section("Geometry", Keys{"Shape=file", "File=" + file} + keys);

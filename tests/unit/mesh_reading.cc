@@ -6,6 +6,7 @@
 #include <deal.II/grid/grid_out.h>
 
 #include <boost/algorithm/string.hpp>
+#include <pthread.h>
 
 #include <random>
 
@@ -56,12 +57,6 @@ std::string msh_text(const std::vector<std::string> &nodes,
          section("Elements", elements);
 }
 
-std::string content_of(const std::string &file)
-{
-  std::ifstream stream(file, std::ios::binary);
-  return {std::istreambuf_iterator<char>(stream), {}};
-}
-
 const std::vector<std::string> square_nodes{"0 0 0", "1 0 0", "1 1 0", "0 1 0"};
 } // namespace
 
@@ -100,12 +95,85 @@ TEST(MeshReading, GridInsFormatsKeepTheirBoundaryIds)
   {
     std::ostringstream text;
     writer.write(mesh, text, format);
-    expect_phrases(report_on<2>(scratch.write(name, text.str())),
-                   {"  3                      3             3   (0, 2) to (3, 2)",
-                    "  0                      2             2   (0, 0) to (0, 2)"});
+    for (const Keys &wanted : {Keys{}, Keys{"0", "1", "2", "3"}})
+      expect_phrases(report_on<2>(scratch.write(name, text.str()), wanted),
+                     {"  3                      3             3   (0, 2) to (3, 2)",
+                      "  0                      2             2   (0, 0) to (0, 2)"});
     expect_phrases(report_on<2>(scratch.write(name, text.str().substr(0, text.str().size() / 3))),
                    {"refused", name});
   }
+}
+
+TEST(MeshReading, UniversalFilesKeepTheirGroups)
+{
+  const Scratch scratch;
+  // The inlet has five edges, so the last line of its group is half empty.
+  const std::string of_gmsh =
+      content_of(scratch.exported(knee_script(0.2) + "Mesh.SaveGroupsOfElements = 1;", "a.unv"));
+  const std::string of_nodes = content_of(scratch.exported(
+      knee_script(0.2) + "Mesh.SaveGroupsOfElements = 0; Mesh.SaveGroupsOfNodes = 1;", "a.unv"));
+  ASSERT_NE(of_gmsh.find("  2477\n"), std::string::npos);
+  // Salome writes the same under the number 2467.
+  for (const std::string &text :
+       {of_gmsh, of_nodes, boost::replace_all_copy(of_gmsh, "  2477\n", "  2467\n"),
+        boost::replace_all_copy(of_gmsh, "\n", "\r\n")})
+    expect_phrases(
+        report_on<2>(scratch.write("b.unv", text), {"inlet", "outlet", "inner_wall", "outer_wall"}),
+        {"inlet                 10             1   (-2, 1) to (-1, 1)",
+         "outlet                10             1   (1, -2) to (1, -1)", "(-1, -1) to (1, 1)",
+         "(-2, -2) to (1, 1)"});
+}
+
+TEST(MeshReading, GmshsFilesAreReadWithoutGmsh)
+{
+  const Scratch scratch;
+  // The counts of cells, of second-order nodes, and of the faces by their names.
+  const auto contents = [](const MeshFile &mesh)
+  {
+    std::set<std::string> groups;
+    for (const MeshFile::Group &group : mesh.groups)
+      groups.insert(formatted("%s: %zu", group.name.c_str(), group.members.size()));
+    return formatted("%zu, %zu, ", mesh.cells.size(), mesh.middle_nodes.size()) +
+           listed({groups.begin(), groups.end()});
+  };
+  const auto without_gmsh = [&](const std::string &file, const char *python)
+  {
+    return in_child_process("the test",
+                            [&]
+                            {
+                              setenv("SLIPFLOW_PYTHON", python, 1);
+                              return contents(read_msh_without_gmsh<2>(file));
+                            });
+  };
+  for (const auto &[options, python] : {std::pair("Mesh.MshFileVersion = 2.2;", "/no/python"),
+                                        {"Mesh.MshFileVersion = 4.1;", "/no/python"},
+                                        {"Mesh.Binary = 1; Mesh.ElementOrder = 2;", ""}})
+  {
+    const std::string file = scratch.exported(knee_script(0.3) + options);
+    EXPECT_EQ(without_gmsh(file, python),
+              in_child_process("Gmsh", [&] { return contents(read_with_gmsh(file, false)); }));
+  }
+  try
+  {
+    without_gmsh(scratch.folder / "mesh.msh", "/no/python");
+    ADD_FAILURE() << "GridIn reads no binary file.";
+  }
+  catch (const InputError &error)
+  {
+    expect_phrases(error.what(), {"has no Gmsh", "SLIPFLOW_PYTHON"});
+  }
+}
+
+TEST(MeshReading, TheRanksDoNotFork)
+{
+  // Libraries for fast networks abort in such a handler.
+  static unsigned int n_forks = 0;
+  pthread_atfork([] { ++n_forks; }, nullptr, nullptr);
+  const Scratch scratch;
+  expect_phrases(report_on<2>(scratch.write("knee.geo", knee_script(0.5))), {"cell quality"});
+  EXPECT_EQ(n_forks, 0);
+  in_child_process("the test", [] { return ""; });
+  EXPECT_EQ(n_forks, 1);
 }
 
 TEST(MeshReading, AMeshRunsNoCommands)
@@ -179,7 +247,9 @@ TEST(MeshReading, RefusalsNameTheFileAndThePlace)
            {"k.geo", pipe_script(0.5), "Set Dimension = 3"},
            {"l.geo", "Point(1) = {0, 0, 0};\nLine(1) = ;\n", "line 2"},
            {"m.geo", knee_script(0.5) + "Exit;\n", "Exit"},
-           {"n.stp", "solid", ".msh, .geo"}})
+           {"n.stp", "solid", ".msh, .geo"},
+           {"p.msh", "(0 \"Grid\")\n(2 2)\n", "a Fluent mesh"},
+           {"q.unv", "    -1\n  2411\n 1 1 1 11\n", "within the dataset 2411, so it is truncated"}})
     expect_phrases(report_on<2>(scratch.write(name, content)), {"refused", name, cause});
   expect_phrases(report_on<2>(scratch.folder / "absent.msh"), {"absent.msh", "No such file"});
   expect_phrases(report_on<3>(scratch.write(

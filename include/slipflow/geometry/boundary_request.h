@@ -12,6 +12,12 @@ struct BoundaryRequest
     return name == other.name && is_wall == other.is_wall;
   }
 
+  template <typename Archive>
+  void serialize(Archive &archive, unsigned int /*version*/)
+  {
+    archive &name &is_wall;
+  }
+
   /// Whether it names this group of a mesh file.
   bool names(const std::string &group) const;
 
@@ -19,6 +25,13 @@ struct BoundaryRequest
   /// Whether its Type is wall or symmetry, which interior faces can have too.
   bool is_wall = false;
 };
+
+/// Whether any of the requests names the group.
+inline bool is_requested(const std::string &group, const std::vector<BoundaryRequest> &wanted)
+{
+  return std::any_of(wanted.begin(), wanted.end(),
+                     [&](const BoundaryRequest &request) { return request.names(group); });
+}
 
 /// From the subsection Boundaries.
 std::vector<BoundaryRequest> boundary_requests(const Section &boundaries);

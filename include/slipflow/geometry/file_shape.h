@@ -20,11 +20,6 @@ public:
                                               MPI_Comm communicator) const;
 
 private:
-  /// Packed, with all that is done to it before it is split.
-  template <int dim>
-  std::string prepared_mesh(const std::filesystem::path &file,
-                            const std::vector<BoundaryRequest> &wanted) const;
-
   double scale = 1;
   double feature_angle = 40;
 };

@@ -1,9 +1,11 @@
 #pragma once
 
+#include <slipflow/geometry/boundary_request.h>
 #include <slipflow/geometry/element_shape.h>
 
 #include <filesystem>
 #include <map>
+#include <set>
 #include <string>
 
 namespace slipflow::internal
@@ -44,11 +46,19 @@ struct MeshFile
     std::vector<std::vector<unsigned int>> members;
   };
 
+  /// Some formats mark a boundary by its nodes.
+  struct NodeSet
+  {
+    std::string name;
+    std::set<unsigned int> nodes;
+  };
+
   /// The highest of any element; `cells` are those that have it.
   unsigned int dimension = 0;
   std::vector<Point<3>> nodes;
   std::vector<Element> cells;
   std::vector<Group> groups;
+  std::vector<NodeSet> node_sets;
   /// The second-order nodes, by the corners between which they lie.
   std::map<Link, unsigned int> middle_nodes;
   /// The edges and faces that lie on a script's curves and surfaces, by their sorted corners.
@@ -64,15 +74,25 @@ struct MeshFile
 // The readers throw InputErrors that do not name the file. They may crash on a damaged one, and
 // belong in a child process.
 
-/// By the reader that the suffix asks for.
+/// By the reader that suits the suffix and the content. `wanted` are the boundaries that have
+/// conditions.
 template <int dim>
-MeshFile read_mesh_file(const std::filesystem::path &file);
+MeshFile read_mesh_file(const std::filesystem::path &file,
+                        const std::vector<BoundaryRequest> &wanted);
 
 /// A .geo script is run, and meshed if it leaves that undone.
 MeshFile read_with_gmsh(const std::filesystem::path &file, bool is_script);
 
-/// The suffixes, and the reader, for the formats that deal.II's GridIn knows beside Gmsh's.
-std::vector<std::string> grid_in_suffixes();
+/// By the converter, which also reads binary files, second-order nodes and interior faces, but
+/// needs meshio; or else by GridIn.
+template <int dim>
+MeshFile read_msh_without_gmsh(const std::filesystem::path &file);
+
+/// By the Python program convert_mesh, which takes meshio for most formats.
+MeshFile read_with_converter(const std::filesystem::path &file);
+
+/// By deal.II's GridIn, which knows only the boundary's faces, and by numbers. Those of a .msh file
+/// get their physical names.
 template <int dim>
 MeshFile read_with_grid_in(const std::filesystem::path &file, const std::string &suffix);
 } // namespace slipflow::internal

@@ -1,8 +1,6 @@
 #pragma once
 
-#include <deal.II/base/config.h>
-
-#include <Sacado.hpp>
+#include <slipflow/laws/relation_functions.h>
 
 namespace slipflow::internal
 {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <slipflow/base/patterns.h>
+#include <slipflow/laws/relation_functions.h>
 #include <slipflow/laws/sliding_law.h>
 
 #include <deal.II/differentiation/ad/sacado_product_types.h>

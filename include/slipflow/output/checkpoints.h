@@ -17,41 +17,58 @@ struct CheckpointSettings
   unsigned int steps = 0;
   double minutes = 30;
   double time_limit = std::numeric_limits<double>::infinity();
+  bool keeps_last_state = true;
 };
 
-/// From now on, SIGTERM and SIGUSR1 only ask for a stop.
-void listen_for_stop();
+/// The parts of a checkpoint, in their order. Files of the first release end before `cell_nodes`.
+enum CheckpointPart
+{
+  cell_index,
+  cell_values,
+  statistics_rows,
+  cell_nodes
+};
+
+/// This rank's share of a checkpoint, in memory.
+// NOLINTNEXTLINE(bugprone-exception-escape): moving a Json throws nothing.
+struct Snapshot
+{
+  Json header;
+  std::array<std::string, 4> parts;
+};
 
 /// When the checkpoints of an output directory are written, and which one a run goes on from. All
 /// functions are collective.
 class Checkpoints
 {
 public:
-  using Writer = std::function<std::filesystem::path(const std::filesystem::path &)>;
-
   Checkpoints(const CheckpointSettings &settings, const std::filesystem::path &directory,
               MPI_Comm communicator, Log &log);
 
-  /// Throw an InputError if there is any.
-  void require_none() const;
+  /// Throw an InputError if the directory has the checkpoint of a run that has not ended.
+  void require_replaceable() const;
   void remove_all() const;
 
   /// The newest that is whole, or nothing if there is none at all. Throws an InputError if all are
   /// damaged. It changes no file.
   std::optional<CheckpointFile> open();
 
-  /// Count a step after which the run could go on. If a checkpoint is due, `write` is given its
-  /// path, and returns that of a temporary file. Then throws an Interruption if the run is to stop.
-  void after_step(const Writer &write);
+  /// Count a step after which the run could go on, and write a checkpoint if one is due. Then
+  /// throws an Interruption if the run is to stop.
+  void after_step(const std::function<Snapshot()> &take_snapshot);
 
-  /// Write one, if the run has any.
-  void at_end(const Writer &write);
+  /// Write the latest snapshot, and throw an Interruption.
+  [[noreturn]] void after_abandoned_step();
+
+  /// Keep the state with which the run ends.
+  void at_end(const std::function<Snapshot()> &take_snapshot, bool converged);
 
 private:
   using Clock = std::chrono::steady_clock;
 
   bool exists(const std::filesystem::path &file) const;
-  void replace(const Writer &write);
+  void replace(Snapshot snapshot, bool is_replaceable);
+  [[noreturn]] void stop(const std::string &cause) const;
 
   CheckpointSettings settings;
   std::filesystem::path newest;
@@ -60,10 +77,15 @@ private:
   Log &log;
   /// If not, it must not take the previous one's place.
   bool newest_is_whole = true;
+  /// Whether a new run may discard the checkpoints without --overwrite.
+  bool newest_is_replaceable = true;
   unsigned int steps = 0;
   Clock::time_point last_step = Clock::now();
   Clock::time_point last_written = Clock::now();
   /// In minutes, with its checkpoint.
   double longest_step = 0;
+  /// A state that is newer than the files, in case a signal cuts a later step short.
+  std::optional<Snapshot> reserve;
+  Clock::time_point next_reserve = Clock::now();
 };
 } // namespace slipflow::internal

@@ -2,7 +2,7 @@
 
 #include <slipflow/base/tensors.h>
 
-#include <deal.II/base/data_out_base.h>
+#include <mpi.h>
 
 #include <filesystem>
 #include <string>
@@ -35,7 +35,7 @@ public:
     unsigned int rank;
   };
 
-  explicit VtuWriter(const std::vector<Field> &fields);
+  explicit VtuWriter(std::vector<Field> point_fields);
 
   /// A grid of (subdivisions + 1)^dim points, the first direction running fastest. For each of
   /// them, `values` has the components of all fields, then the position.
@@ -45,11 +45,15 @@ public:
   void write(const std::filesystem::path &file, MPI_Comm communicator) const;
 
 private:
-  using Range = std::tuple<unsigned int, unsigned int, std::string,
-                           DataComponentInterpretation::DataComponentInterpretation>;
+  /// `Index` is the type of the cells' point numbers in the file.
+  template <typename Index>
+  void write_with(const std::filesystem::path &file, MPI_Comm communicator) const;
 
-  std::vector<DataOutBase::Patch<dim, spacedim>> patches;
-  std::vector<std::string> component_names;
-  std::vector<Range> ranges;
+  /// The position comes last.
+  std::vector<Field> fields;
+  /// For each field. VTK's vectors and tensors have three components in each direction.
+  std::vector<std::vector<float>> arrays;
+  /// For each patch.
+  std::vector<unsigned int> patch_subdivisions;
 };
 } // namespace slipflow::internal

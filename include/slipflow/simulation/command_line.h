@@ -25,6 +25,7 @@ struct CommandLine
 
   std::optional<std::string> case_file;
   std::optional<std::string> output_directory;
+  std::optional<std::string> start_directory;
   /// "Fluid/Density=100"
   std::vector<std::string> assignments;
   bool resume = false;

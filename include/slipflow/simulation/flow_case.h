@@ -47,6 +47,9 @@ struct DropletSettings
   double steady_tolerance = 0;
 };
 
+template <int dim>
+class StartFlow;
+
 /// All that a parameter file says.
 template <int dim>
 struct FlowCase
@@ -72,6 +75,8 @@ struct FlowCase
   std::vector<Point<dim>> probes;
   std::vector<std::unique_ptr<Postprocessor<dim>>> postprocessors;
   std::filesystem::path output_directory;
+  /// From --start-from, until the simulation is built. It takes the place of the initial values.
+  std::shared_ptr<const StartFlow<dim>> start;
   /// Doubts about the input, each with its remedy.
   std::vector<std::string> warnings;
   /// The relative error that no refinement removes, since a mesh file only approximates its walls.

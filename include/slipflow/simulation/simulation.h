@@ -18,8 +18,11 @@ struct Observer
   /// A flow for the output, with its error indicators if it has any, and its time.
   std::function<void(const FlowState<dim> &, const Vector<double> &, double)> add_fields =
       [](const auto &.../*ignored*/) {};
-  /// A flow and the progress, from which resume() could go on; and whether the run ends with them.
-  std::function<void(const MeshedFlow<dim> &, const Json &, bool)> offer =
+  /// A flow and the progress, from which resume() could go on.
+  std::function<void(const MeshedFlow<dim> &, const Json &)> offer =
+      [](const auto &.../*ignored*/) {};
+  /// The flow and the progress with which the solve ends, and whether it has converged.
+  std::function<void(const MeshedFlow<dim> &, const Json &, bool)> finish =
       [](const auto &.../*ignored*/) {};
 };
 

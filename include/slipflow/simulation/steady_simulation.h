@@ -11,7 +11,8 @@ template <int dim>
 class SteadySimulation : public Simulation<dim>
 {
 public:
-  using Simulation<dim>::Simulation;
+  SteadySimulation(const FlowCase<dim> &flow_case, MPI_Comm communicator, Log &log);
+
   using Simulation<dim>::state;
   using Simulation<dim>::summary;
 
@@ -45,6 +46,8 @@ private:
   EarlierSolve<dim> earlier;
   std::optional<ErrorEstimate> estimate;
   unsigned int cycle = 1;
+  /// The last cycle that has a row of statistics.
+  unsigned int reported_cycle = 0;
   /// The key or the cause that ended the cycles.
   std::string stopped_by;
 };

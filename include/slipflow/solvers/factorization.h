@@ -17,7 +17,7 @@ class Factorization
 {
 public:
   /// It refers to the matrix. Without MUMPS, one rank does all the work with KLU, which is the
-  /// faster for small matrices.
+  /// faster for small matrices. The matrix may have 64-bit indices.
   Factorization(Epetra_CrsMatrix &matrix, bool takes_mumps);
   Factorization(const Factorization &) = delete;
   Factorization &operator=(const Factorization &) = delete;
@@ -32,9 +32,13 @@ public:
   mutable Epetra_Vector right_hand_side;
 
 private:
+  void update_narrow_copy();
   bool succeeded(int status) const;
   bool factorize_anew(int extra_workspace_percent);
 
+  const Epetra_CrsMatrix &matrix;
+  /// Amesos passes only matrices with 32-bit indices to MUMPS, so it gets this for any other.
+  std::unique_ptr<Epetra_CrsMatrix> narrow_copy;
   const char *solver_name;
   Epetra_LinearProblem problem;
   std::unique_ptr<Amesos_BaseSolver> solver;

@@ -6,11 +6,16 @@
 
 namespace slipflow::internal
 {
-/// Give a flow the level set of the settings, and refine its mesh for that. Throws an InputError if
-/// that has no zero, or if a drop is smaller than a cell. `check_size` sees each finer mesh.
-/// Collective.
+/// In the first component of a velocity. Collective.
 template <int dim>
-void make_initial_phases(const FlowModel<dim> &model, const TwoPhaseSettings &settings,
+FieldVector interpolate_level_set(const PhaseMesh<dim> &mesh, const Formula &formula);
+
+/// Give a flow the level set that `level_set_on` makes for any mesh, and refine the mesh for that.
+/// Throws an InputError if it has no zero, or if a drop is smaller than a cell. `check_size` sees
+/// each finer mesh. Collective.
+template <int dim>
+void make_initial_phases(const FlowModel<dim> &model,
+                         const std::function<FieldVector(const PhaseMesh<dim> &)> &level_set_on,
                          const InterfaceLevels &levels,
                          const std::function<void(const Spaces<dim> &)> &check_size,
                          std::unique_ptr<MeshedFlow<dim>> &flow);
