@@ -19,7 +19,7 @@ if(DEAL_II_LINKER_FLAGS MATCHES "-fuse-ld=([a-z]+)")
 endif()
 
 # Where deal.II and its libraries have their headers. From 9.5 on, only its targets know all.
-set(deal_ii_header_folders ${DEAL_II_INCLUDE_DIRS} )
+set(deal_ii_header_folders ${DEAL_II_INCLUDE_DIRS} ${CMAKE_CXX_IMPLICIT_INCLUDE_DIRECTORIES})
 if(NOT TARGET ${DEAL_II_TARGET_RELEASE} AND NOT TARGET ${DEAL_II_TARGET_DEBUG})
   include(${DEAL_II_TARGET_CONFIG})
   set(DEAL_II_TARGET_CONFIG_INCLUDED TRUE)

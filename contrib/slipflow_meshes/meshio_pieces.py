@@ -6,6 +6,7 @@ It takes only one piece of a VTU file, one grid of an XDMF file, and numbers for
 import copy
 import re
 import tempfile
+from base64 import b64encode
 from pathlib import Path
 from typing import Any, Callable, Iterator
 from xml.etree import ElementTree
@@ -42,17 +43,52 @@ def vtk_pieces(file: Path) -> Iterator[Any]:
     yield read_bytes(file.read_bytes() + b"\n", meshio.vtk.read)
 
 
+def raw_in_base64(root: ElementTree.Element, data: bytes) -> bytes:
+    """A header comes first, with the array's size or with a table of its compressed blocks."""
+    width = 8 if root.get("header_type") == "UInt64" else 4
+
+    def number(place: int) -> int:
+        return int.from_bytes(data[place * width:(place + 1) * width],
+                              "big" if root.get("byte_order") == "BigEndian" else "little")
+
+    if "compressor" not in root.attrib:
+        return b64encode(data[:width + number(0)])
+    n_numbers = min(3 + number(0), len(data))
+    size = sum(number(place) for place in range(3, n_numbers))
+    return b64encode(data[:n_numbers * width]) + b64encode(data[n_numbers * width:][:size])
+
+
+def vtu_with_inline_data(content: bytes) -> ElementTree.Element:
+    """meshio misreads some appended data, which is ParaView's usual form."""
+    markup, is_appended, rest = content.partition(b"<AppendedData")
+    root = ElementTree.fromstring(markup + b"</VTKFile>" if is_appended else content)
+    options, _, data = rest.rpartition(b"</AppendedData>")[0].partition(b"_")
+    arrays = root.findall(".//*[@format='appended']")
+    starts = sorted({int(array.attrib["offset"]) for array in arrays})
+    ends = dict(zip(starts, starts[1:] + [len(data)]))
+    for array in arrays:
+        start = int(array.attrib["offset"])
+        own = data[start:ends[start]]
+        array.text = (raw_in_base64(root, own) if b"raw" in options else own).decode()
+        array.set("format", "binary")
+    return root
+
+
 def vtu_pieces(file: Path) -> Iterator[Any]:
     content = file.read_bytes()
     check_xml_end(content, "VTKFile")
-    if b"vtkLZ4DataCompressor" in content[:1000]:
+    root = vtu_with_inline_data(content)
+    if "LZ4" in root.get("compressor", ""):
         raise Refusal("it is compressed with LZ4. Save it with zlib or LZMA, or uncompressed.")
-    markup = content.partition(b"<AppendedData")[0]
-    pieces = list(re.finditer(rb"<Piece\b.*?</Piece>", markup, re.S))
-    for piece in pieces:
-        if not re.search(rb'NumberOfCells="0\s*"', piece[0]):
-            yield read_bytes(content[:pieces[0].start()] + piece[0] + content[pieces[-1].end():],
-                             meshio.vtu.read)
+    for piece in root.findall(".//Piece"):
+        single = ElementTree.Element("VTKFile", root.attrib)
+        grid = ElementTree.SubElement(single, "UnstructuredGrid")
+        ElementTree.SubElement(grid, "Piece", piece.attrib).extend(
+            part for part in piece if part.tag != "PointData")
+        for cell_data in grid.iter("CellData"):
+            cell_data[:] = cell_data.findall("DataArray")
+        if piece.get("NumberOfCells", "").strip() != "0":
+            yield read_bytes(ElementTree.tostring(single), meshio.vtu.read)
 
 
 def xdmf_pieces(file: Path) -> Iterator[Any]:

@@ -68,6 +68,16 @@ std::string read_to_end(const int pipe_end)
       bytes.append(piece.data(), count);
   return bytes;
 }
+
+void refuse_if_killed(const std::string &worker, const int status)
+{
+  if (!WIFSIGNALED(status))
+    return;
+  const int number = WTERMSIG(status);
+  if (number == SIGINT || number == SIGTERM || number == SIGKILL)
+    throw InputError(worker + " was stopped from outside (" + strsignal(number) + ").");
+  throw InputError(worker + " crashed on it (" + strsignal(number) + "). It may be damaged.");
+}
 } // namespace
 
 std::string in_child_process(const std::string &worker, const std::function<std::string()> &work)
@@ -83,11 +93,7 @@ std::string in_child_process(const std::string &worker, const std::function<std:
   std::string answer = read_to_end(ends[0]);
   close(ends[0]);
   const int status = wait_for_child(child);
-  if (WIFSIGNALED(status) && (WTERMSIG(status) == SIGINT || WTERMSIG(status) == SIGTERM))
-    throw InputError(worker + " was stopped by a signal.");
-  if (WIFSIGNALED(status))
-    throw InputError(worker + " crashed on it (" + strsignal(WTERMSIG(status)) +
-                     "). It may be damaged.");
+  refuse_if_killed(worker, status);
   if (answer.empty() || WEXITSTATUS(status) != 0)
     throw InputError(worker + " quit without a result, as it does at a script's Exit.");
   const char kind = answer.back();
@@ -97,7 +103,8 @@ std::string in_child_process(const std::string &worker, const std::function<std:
   return answer;
 }
 
-std::optional<std::string> output_of_program(const std::vector<std::string> &command)
+std::optional<std::string> output_of_program(const std::string &worker,
+                                             const std::vector<std::string> &command)
 {
   std::array<int, 2> ends{};
   if (pipe(ends.data()) != 0)
@@ -106,9 +113,11 @@ std::optional<std::string> output_of_program(const std::vector<std::string> &com
   close(ends[1]);
   std::string output = read_to_end(ends[0]);
   close(ends[0]);
-  if (child < 0 || wait_for_child(child) != 0)
+  if (child < 0)
     return {};
-  return output;
+  const int status = wait_for_child(child);
+  refuse_if_killed(worker, status);
+  return status == 0 ? std::optional(std::move(output)) : std::nullopt;
 }
 
 int start_program(std::vector<std::string> command, const int own, const int standard)

@@ -21,7 +21,7 @@ nlohmann::json converted(const std::filesystem::path &file)
   std::string missing = "Python 3.9 or later";
   for (const std::string &python : pythons)
     if (const auto output =
-            output_of_program({python, "-B", helper_folder() / "convert_mesh", file}))
+            output_of_program("Python", {python, "-B", helper_folder() / "convert_mesh", file}))
     {
       nlohmann::json answer = nlohmann::json::parse(*output);
       if (!answer.contains("missing"))

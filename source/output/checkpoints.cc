@@ -76,8 +76,9 @@ void Checkpoints::require_replaceable() const
                        "anew with --overwrite, or choose another --output.");
 }
 
-void Checkpoints::remove_all() const
+void Checkpoints::remove_all()
 {
+  newest_is_whole = newest_is_replaceable = true;
   if (is_root(communicator))
     for (const std::filesystem::path &file : {previous, newest})
       std::filesystem::remove(file);

@@ -255,50 +255,68 @@ void check_extent(const Json &stretches, const BoundingBox<dim> &region, MPI_Com
                        " to " + point_text(upper) + ".");
 }
 
-/// Set the entries of `result` that this rank owns. A node on several cells is set once.
+/// Fills the entries of a vector that this rank owns. A node on several cells is sampled once.
 template <int dim>
-void sample_at_nodes(StoredCells<dim> &stored, const unsigned int level, const Spaces<dim> &spaces,
-                     FlowVector &result)
+class NodeSampler
 {
-  constexpr double unset = std::numeric_limits<double>::max();
-  for (const unsigned int block : {velocity_block, pressure_block})
-    std::fill(result.block(block).begin(), result.block(block).end(), unset);
-  PointShapes<dim> shapes;
-  std::map<unsigned int, Quadrature<dim>> unit_nodes;
-  const auto sample = [&](const CellIterator<dim> &cell, const unsigned int block)
+public:
+  NodeSampler(StoredCells<dim> &stored, const unsigned int level, const Spaces<dim> &spaces)
+      : stored(stored), level(level), spaces(spaces), result(spaces.make_vector())
   {
-    const unsigned int degree = cell->get_fe().degree;
-    const bool is_pressure = block == pressure_block;
-    const unsigned int n_components = is_pressure ? 1 : dim;
-    const unsigned int n_per_line = is_pressure ? degree : degree + 1;
-    if (unit_nodes.count(n_per_line) == 0)
-      unit_nodes.emplace(n_per_line, QGaussLobatto<dim>(n_per_line));
-    const std::vector<Point<dim>> nodes = geometry_nodes(spaces, cell);
-    const types::global_dof_index first = is_pressure ? spaces.n_unknowns(velocity_block) : 0;
-    const types::global_dof_index *index =
-        &spaces.indices(cell)[is_pressure ? dim * Utilities::pow(degree + 1, dim) : 0];
-    for (const Point<dim> &unit_point : unit_nodes.at(n_per_line).get_points())
+    for (const unsigned int block : {velocity_block, pressure_block})
+      std::fill(result.block(block).begin(), result.block(block).end(), unset);
+  }
+
+  FlowVector run()
+  {
+    for (const auto &cell : spaces.dof_handler.active_cell_iterators())
+      if (cell->is_locally_owned())
+      {
+        nodes = geometry_nodes(spaces, cell);
+        degree = cell->get_fe().degree;
+        auto index = spaces.indices(cell).begin();
+        sample_field(degree, 0, dim, index);
+        sample_field(degree - 1, dim, 1, index);
+      }
+    return result;
+  }
+
+private:
+  static constexpr double unset = std::numeric_limits<double>::max();
+
+  /// The field has some of the flow's components. `index` moves past its unknowns on the cell.
+  void sample_field(const unsigned int field_degree, const unsigned int first_component,
+                    const unsigned int n_components, Indices::const_iterator &index)
+  {
+    const auto &rule = unit_nodes.try_emplace(field_degree, field_degree + 1).first->second;
+    // The mapping's degree is even, so its middle node is the cell's centre.
+    const Point<dim> &centre = nodes[nodes.size() / 2];
+    for (const Point<dim> &unit_point : rule.get_points())
     {
-      if (result.block(block).in_local_range(*index - first) && result(*index) == unset)
+      if (const auto [block, place] = result.get_block_indices().global_to_local(*index);
+          result.block(block).in_local_range(place) && result(*index) == unset)
       {
         shapes.evaluate(mapping_degree(degree), unit_point);
-        // The mapping's degree is even, so its middle node is the cell's centre.
-        const Point<dim> &centre = nodes[nodes.size() / 2];
         const auto values =
             stored.values_at(centre + shapes.map(nodes, centre).first, centre, level);
         for (unsigned int i = 0; i < n_components; ++i)
-          result(index[i]) = values[is_pressure ? dim : i];
+          result(index[i]) = values[first_component + i];
       }
       index += n_components;
     }
-  };
-  for (const auto &cell : spaces.dof_handler.active_cell_iterators())
-    if (cell->is_locally_owned())
-    {
-      sample(cell, velocity_block);
-      sample(cell, pressure_block);
-    }
-}
+  }
+
+  StoredCells<dim> &stored;
+  unsigned int level;
+  const Spaces<dim> &spaces;
+  FlowVector result;
+  PointShapes<dim> shapes;
+  /// By degree.
+  std::map<unsigned int, QGaussLobatto<dim>> unit_nodes;
+  /// The present cell's geometry nodes and degree.
+  std::vector<Point<dim>> nodes;
+  unsigned int degree = 0;
+};
 } // namespace
 
 template <int dim>
@@ -309,7 +327,8 @@ FlowVector interpolate_stored(const CheckpointFile &file, const unsigned int lev
   check_extent(file.header().at("flow").at("stretches"), region, spaces.communicator());
   StoredCells<dim> stored(file, region);
   FlowVector result = spaces.make_vector();
-  refuse_together(spaces.communicator(), [&] { sample_at_nodes(stored, level, spaces, result); });
+  refuse_together(spaces.communicator(),
+                  [&] { result = NodeSampler<dim>(stored, level, spaces).run(); });
   spaces.constraints.distribute(result);
   return result;
 }

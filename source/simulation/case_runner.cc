@@ -152,8 +152,7 @@ private:
       checkpoints.require_replaceable();
     const std::optional<CheckpointFile> file =
         command_line.resume && !command_line.check_law ? checkpoints.open() : std::nullopt;
-    is_resumed = file.has_value();
-    if (!is_resumed)
+    if (!file)
     {
       start_anew();
       return;
@@ -161,6 +160,16 @@ private:
     const Json &header = file->header();
     point = point_at(std::min(header.at("sweep_point").get<std::size_t>(), sweep.n_points() - 1));
     point->root.explaining([&] { check_resumption(header.at("parameters"), point->root, log); });
+    // The rows of a finished sweep or of adaptive cycles would be those of the old case.
+    if (header.at("progress").value("converged", false) && !point->flow_case->time.is_unsteady() &&
+        !same_equations(header.at("parameters"), point->root))
+    {
+      log.print("That steady run had finished, so the changed case starts from the beginning.\n");
+      point = point_at(0);
+      start_anew();
+      return;
+    }
+    is_resumed = true;
     point->build(log);
     point->root.explaining(
         [&]

@@ -67,6 +67,7 @@ void LinearSolver::set_method(const LinearMethod new_method)
 
 bool LinearSolver::update()
 {
+  abandon_step_if_asked(system.scales.block(velocity_block).get_mpi_communicator());
   if (!preconditioner)
     preconditioner = method == LinearMethod::direct ? make_mumps_preconditioner(system)
                                                     : make_block_preconditioner(system);

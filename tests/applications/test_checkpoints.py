@@ -136,6 +136,14 @@ class Finished(ResumeTest):
             self.assertIn("Resuming", run.stdout)
             self.assert_same_run(run, whole)
 
+    def test_a_changed_sweep_is_solved_whole(self):
+        sweep = ["Geometry/Cells across=2", "Sweep/Key=Boundaries/left/Pressure",
+                 "Sweep/Values=0.5, 1"]
+        first = self.solve("channel.prm", *sweep).column("boundaries/right/flux")
+        run = self.resume("channel.prm", *sweep, "Fluid/Viscosity=2")
+        for flux, before in zip(run.column("boundaries/right/flux"), first, strict=True):
+            self.assert_close(flux, before / 2, 1e-9)
+
     def test_it_runs_again_without_a_flag(self):
         self.solve("channel.prm", *SHORT, "Checkpoints/Steps=2")
         run = self.solve("channel.prm", *SHORT, "Time/End=0.2", "Checkpoints/Keep last state=false")
@@ -241,6 +249,14 @@ class Version1(ResumeTest):
 
     def test_two_phase(self):
         self.assert_ends_at_the_cap("two_phase")
+
+    def test_start_from_a_finished_run(self):
+        shutil.copy(ROOT / "tests" / "checkpoints" / "version_1" / "finished.checkpoint",
+                    self.folder / "checkpoint")
+        run = self.launch(CASES / "channel.prm", "--start-from", self.folder,
+                          settings=["Solver/Tolerance=1e-9"], ranks=3)
+        self.assertEqual((run.status, run.summary["newton_steps"]), (0, 0))
+        self.assert_close(run.flux("right"), 19 / 120, 1e-9)
 
     def test_steady(self):
         run = self.resume_stored("steady")

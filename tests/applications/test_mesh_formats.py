@@ -145,6 +145,8 @@ class Vtk(FormatTest):
         reader.GetOutput().GetCellData().GetArray(0).SetName("my regions")
         for suffix, calls in (("vtk", []), ("vtk", ["SetFileTypeToBinary"]), ("vtu", []),
                               ("vtu", ["SetDataModeToAscii"]), ("vtu", ["EncodeAppendedDataOff"]),
+                              ("vtu", ["EncodeAppendedDataOff", "SetHeaderTypeToUInt64",
+                                       "SetCompressorTypeToNone"]),
                               ("vtu", ["SetDataModeToBinary", "SetCompressorTypeToNone"])):
             writer = (vtkUnstructuredGridWriter if suffix == "vtk"
                       else vtkXMLUnstructuredGridWriter)()

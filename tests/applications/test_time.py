@@ -18,7 +18,7 @@ class Unsteady(ProgramTest):
                 (time, f"{name}-{index:05}.vtu") for index, time in enumerate((0, 0.4, 0.8, 1))])
         self.assertEqual(len(list(run.output.glob("*.vtu"))), 8)
         self.assertIn("remaining", run.stdout)
-        self.assertFalse((run.output / "checkpoint").exists())
+        self.assertFalse((run.output / "checkpoint.previous").exists())
 
     def test_data_that_fail_on_the_way(self):
         run = self.launch(CASES / "channel.prm",

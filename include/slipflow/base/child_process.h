@@ -13,8 +13,10 @@ namespace slipflow::internal
 /// MPI_Init, so this belongs in a HelperProcess.
 std::string in_child_process(const std::string &worker, const std::function<std::string()> &work);
 
-/// The standard output of a program, or nothing if that cannot be started or fails.
-std::optional<std::string> output_of_program(const std::vector<std::string> &command);
+/// The standard output of a program, or nothing if that cannot be started or ends with an error.
+/// Its death by a signal is an InputError, in which `worker` names it.
+std::optional<std::string> output_of_program(const std::string &worker,
+                                             const std::vector<std::string> &command);
 
 /// Start a program without a fork. The descriptor `own` becomes its descriptor `standard`. Returns
 /// its process id, or -1 with errno set.

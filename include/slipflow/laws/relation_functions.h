@@ -45,7 +45,9 @@ Dual fmin(const Dual &x, const Dual &y)
 template <typename Dual>
 Dual fdim(const Dual &x, const Dual &y)
 {
-  return x.val() <= y.val() ? Dual(0.) : Dual(x - y);
+  if (x.val() <= y.val())
+    return 0.;
+  return x - y;
 }
 
 template <typename Dual>
@@ -64,7 +66,7 @@ Dual fmod(const Dual &x, const Dual &y)
 template <typename Dual>
 Dual copysign(const Dual &x, const Dual &y)
 {
-  return std::signbit(x.val()) == std::signbit(y.val()) ? x : Dual(-x);
+  return (std::signbit(x.val()) == std::signbit(y.val()) ? 1. : -1.) * x;
 }
 
 /// At the origin, where sqrt(x² + y²) has no slope, it takes 0.

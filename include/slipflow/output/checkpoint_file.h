@@ -9,7 +9,8 @@
 
 namespace slipflow::internal
 {
-/// A header in JSON and some parts in binary, all with checksums. docs/cluster.md gives the layout.
+/// A header in JSON and some parts in binary, all with checksums. docs/restarts.md gives the
+/// layout.
 class CheckpointFile
 {
 public:

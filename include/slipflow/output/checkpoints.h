@@ -47,7 +47,7 @@ public:
 
   /// Throw an InputError if the directory has the checkpoint of a run that has not ended.
   void require_replaceable() const;
-  void remove_all() const;
+  void remove_all();
 
   /// The newest that is whole, or nothing if there is none at all. Throws an InputError if all are
   /// damaged. It changes no file.
