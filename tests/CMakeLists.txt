@@ -80,7 +80,7 @@ foreach(script ${scripts})
   string(REPLACE test_ applications. name ${name})
   # The others leave a core idle for much of their time.
   set(cores 1)
-  if(name MATCHES "adaptivity|checkpoints|fetch_content|ranks|stopping|two_phase")
+  if(name MATCHES "adaptivity|checkpoints|ranks|stopping")
     set(cores 2)
   endif()
   slipflow_add_test(${name} ${cores} ${SLIPFLOW_PYTHON} ${script} --verbose)

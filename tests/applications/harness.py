@@ -149,12 +149,9 @@ class InstallTest(ProgramTest):
                 "-DCMAKE_CXX_FLAGS=-Werror", *options)
         command("cmake", "--build", source / "build", "--parallel", "2")
 
-    def use_programs_in(self, prefix):
+    def assert_runs_the_knee(self, prefix):
         self.program = prefix / "bin" / "slipflow"
         self.assertIn(str(prefix), next(line for line in command("ldd", self.program).splitlines()
                                         if "libslipflow" in line))
-
-    def assert_runs_the_knee(self, prefix):
-        self.use_programs_in(prefix)
         run = self.solve(prefix / "share" / "slipflow" / "prm" / "knee_pipe.prm")
         self.assert_close(run.flux("outlet"), 0.0891635, 1e-5)

@@ -1,10 +1,12 @@
-"""SlipFlow within another project, from a git URL. This compiles the whole library."""
+"""SlipFlow within another project, from a git URL."""
 
 import math
+import os
 import shutil
+import sys
 import unittest
 
-from harness import CASES, ROOT, InstallTest, command
+from harness import ROOT, InstallTest, command
 
 PROJECT = """
 cmake_minimum_required(VERSION 3.18)
@@ -13,8 +15,19 @@ include(FetchContent)
 FetchContent_Declare(slipflow GIT_REPOSITORY {url} GIT_TAG main)
 FetchContent_MakeAvailable(slipflow)
 slipflow_add_plugin(saturating saturating.cc)
-# This only saves time.
-target_compile_options(slipflow PRIVATE -O0)
+"""
+# All units of the library have the same flags, so one is compiled and the others are copied from
+# the tests' own build. That saves minutes.
+LAUNCHER = """
+import os, shutil, sys
+command = sys.argv[1:]
+target = command[command.index("-o") + 1]
+unit = target.partition("slipflow.dir/")[2]
+if not unit or "_base_" in unit:
+    os.execvp(command[0], command)
+shutil.copy(os.path.join(os.environ["BUILD_DIRECTORY"], "CMakeFiles/slipflow.dir", unit), target)
+with open(command[command.index("-MF") + 1], "w") as dependencies:
+    dependencies.write(target + ":\\n")
 """
 
 
@@ -36,13 +49,15 @@ class FetchContent(InstallTest):
         project = self.folder / "project"
         shutil.copytree(ROOT / "contrib" / "examples" / "law_plugin", project)
         (project / "CMakeLists.txt").write_text(PROJECT.format(url=self.repository()))
-        self.build(project)
+        (self.folder / "launcher.py").write_text(LAUNCHER)
+        is_release = "(Release)" in command(os.environ["SLIPFLOW"], "--version")
+        launcher = f"{sys.executable};{self.folder / 'launcher.py'}" if is_release else ""
+        self.build(project, f"-DCMAKE_CXX_COMPILER_LAUNCHER={launcher}")
         self.assertIn("CMAKE_BUILD_TYPE:STRING=\n", (project / "build/CMakeCache.txt").read_text())
         command("cmake", "--install", project / "build", "--prefix", self.folder / "prefix")
         shutil.rmtree(project / "build" / "_deps")
 
-        self.use_programs_in(self.folder / "prefix")
-        self.assertEqual(self.launch(CASES / "pebble.prm", "--validate").status, 0)
+        self.assert_runs_the_knee(self.folder / "prefix")
         self.assert_close(self.solve(project / "pipe.prm").flux("outlet"),
                           1 / 12 + 0.2 * math.log(3), 1e-8)
 

@@ -72,6 +72,8 @@ class Files(ProgramTest):
                          {"velocity": 2 * 65 * 17, "pressure": 33 * 9, "stress": 256 * 27})
 
     def test_saved_parameters_repeat_the_run(self):
+        # Only on one rank does a run repeat to the last bit.
+        self.ranks = 1
         first = self.solve("knee_pipe_stokes.prm", "Geometry/Cells across=3")
         second = self.solve(first.output / "parameters.prm", output=self.folder / "second")
         self.assertEqual(second.summary["boundaries"], first.summary["boundaries"])

@@ -26,6 +26,8 @@ class PluginTest(ProgramTest):
 
 class Kinds(PluginTest):
     def test_wall_law(self):
+        # Only on one rank does a run repeat to the last bit.
+        self.ranks = 1
         # Each wall bears the stress 1/2, so it slips at sqrt(1/2 / Friction).
         run = self.solve(self.channel_with("quadratic\nset Friction = 8"))
         self.assert_close(run.flux("right"), 1 / 4 + 1 / 12, 1e-8)

@@ -17,6 +17,7 @@ COLUMNS = ["final/time", "cells", "droplet/centroid/1", "droplet/velocity/1",
 
 class TwoPhase(ProgramTest):
     program = os.environ["SLIPFLOW_TWO_PHASE"]
+    ranks = 1
 
     def assert_is_drawn(self, run):
         self.assertIn("picture.png", command(ROOT / "contrib" / "plot", run.output))
@@ -61,12 +62,12 @@ class TwoPhase(ProgramTest):
                     "Solver/Tolerance=1e-9", "Boundaries/bottom/Law=dynamic",
                     "Boundaries/bottom/Slip inertia=1", "Checkpoints/Steps=10", "Time/Step=0.1"]
         case = "two_phase/spreading.prm"
-        whole = self.solve(case, *settings, ranks=1, output=self.folder / "whole")
+        whole = self.solve(case, *settings, output=self.folder / "whole")
         self.assertGreater(len(set(whole.column("cells"))), 1)
-        self.assert_same_rows(self.solve(case, *settings, output=self.folder / "two"), whole,
-                              COLUMNS)
+        two = self.solve(case, *settings, ranks=2, output=self.folder / "two")
+        self.assert_same_rows(two, whole, COLUMNS)
 
-        self.solve(case, *settings, "Time/End=2")
+        self.solve(case, *settings, "Time/End=2", ranks=2)
         run = self.launch(CASES / case, "--resume", settings=settings, ranks=3)
         self.assertEqual(run.status, 0, run.stderr)
         self.assertIn("Resuming", run.stdout)
@@ -81,7 +82,7 @@ class TwoPhase(ProgramTest):
 
     def test_the_interface_is_written_as_a_surface(self):
         run = self.solve("two_phase/spreading_3d.prm", "Contact line/Equilibrium angle=90",
-                         "Adaptivity/Cycles=2", "Time/End=0.1", "Time/Step=0.1")
+                         "Adaptivity/Cycles=2", "Time/End=0.1", "Time/Step=0.1", ranks=2)
         surface = read_grid(run.output / "interface.pvd", ["velocity"])
         self.assertLess(np.abs(np.linalg.norm(surface.points, axis=1) - 1).max(), 0.015)
         first, second, third, fourth = surface.points[surface.cells].transpose(1, 0, 2)
