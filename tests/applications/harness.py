@@ -31,8 +31,8 @@ class Run:
     def wait(self):
         self.stdout, self.stderr = self.process.communicate()
         self.status = self.process.returncode
-        # The launcher adds lines of its own.
-        self.messages = [line for line in self.stderr.splitlines() if line.startswith("slipflow:")]
+        # MPI adds text of its own, and may leave half a line before a message.
+        self.messages = re.findall(r"slipflow: .*", self.stderr)
         return self
 
     def rank_processes(self):

@@ -45,7 +45,7 @@ public:
   /// The doubts about the input and the result, each with its remedy. Empty as a rule.
   std::vector<std::string> warnings() const;
 
-  /// Write the files that the program `slipflow` writes.
+  /// Write the files that the program `slipflow` writes, but no checkpoint.
   void write(const std::filesystem::path &directory) const;
 
 private:
