@@ -25,7 +25,7 @@ add_executable(kernel_benchmark EXCLUDE_FROM_ALL ${PROJECT_SOURCE_DIR}/contrib/b
 target_link_libraries(kernel_benchmark PRIVATE slipflow slipflow_options nlohmann_json::nlohmann_json)
 
 # Open MPI starts sooner, and with no remarks of its own, if it need not look for a network.
-set(test_environment OMPI_MCA_pml=ob1 OMPI_MCA_btl=^tcp
+set(test_environment OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader
   OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
   OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_hwloc_base_binding_policy=none
   PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe PRTE_MCA_hwloc_default_binding_policy=none
