@@ -93,6 +93,7 @@ void make_initial_phases(const FlowModel &model,
     flow->add({names::interface_velocity, 1, flow->spaces->shape(velocity_block)});
     FieldVector &level_set = flow->add({names::level_set, 0, level_set_shape});
     level_set = level_set_on(mesh);
+    level_set.update_ghost_values();
     normalize(mesh, level_set);
     const CutMesh<dim> cut(mesh, level_set);
     const CellChanges changes =
