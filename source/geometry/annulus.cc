@@ -26,8 +26,13 @@ class Annulus : public Shape<dim>
   std::vector<Block<dim>> blocks(const unsigned int cells_across) const override
   {
     const double angle_per_cell = std::log(outer / inner) / cells_across;
-    return shell_blocks<dim>(1, 2, cells_across,
-                             std::max(2., cells_on(numbers::PI_2, angle_per_cell)));
+    std::vector<Block<dim>> shell = shell_blocks<dim>(
+        1, 2, cells_across, std::max(2., cells_on(numbers::PI_2, angle_per_cell)));
+    // Two blocks in a row have the same radial direction.
+    for (unsigned int index = 0; index < shell.size(); ++index)
+      for (unsigned int i = 0; i < dim; ++i)
+        shell[index].is_lengthwise[i] = i != index / 2;
+    return shell;
   }
 
   Point<dim> to_space(const Point<dim> &chart_point) const override

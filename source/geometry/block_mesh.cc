@@ -1,5 +1,6 @@
 #include <slipflow/base/errors.h>
 #include <slipflow/base/text.h>
+#include <slipflow/geometry/block_spacing.h>
 #include <slipflow/geometry/coarse_mesh.h>
 
 #include <deal.II/grid/grid_tools.h>
@@ -37,7 +38,7 @@ double cells_in(const Block<dim> &block)
 
 /// Append a block's cells, each with chart vertices of its own.
 template <int dim>
-void add_cells(const Block<dim> &block, std::vector<Point<dim>> &vertices,
+void add_cells(const Block<dim> &block, const Ticks<dim> &ticks, std::vector<Point<dim>> &vertices,
                std::vector<CellData<dim>> &cells)
 {
   const auto n_cells = static_cast<std::size_t>(cells_in(block));
@@ -46,12 +47,12 @@ void add_cells(const Block<dim> &block, std::vector<Point<dim>> &vertices,
     CellData<dim> &cell = cells.emplace_back();
     for (const unsigned int corner : GeometryInfo<dim>::vertex_indices())
     {
-      Point<dim> unit = GeometryInfo<dim>::unit_cell_vertex(corner);
+      Point<dim> unit;
       std::size_t rest = index;
       for (unsigned int i = 0; i < dim; ++i)
       {
         const auto count = static_cast<std::size_t>(block.cells[i]);
-        unit[i] = (unit[i] + static_cast<double>(rest % count)) / block.cells[i];
+        unit[i] = ticks[i][rest % count + (corner >> i) % 2];
         rest /= count;
       }
       cell.vertices[corner] = vertices.size();
@@ -103,8 +104,11 @@ template <int dim>
 class BlockMesh : public CoarseMesh<dim>
 {
 public:
-  BlockMesh(std::shared_ptr<const Shape<dim>> shape, const unsigned int cells_across)
-      : shape(std::move(shape)), cells_across(cells_across)
+  BlockMesh(std::shared_ptr<const Shape<dim>> shape, const unsigned int cells_across,
+            Spacing spacing)
+      : shape(std::move(shape)),
+        blocks(stretched_blocks(*this->shape, cells_across, spacing.stretch)),
+        spacing(std::move(spacing))
   {
   }
 
@@ -113,7 +117,7 @@ public:
   double n_cells() const override
   {
     double count = 0;
-    for (const Block<dim> &block : shape->blocks(cells_across))
+    for (const Block<dim> &block : blocks)
       count += cells_in(block);
     return count;
   }
@@ -123,12 +127,18 @@ public:
   {
     std::vector<Point<dim>> chart_vertices;
     std::vector<CellData<dim>> cells;
-    for (const Block<dim> &block : shape->blocks(cells_across))
-      add_cells(block, chart_vertices, cells);
-    if (cells.empty())
-      throw InputError("Geometry/Shape",
-                       "the shape '" + shape->registered_name() + "' has no cells.");
-    merge_vertices(chart_vertices, cells);
+    make_cells(spacing, chart_vertices, cells);
+    if (spacing.wall_grading > 1)
+    {
+      std::vector<Point<dim>> even_vertices;
+      std::vector<CellData<dim>> even_cells;
+      make_cells({}, even_vertices, even_cells);
+      if (even_vertices.size() != chart_vertices.size())
+        throw InputError(
+            "Geometry/Wall grading",
+            "the blocks of the shape '" + shape->registered_name() +
+                "' no longer meet when each is graded towards its own walls. Expected 1.");
+    }
 
     std::vector<Point<dim>> vertices;
     vertices.reserve(chart_vertices.size());
@@ -153,16 +163,29 @@ public:
   }
 
 private:
+  void make_cells(const Spacing &wanted, std::vector<Point<dim>> &chart_vertices,
+                  std::vector<CellData<dim>> &cells) const
+  {
+    for (const Block<dim> &block : blocks)
+      add_cells<dim>(block, ticks_of(*shape, blocks, block, wanted), chart_vertices, cells);
+    if (cells.empty())
+      throw InputError("Geometry/Shape",
+                       "the shape '" + shape->registered_name() + "' has no cells.");
+    merge_vertices(chart_vertices, cells);
+  }
+
   std::shared_ptr<const Shape<dim>> shape;
-  unsigned int cells_across;
+  std::vector<Block<dim>> blocks;
+  Spacing spacing;
 };
 } // namespace
 
 template <int dim>
 std::shared_ptr<const CoarseMesh<dim>> mesh_of_blocks(std::shared_ptr<const Shape<dim>> shape,
-                                                      const unsigned int cells_across)
+                                                      const unsigned int cells_across,
+                                                      const Spacing &spacing)
 {
-  return std::make_shared<BlockMesh<dim>>(std::move(shape), cells_across);
+  return std::make_shared<BlockMesh<dim>>(std::move(shape), cells_across, spacing);
 }
 
 SLIPFLOW_INSTANTIATE(mesh_of_blocks);

@@ -15,7 +15,8 @@ std::vector<BoundaryRequest> boundary_requests(const Section &boundaries)
   for (const std::string &name : boundaries.subsection_names())
   {
     const std::string type = tidy_name(plain_value(boundaries.typed_value(name, "Type")));
-    requests.push_back({name, same_name(type, "wall") || same_name(type, "symmetry")});
+    const bool is_symmetry = same_name(type, "symmetry");
+    requests.push_back({name, same_name(type, "wall") || is_symmetry, is_symmetry});
   }
   return requests;
 }

@@ -44,7 +44,9 @@ class Box : public Shape<dim>
     std::array<double, dim> cells{};
     for (unsigned int i = 0; i < dim; ++i)
       cells[i] = cells_on(upper[i] - lower[i], shortest_side() / cells_across);
-    return {box_block<dim>(lower, upper, cells)};
+    Block<dim> block = box_block<dim>(lower, upper, cells);
+    block.is_lengthwise[std::max_element(cells.begin(), cells.end()) - cells.begin()] = true;
+    return {block};
   }
 
   double shortest_side() const

@@ -58,7 +58,9 @@ class ChannelWithCylinder : public Shape<dim>
     for (unsigned int i = 0; i < 3; ++i)
       for (unsigned int j = 0; j < 3; ++j)
         if (i != 1 || j != 1)
-          result.push_back(box_block<2>({x[i], y[j]}, {x[i + 1], y[j + 1]}, {columns[i], rows[j]}));
+          result
+              .emplace_back(box_block<2>({x[i], y[j]}, {x[i + 1], y[j + 1]}, {columns[i], rows[j]}))
+              .is_lengthwise[0] = i != 1;
     return result;
   }
 

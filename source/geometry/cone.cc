@@ -61,7 +61,8 @@ class Cone : public Shape<dim>
       for (unsigned int axis = 0; axis < n_cuts && remains; ++axis)
         remains = cut(section, axis);
       if (remains)
-        all.push_back(swept_block<dim>(section, 1, 0, chart_height(), layers));
+        all.emplace_back(swept_block<dim>(section, 1, 0, chart_height(), layers)).is_lengthwise[1] =
+            true;
     }
     return all;
   }

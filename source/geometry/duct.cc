@@ -25,8 +25,10 @@ std::vector<Block<dim>> Duct<dim>::blocks(const unsigned int cells_across) const
   {
     if (leg.length > 0)
       for (const Block<dim - 1> &section : section_blocks<dim - 1>(cells_across))
-        result.push_back(swept_block<dim>(section, 0, begin, begin + leg.length,
-                                          cells_on(leg.meshed_length, width)));
+        result
+            .emplace_back(swept_block<dim>(section, 0, begin, begin + leg.length,
+                                           cells_on(leg.meshed_length, width)))
+            .is_lengthwise[0] = true;
     begin += leg.length;
   }
   return result;

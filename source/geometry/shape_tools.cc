@@ -37,8 +37,12 @@ Block<dim> swept_block(const Block<dim - 1> &section, const unsigned int axis, c
                        const double end, const double cells)
 {
   Block<dim> block;
-  for (unsigned int i = 0; i < dim; ++i)
-    block.cells[i] = i == axis ? cells : section.cells[i < axis ? i : i - 1];
+  for (unsigned int i = 0; i + 1 < dim; ++i)
+  {
+    block.cells[i < axis ? i : i + 1] = section.cells[i];
+    block.is_lengthwise[i < axis ? i : i + 1] = section.is_lengthwise[i];
+  }
+  block.cells[axis] = cells;
   block.place = [=](const Point<dim> &point)
   {
     return with_coordinate(section.place(without_coordinate(point, axis)), axis,

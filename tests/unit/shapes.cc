@@ -71,6 +71,43 @@ const Areas planar_benchmark{
     {"inlet", 0.41}, {"outlet", 0.41}, {"wall", 4.4}, {"cylinder", 0.1 * PI}};
 } // namespace
 
+TEST(Shapes, GradeTowardsWallsAndStretchAlongTheFlow)
+{
+  const Meshed<2> mesh(box("0, 0", "8, 1", 4) +
+                       Keys{"Geometry/Wall grading=8", "Geometry/Stretch=4"} +
+                       pressure_on("left", 1) + pressure_on("right", 0) +
+                       wall("bottom", "no slip") + boundary("top", "symmetry"));
+  EXPECT_EQ(mesh.flow_case.geometry.n_cells(), 8 * 4);
+  // The heights are 1, 2, 4 and 8 fifteenths.
+  for (const auto &cell : mesh.triangulation.active_cell_iterators())
+  {
+    EXPECT_NEAR(cell->extent_in_direction(0), 1, 1e-14);
+    EXPECT_NEAR(cell->extent_in_direction(1), cell->vertex(0)[1] + 1. / 15, 1e-14);
+  }
+
+  const auto expect_graded = [](const Keys &geometry, const Areas &areas, const double volume)
+  {
+    Keys keys = geometry + Keys{"Geometry/Wall grading=20", "Geometry/Stretch=2"};
+    for (const auto &entry : areas)
+      keys =
+          keys + (entry.first == "inlet" || entry.first == "outlet" ? pressure_on(entry.first, 0)
+                                                                    : wall(entry.first, "no slip"));
+    const Meshed<2> graded(keys);
+    const Spaces<2> spaces(graded.triangulation, 4);
+    double enclosed = 0;
+    for_each_surface_point(spaces, spaces.mappings,
+                           [&](const SurfacePoint &point)
+                           { enclosed += point.area * (point.position * point.normal) / 2; });
+    EXPECT_NEAR(enclosed, volume, 1e-5 * volume) << geometry[0];
+    EXPECT_FALSE(spaces.has_folded_cells()) << geometry[0];
+    EXPECT_LT(graded.flow_case.geometry.n_cells(),
+              0.7 * case_of<2>(with_outflows(geometry, areas)).geometry.n_cells());
+  };
+  expect_graded(knee(8), planar_knee, 2 + 0.75 * PI);
+  expect_graded(annulus(8), ring, 3 * PI);
+  expect_graded(shape("channel with cylinder", 8), planar_benchmark, 2.2 * 0.41 - 0.0025 * PI);
+}
+
 TEST(Shapes, Box)
 {
   expect_shape<2>(box("-1, 2", "2, 3", 4), 3,

@@ -9,13 +9,13 @@ struct BoundaryRequest
 {
   bool operator==(const BoundaryRequest &other) const
   {
-    return name == other.name && is_wall == other.is_wall;
+    return name == other.name && is_wall == other.is_wall && is_symmetry == other.is_symmetry;
   }
 
   template <typename Archive>
   void serialize(Archive &archive, unsigned int /*version*/)
   {
-    archive &name &is_wall;
+    archive &name &is_wall &is_symmetry;
   }
 
   /// Whether it names this group of a mesh file.
@@ -24,6 +24,7 @@ struct BoundaryRequest
   std::string name;
   /// Whether its Type is wall or symmetry, which interior faces can have too.
   bool is_wall = false;
+  bool is_symmetry = false;
 };
 
 /// Whether any of the requests names the group.

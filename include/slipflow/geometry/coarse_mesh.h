@@ -32,7 +32,20 @@ public:
   virtual MeshQuality quality() const { return {}; }
 };
 
+/// How the cells of a shape depart from cubes.
+struct Spacing
+{
+  /// In a block that touches a wall, the width of the cells farthest from it over that of the cells
+  /// at it.
+  double wall_grading = 1;
+  /// The cells' length along the flow, over their width.
+  double stretch = 1;
+  /// By boundary id.
+  std::vector<bool> is_wall = {};
+};
+
 template <int dim>
 std::shared_ptr<const CoarseMesh<dim>> mesh_of_blocks(std::shared_ptr<const Shape<dim>> shape,
-                                                      unsigned int cells_across);
+                                                      unsigned int cells_across,
+                                                      const Spacing &spacing);
 } // namespace slipflow::internal

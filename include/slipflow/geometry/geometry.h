@@ -16,7 +16,7 @@ public:
 
   /// In place of read(). `size_path` is that of the key which gives the cells.
   void set(std::shared_ptr<const Shape<dim>> shape, unsigned int cells_across,
-           std::string size_path);
+           std::string size_path, const Spacing &spacing = {});
 
   /// Counted without building anything.
   double n_cells() const { return coarse->n_cells() * std::pow(2., dim * refinements); }

@@ -20,6 +20,8 @@ struct Block
   /// Cells in each direction. Doubles, since absurd requests must be counted before they are
   /// refused.
   std::array<double, dim> cells;
+  /// The directions along the flow, in which the key `Stretch` makes the cells longer.
+  std::array<bool, dim> is_lengthwise = {};
 };
 
 /// A domain: straight-sided blocks in a chart, and a map that bends them into space.
