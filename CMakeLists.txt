@@ -37,8 +37,8 @@ configure_file(cmake/config.h.in include/slipflow/config.h)
 
 add_library(slipflow SHARED)
 add_library(slipflow::slipflow ALIAS slipflow)
-foreach(part base geometry laws fe physics kernel solvers preconditioners operators diagnostics
-             adaptivity output droplet two_phase drivers app)
+foreach(part base geometry laws fe physics kernel solvers preconditioners multigrid operators
+             diagnostics adaptivity output droplet two_phase drivers app)
   slipflow_add_folder(slipflow source/${part})
 endforeach()
 # The kernel's small loops must be unrolled early for its numbers to stay in registers.
@@ -67,6 +67,7 @@ target_compile_options(slipflow_options INTERFACE
   $<$<BOOL:${SLIPFLOW_WARNINGS_AS_ERRORS}>:-Werror>
   # As a group, since CMake drops an option that deal.II has given before its -O0.
   "$<$<BOOL:${SLIPFLOW_OPTIMIZED_DEBUG}>:SHELL:-O2 -g1>"
+  -fopenmp-simd
   # GCC takes the sources of a unity build for headers.
   $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>
   # Such a unit would use up its allowance for inlining before the tensor operations get their turn.

@@ -69,7 +69,8 @@ foreach(folder unit verification)
   endforeach()
 endforeach()
 foreach(suite Clusters Jacobian NullSpace SteadyFlow CoarseMeshes HangingNodes RandomHpMeshes PeriodicMeshes
-              FileMeshes InteriorWalls Outflows DropletMeshes TwoPhaseMeshes Swirl)
+              FileMeshes InteriorWalls Outflows DropletMeshes TwoPhaseMeshes Swirl Coarsening Gmres
+              CoupledMultigrid)
   slipflow_add_suite(three_ranks.${suite} ${suite} 3)
 endforeach()
 slipflow_add_suite(two_ranks.RandomHpMeshes RandomHpMeshes 2)

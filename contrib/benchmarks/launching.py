@@ -34,11 +34,14 @@ class Run:
 class Launcher:
     program: str
     ranks: int
+    limit: float = 1e6
+    """The seconds after which mpirun ends a run."""
 
     def timed(self, command: list[str]) -> tuple[float, str]:
         """The seconds and the output of any command under mpirun."""
         start = time.monotonic()
-        output = subprocess.run(["mpirun", "--oversubscribe", "-n", str(self.ranks), *command],
+        output = subprocess.run(["mpirun", "--oversubscribe", "--timeout", f"{self.limit:.0f}",
+                                 "-n", str(self.ranks), *command],
                                 check=True, stdout=subprocess.PIPE, text=True).stdout
         return time.monotonic() - start, output
 

@@ -283,7 +283,7 @@ ErrorEstimate estimate_flow_error(const FlowState<dim> &state, const Spaces<dim>
 template <int dim>
 ErrorEstimate estimate_goal_error(const FlowState<dim> &state, const Spaces<dim> &richer,
                                   const Goal &goal, const std::vector<Point<dim>> &probes,
-                                  const LinearMethod method)
+                                  const LinearMethod method, const Changeover &changeover)
 {
   const GoalFunctional<dim> functional(goal, probes, state);
   if (state.is_at_rest)
@@ -294,6 +294,7 @@ ErrorEstimate estimate_goal_error(const FlowState<dim> &state, const Spaces<dim>
     return estimate;
   }
   EnrichedFlow<dim> flow(state, richer, method);
+  flow.system.allow_changeover(changeover);
 
   const GoalFunctional<dim> richer_functional(goal, probes, flow.state());
 

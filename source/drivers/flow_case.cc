@@ -31,14 +31,19 @@ void require_end(const TimeSettings &time, const std::string &subject)
 void SolverSettings::read(Section &solver, Section &continuation)
 {
   unsigned int method = 0;
+  unsigned int preconditioner = 0;
   unsigned int matrix_free = 1;
   unsigned int coarse_first = 1;
   solver.read(
       [&](ParameterHandler &prm)
       {
         add_choice(prm, "Linear solver", method, {"auto", "iterative", "direct"}, "auto",
-                   "Block-preconditioned GMRES, or MUMPS; auto takes MUMPS for small systems, and "
-                   "for mid-sized ones on which GMRES proves slow.");
+                   "Preconditioned GMRES, or MUMPS; auto takes MUMPS for small systems, and for "
+                   "mid-sized ones on which GMRES proves slow.");
+        add_choice(
+            prm, "Preconditioner", preconditioner, {"auto", "block", "coupled"}, "auto",
+            "A block triangle, or multigrid on velocity and pressure together; auto starts with "
+            "the first, and changes over if that proves slow. Two fluids always take the first.");
         add_choice(prm, "Matrix-free", matrix_free, {"false", "true"}, "true",
                    "Whether the iterative solver does without a stored Jacobian. With two fluids "
                    "it always does.");
@@ -50,6 +55,8 @@ void SolverSettings::read(Section &solver, Section &continuation)
       });
   solver.finish();
   allows_matrix_free = matrix_free == 1;
+  coupled_multigrid =
+      std::array{Changeover::when_slow, Changeover::never, Changeover::always}[preconditioner];
   if (method > 0)
     linear_method = method == 1 ? LinearMethod::iterative : LinearMethod::direct;
 

@@ -62,6 +62,13 @@ double estimate_bytes(const FlowCase<dim> &flow_case, const Size &size, const Li
   return common + 45 * size.matrix_entries + factors;
 }
 
+/// What the coupled multigrid adds: the factors in single precision, the coarser levels, and the
+/// smoother's vectors.
+double coupled_bytes(const Size &size)
+{
+  return 5.5 * size.matrix_entries + 400 * size.unknowns;
+}
+
 /// With `favours_direct`, `auto` takes MUMPS wherever that fits. Throws an InputError for `key` if
 /// the system does not fit.
 template <int dim>
@@ -95,7 +102,13 @@ ResourcePlan plan_system(const FlowCase<dim> &flow_case, const Size &size,
       std::string(flow_case.geometry.is_from_file ? " Take a coarser file, lower"
                                                   : " Lower Cells across,") +
       " Refinements or Degree, or use more nodes";
-  const double bytes = bytes_for(method);
+  Changeover changeover;
+  if (method != LinearMethod::direct && !flow_case.two_phase)
+    changeover.coupled = flow_case.solver.coupled_multigrid;
+  const double bytes =
+      bytes_for(method) + (changeover.coupled == Changeover::always ? coupled_bytes(size) : 0);
+  if (changeover.coupled == Changeover::when_slow && bytes + coupled_bytes(size) > available)
+    changeover.coupled = Changeover::never;
   if (!(bytes <= available))
     throw InputError(key, mesh +
                               formatted("needs about %.3g GB of memory, and there are %.3g GB.",
@@ -110,13 +123,13 @@ ResourcePlan plan_system(const FlowCase<dim> &flow_case, const Size &size,
       stored_entries / ranks > std::numeric_limits<int>::max())
     throw InputError(key, mesh + "overflows the matrix indices." + remedy +
                               " and a deal.II with 64-bit indices.");
-  Changeover changeover = Changeover::never;
+
   if (method != LinearMethod::direct && direct_competes)
-    changeover = Changeover::when_slow;
+    changeover.direct = Changeover::when_slow;
   // The viscosity in a plug can be a million times that beside it, on which GMRES may stall.
   else if (method != LinearMethod::direct && direct_fits && !flow_case.model.is_newtonian())
-    changeover = Changeover::when_failing;
-  return {method, changeover, method, bytes};
+    changeover.direct = Changeover::when_failing;
+  return {method, changeover, method, changeover, bytes};
 }
 
 template <int dim>
@@ -124,7 +137,8 @@ ResourcePlan plan_for(const FlowCase<dim> &flow_case,
                       const std::map<unsigned int, double> &cell_counts, const double coarse_cells,
                       const std::string &key, MPI_Comm communicator)
 {
-  // Graded cells at a contact line, and the high degrees of a dual problem, slow GMRES down.
+  // Graded cells at a contact line, and the high degrees of a dual problem, slow GMRES down. In
+  // space, those degrees slow MUMPS down more.
   ResourcePlan plan =
       plan_system(flow_case, Size(dim, flow_case.model.n_components, cell_counts, 0, coarse_cells),
                   flow_case.model.has_free_surface(), key, communicator);
@@ -133,10 +147,11 @@ ResourcePlan plan_for(const FlowCase<dim> &flow_case,
   const ResourcePlan dual = plan_system(flow_case,
                                         Size(dim, flow_case.model.n_components, cell_counts,
                                              flow_case.adaptivity.enrichment(dim), coarse_cells),
-                                        true, "Adaptivity/Goal", communicator);
+                                        dim == 2, "Adaptivity/Goal", communicator);
   // GMRES would spend most of the run on a plug's contrast in the richer spaces.
-  plan.dual_method =
-      dual.changeover == Changeover::when_failing ? LinearMethod::direct : dual.linear_method;
+  plan.dual_method = dual.changeover.direct == Changeover::when_failing ? LinearMethod::direct
+                                                                        : dual.linear_method;
+  plan.dual_changeover = dual.changeover;
   plan.bytes = std::max(plan.bytes, dual.bytes);
   return plan;
 }

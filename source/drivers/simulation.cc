@@ -82,7 +82,7 @@ void Simulation<dim>::describe() const
             " velocity, " + std::to_string(flow->spaces->n_unknowns(pressure_block)) +
             " pressure, " + std::to_string(flow->spaces->n_stress_unknowns()) +
             " stress (eliminated)");
-  log.print("  linear solver:  " + internal::describe(plan.linear_method));
+  log.print("  linear solver:  " + internal::describe(plan.linear_method, plan.changeover));
   log.print(formatted("  memory:         about %.2g GB", plan.bytes / 1e9));
   if (!flow_case.given_mesh)
     for (const std::string &note : flow_case.geometry.coarse->notes())
@@ -162,6 +162,7 @@ Json Simulation<dim>::measures() const
   summary["degrees"] = {{"min", lowest}, {"max", highest}};
   summary["newton_steps"] = result.total.newton_steps;
   summary["linear_iterations"] = result.total.linear_iterations;
+  summary["jacobian_products"] = result.total.jacobian_products;
   summary["final"] = {{"regularization", result.operating_point.regularization},
                       {"density", result.operating_point.density},
                       {"time", result.operating_point.time}};

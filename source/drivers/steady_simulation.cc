@@ -147,9 +147,9 @@ void SteadySimulation<dim>::estimate_error()
   try
   {
     check_data(flow_case.model, *richer);
-    estimate =
-        goal ? estimate_goal_error(state(), *richer, *goal, flow_case.probes, plan.dual_method)
-             : estimate_flow_error(state(), *richer);
+    estimate = goal ? estimate_goal_error(state(), *richer, *goal, flow_case.probes,
+                                          plan.dual_method, plan.dual_changeover)
+                    : estimate_flow_error(state(), *richer);
     if (!goal)
       estimate->regularization_error = result.regularization.error;
     estimate->relative_error += estimate->regularization_error + flow_case.geometry_error;

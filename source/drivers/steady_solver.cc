@@ -324,8 +324,8 @@ SolveResult solve_steady(const FlowCase<dim> &flow_case, const ResourcePlan &pla
   system.allow_changeover(plan.changeover);
   SolveResult result =
       SteadySolver<dim>(system, flow_case.solver, solution, log, listener).run(from);
-  if (system.linear_method() != plan.linear_method)
-    log.print("  GMRES was slow on this mesh, so the direct solver took over.");
+  if (const std::string news = system.take_news(); !news.empty())
+    log.print("  " + news);
   return result;
 }
 

@@ -12,7 +12,7 @@ std::string describe(const OperatingPoint &point)
 template <int dim>
 SolverWork SteadyStages<dim>::work() const
 {
-  return {newton.total_steps(), system.linear_iterations()};
+  return {newton.total_steps(), system.linear_iterations(), system.linearized().products};
 }
 
 template <int dim>

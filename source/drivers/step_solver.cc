@@ -5,7 +5,7 @@ namespace slipflow::internal
 template <int dim>
 std::string StepSolver<dim>::solve(FlowVector &solution, const double tolerance)
 {
-  const LinearMethod method = system.linear_method();
+
   const FluidPoints wanted = system.points;
   const auto solve_with = [&](const bool rough, const std::function<void(OperatingPoint &)> &change)
   {
@@ -43,8 +43,8 @@ std::string StepSolver<dim>::solve(FlowVector &solution, const double tolerance)
       status = solve_with(false, unchanged);
   }
 
-  if (system.linear_method() != method)
-    log.print("  GMRES was slow on this mesh, so the direct solver took over.");
+  if (const std::string news = system.take_news(); !news.empty())
+    log.print("  " + news);
   if (status != NewtonResult::converged)
     return (system.fault.empty() ? describe(status) : system.fault) + ".";
   return "";
@@ -53,10 +53,9 @@ std::string StepSolver<dim>::solve(FlowVector &solution, const double tolerance)
 template <int dim>
 SolverWork StepSolver<dim>::take_work()
 {
-  const SolverWork before =
-      std::exchange(taken, {newton.total_steps(), system.linear_iterations()});
-  return {taken.newton_steps - before.newton_steps,
-          taken.linear_iterations - before.linear_iterations};
+  const SolverWork before = std::exchange(
+      taken, {newton.total_steps(), system.linear_iterations(), system.linearized().products});
+  return taken - before;
 }
 
 template class StepSolver<2>;

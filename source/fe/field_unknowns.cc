@@ -39,6 +39,24 @@ IndexSet own_range(const types::global_dof_index count, MPI_Comm communicator)
   return range;
 }
 
+std::shared_ptr<const Utilities::MPI::Partitioner>
+with_components(const Utilities::MPI::Partitioner &layout, const unsigned int from,
+                const unsigned int to)
+{
+  const auto rescaled = [&](const IndexSet &indices)
+  {
+    const auto scale = [&](const types::global_dof_index index) { return index / from * to; };
+    IndexSet result(scale(indices.size()));
+    for (auto range = indices.begin_intervals(); range != indices.end_intervals(); ++range)
+      result.add_range(scale(*range->begin()), scale(range->last() + 1));
+    result.compress();
+    return result;
+  };
+  return std::make_shared<Utilities::MPI::Partitioner>(rescaled(layout.locally_owned_range()),
+                                                       rescaled(layout.ghost_indices()),
+                                                       layout.get_mpi_communicator());
+}
+
 void FieldUnknowns::reinit_matrix(FieldMatrix &matrix, MPI_Comm communicator) const
 {
   const IndexSet rows = unknowns_in_use(owned, cells, constraints);

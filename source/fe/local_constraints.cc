@@ -1,4 +1,9 @@
+#include <slipflow/fe/hp_constraints.h>
 #include <slipflow/fe/local_constraints.h>
+
+#include <deal.II/fe/fe_q.h>
+#include <deal.II/fe/fe_system.h>
+#include <deal.II/fe/fe_tools.h>
 
 namespace slipflow::internal
 {
@@ -85,7 +90,39 @@ FieldUnknowns field_unknowns(const Spaces<dim> &spaces, const FieldShape &shape)
   return field;
 }
 
+template <int dim>
+FieldUnknowns lagrange_unknowns(const Spaces<dim> &spaces, const unsigned int degree,
+                                const unsigned int n_components)
+{
+  Assert(
+      degree == 1 || degree == 2,
+      ExcMessage("deal.II numbers the components of a node side by side only up to the degree 2."));
+  const FESystem<dim> element(FE_Q<dim>(degree), n_components);
+  DoFHandler<dim> dof_handler(spaces.triangulation);
+  dof_handler.distribute_dofs(element);
+  FieldUnknowns unknowns;
+  unknowns.owned = dof_handler.locally_owned_dofs();
+  make_continuity_constraints(dof_handler, true, unknowns.constraints);
+
+  unknowns.cells.resize(spaces.triangulation.n_active_cells());
+  const std::vector<unsigned int> nodes =
+      FETools::lexicographic_to_hierarchic_numbering<dim>(degree);
+  Indices element_order(element.n_dofs_per_cell());
+  for (const auto &cell : dof_handler.active_cell_iterators())
+    if (cell->is_locally_owned())
+    {
+      cell->get_dof_indices(element_order);
+      Indices &indices = unknowns.cells[cell->active_cell_index()];
+      indices.resize(element_order.size());
+      for (unsigned int i = 0; i < indices.size(); ++i)
+        indices[i] = element_order[element.component_to_system_index(i % n_components,
+                                                                     nodes[i / n_components])];
+    }
+  return unknowns;
+}
+
 template LocalConstraints::LocalConstraints(const Spaces<2> &, const FieldShape &);
 template LocalConstraints::LocalConstraints(const Spaces<3> &, const FieldShape &);
 SLIPFLOW_INSTANTIATE(field_unknowns);
+SLIPFLOW_INSTANTIATE(lagrange_unknowns);
 } // namespace slipflow::internal

@@ -164,20 +164,9 @@ FieldVector Spaces<dim>::make_field(const FieldShape &wanted) const
   if (wanted.n_components == n_own)
     return FieldVector(own);
 
-  const auto rescaled = [&](const IndexSet &indices)
-  {
-    const auto scale = [&](const types::global_dof_index index)
-    { return index / n_own * wanted.n_components; };
-    IndexSet result(scale(indices.size()));
-    for (auto range = indices.begin_intervals(); range != indices.end_intervals(); ++range)
-      result.add_range(scale(*range->begin()), scale(range->last() + 1));
-    result.compress();
-    return result;
-  };
   auto &layout = field_layouts[{wanted.block, wanted.n_components}];
   if (!layout)
-    layout = std::make_shared<Utilities::MPI::Partitioner>(
-        rescaled(own->locally_owned_range()), rescaled(own->ghost_indices()), communicator());
+    layout = with_components(*own, n_own, wanted.n_components);
   return FieldVector(layout);
 }
 

@@ -1,52 +1,22 @@
-#include <slipflow/fe/hp_constraints.h>
+#include <slipflow/fe/local_constraints.h>
 #include <slipflow/fe/point_basis.h>
 #include <slipflow/operators/coarse_velocity.h>
 #include <slipflow/physics/rigid_motions.h>
 
 #include <deal.II/base/quadrature_lib.h>
-#include <deal.II/fe/fe_q.h>
-#include <deal.II/fe/fe_system.h>
-#include <deal.II/fe/fe_tools.h>
 
 namespace slipflow::internal
 {
 template <int dim>
 CoarseVelocity<dim>::CoarseVelocity(const Spaces<dim> &spaces, const unsigned int degree,
                                     CellMatrices for_each_matrix)
-    : degree(degree), n_components(spaces.n_components), for_each_matrix(std::move(for_each_matrix))
+    : degree(degree), n_components(spaces.n_components),
+      for_each_matrix(std::move(for_each_matrix)),
+      unknowns(lagrange_unknowns(spaces, degree, n_components))
 {
-  number_unknowns(spaces);
   make_rigid_motions(spaces);
   unknowns.reinit_matrix(matrix, spaces.communicator());
   make_prolongation(spaces);
-}
-
-template <int dim>
-void CoarseVelocity<dim>::number_unknowns(const Spaces<dim> &spaces)
-{
-  Assert(
-      degree == 1 || degree == 2,
-      ExcMessage("deal.II numbers the components of a node side by side only up to the degree 2."));
-  const FESystem<dim> element(FE_Q<dim>(degree), n_components);
-  DoFHandler<dim> dof_handler(spaces.triangulation);
-  dof_handler.distribute_dofs(element);
-  unknowns.owned = dof_handler.locally_owned_dofs();
-  make_continuity_constraints(dof_handler, true, unknowns.constraints);
-
-  unknowns.cells.resize(spaces.triangulation.n_active_cells());
-  const std::vector<unsigned int> nodes =
-      FETools::lexicographic_to_hierarchic_numbering<dim>(degree);
-  Indices element_order(element.n_dofs_per_cell());
-  for (const auto &cell : dof_handler.active_cell_iterators())
-    if (cell->is_locally_owned())
-    {
-      cell->get_dof_indices(element_order);
-      Indices &indices = unknowns.cells[cell->active_cell_index()];
-      indices.resize(element_order.size());
-      for (unsigned int i = 0; i < indices.size(); ++i)
-        indices[i] = element_order[element.component_to_system_index(i % n_components,
-                                                                     nodes[i / n_components])];
-    }
 }
 
 template <int dim>

@@ -1,6 +1,7 @@
 #include <slipflow/base/collective.h>
 #include <slipflow/operators/assembly.h>
 #include <slipflow/operators/discrete_system.h>
+#include <slipflow/operators/mesh_nodes.h>
 #include <slipflow/preconditioners/block_preconditioner.h>
 #include <slipflow/preconditioners/mumps.h>
 
@@ -12,7 +13,8 @@ template <int dim>
 DiscreteSystem<dim>::DiscreteSystem(const FlowModel &model, const Spaces<dim> &spaces,
                                     const LinearMethod method, const unsigned int n_fluids)
     : model(model), spaces(spaces), unknowns(spaces, n_fluids),
-      linear_solver(linear_system, method, [this] { return make_preconditioner(); })
+      linear_solver(linear_system, method, [this] { return make_preconditioner(); }),
+      reported_method(method)
 {
   linear_system.scales.reinit(unknowns.make_vector());
 }
@@ -20,8 +22,10 @@ DiscreteSystem<dim>::DiscreteSystem(const FlowModel &model, const Spaces<dim> &s
 template <int dim>
 std::unique_ptr<Preconditioner> DiscreteSystem<dim>::make_preconditioner()
 {
-  return linear_method() == LinearMethod::direct ? make_mumps_preconditioner(linear_system)
-                                                 : make_block_preconditioner(linear_system);
+  if (linear_method() == LinearMethod::direct)
+    return make_mumps_preconditioner(linear_system);
+  return coupled ? make_coupled_multigrid(linear_system, spaces, *jacobian)
+                 : make_block_preconditioner(linear_system);
 }
 
 template <int dim>
@@ -175,13 +179,64 @@ bool DiscreteSystem<dim>::has_negative_curvature() const
 }
 
 template <int dim>
-void DiscreteSystem<dim>::allow_changeover(const Changeover changeover)
+void DiscreteSystem<dim>::allow_changeover(const Changeover &allowed)
 {
-  if (changeover == Changeover::never)
-    return;
-  linearized_at = unknowns.make_vector();
-  // The lower one is about what a factorization costs, for the sizes at which MUMPS competes.
-  linear_solver.iteration_limit = changeover == Changeover::when_slow ? 200 : 500;
+  Assert(jacobian == nullptr, ExcMessage("The system has been linearized already."));
+  changeover = linear_method() == LinearMethod::direct ? Changeover() : allowed;
+  coupled = changeover.coupled == Changeover::always;
+  if (changeover.coupled != Changeover::never || changeover.direct != Changeover::never)
+    linearized_at = unknowns.make_vector();
+  set_patience();
+}
+
+template <int dim>
+std::string DiscreteSystem<dim>::take_news()
+{
+
+  if (std::exchange(reported_method, linear_method()) != linear_method())
+    return "GMRES was slow on this mesh, so the direct solver took over.";
+  if (coupled && changeover.coupled != Changeover::always &&
+      !std::exchange(has_reported_coupled, true))
+    return "The block preconditioner was slow on this mesh, so the coupled multigrid took over.";
+  return "";
+}
+
+template <int dim>
+void DiscreteSystem<dim>::set_patience()
+{
+  LinearSolver::Patience &patience = linear_solver.patience = {};
+  // A digit by the coupled multigrid costs about as much as this, and more with the degree.
+  if (!coupled && changeover.coupled == Changeover::when_slow)
+    patience.iterations_per_digit = 5 * std::pow(spaces.degree_range().second / 2., dim - 1);
+  if (coupled && changeover.coupled != Changeover::always)
+    patience.iterations_per_digit = 40;
+  // The lower limit is about what a factorization costs, for the sizes at which MUMPS competes.
+  if (changeover.direct != Changeover::never)
+    patience.iterations =
+        (changeover.direct == Changeover::when_slow ? 200 : 500) / (coupled ? 4 : 1);
+}
+
+template <int dim>
+bool DiscreteSystem<dim>::change_over()
+{
+  if (!coupled && changeover.coupled != Changeover::never)
+  {
+    coupled = true;
+    set_patience();
+    linear_solver.set_method(linear_method());
+    return linear_solver.update() || change_over();
+  }
+  const bool turns_direct = changeover.direct != Changeover::never;
+  if (!turns_direct && (!coupled || changeover.coupled == Changeover::always))
+    return false;
+  // Without a direct solver, the block triangle gets its chance again, and all the time it needs.
+  changeover = {turns_direct ? Changeover::never : Changeover::when_failing, Changeover::never};
+  coupled = false;
+  set_patience();
+  linear_solver.set_method(turns_direct ? LinearMethod::direct : linear_method());
+  jacobian.reset();
+  update_operators(*linearized_at);
+  return linear_solver.update();
 }
 
 template <int dim>
@@ -189,14 +244,15 @@ double DiscreteSystem<dim>::solve(FlowVector &step, const FlowVector &residual,
                                   const double reduction)
 {
   Assert(jacobian != nullptr, ExcMessage("The system must be linearized first."));
+  step = 0;
   double defect = linear_solver.solve(step, residual, reduction);
-  if (linearized_at && linear_solver.has_given_up())
+  bool has_tried_coupled = coupled;
+  while (linear_solver.has_given_up() && change_over())
   {
-    linear_solver.set_method(LinearMethod::direct);
-    jacobian.reset();
-    defect = update(*std::exchange(linearized_at, std::nullopt), linear_system.is_transposed)
-                 ? linear_solver.solve(step, residual, reduction)
-                 : 1;
+    // If both preconditioners fail, the system is to blame, and the next one gets the stronger.
+    if (coupled && std::exchange(has_tried_coupled, true))
+      break;
+    defect = linear_solver.solve(step, residual, reduction);
   }
   step *= -1;
   unknowns.distribute(step);

@@ -161,19 +161,19 @@ void FlowSystem<dim>::update_operators(const FlowVector &solution)
       is_stokes && this->jacobian && stokes_terms == stokes_key ? Cells::at_boundary : Cells::all;
   stokes_terms = is_stokes ? std::optional(stokes_key) : std::nullopt;
 
-  const bool is_iterative = this->linear_method() != LinearMethod::direct;
-  if (is_iterative && !schur)
+  const bool needs_schur = this->linear_method() != LinearMethod::direct && !this->is_coupled();
+  if (needs_schur && !schur)
     schur.emplace(spaces, linear_system.schur);
-  if (is_iterative)
+  if (needs_schur)
     schur->begin(pass);
   linear_system.has_inertia = at.density > 0;
   this->update_jacobian(solution, pass,
                         [&](const CellFlow<dim> &flow, unsigned int /*fluid*/)
                         {
-                          if (is_iterative)
+                          if (needs_schur)
                             schur->add(flow);
                         });
-  if (is_iterative)
+  if (needs_schur)
     schur->finish(state(solution));
 
   if (at.rate_scale == 0 && at.mass == 0)

@@ -157,17 +157,27 @@ void Jacobian<dim>::finish(std::vector<Coupling> new_couplings)
 }
 
 template <int dim>
+void Jacobian<dim>::for_each_matrix(const KernelTask &task, const unsigned int velocity_degree,
+                                    const typename BatchedCells<dim>::MatrixVisitor &visit) const
+{
+  batches->for_each_matrix(task, velocity_degree, visit);
+  const unsigned int own = velocity_degree > 0 ? velocity_degree : degree;
+  system.products += model.n_components * Utilities::pow(own + 1, dim) +
+                     (task.purpose == Purpose::jacobian ? Utilities::pow(own, dim) : 0);
+}
+
+template <int dim>
 void Jacobian<dim>::store(const Purpose purpose, FlowMatrix &matrix) const
 {
   const Spaces<dim> &spaces = unknowns.spaces;
   matrix = 0;
-  batches->for_each_matrix({purpose, system.is_transposed}, 0,
-                           [&](const CellIterator<dim> &cell, const FullMatrix<double> &local)
-                           {
-                             Indices indices = spaces.indices(cell);
-                             indices.resize(local.m());
-                             spaces.constraints.distribute_local_to_global(local, indices, matrix);
-                           });
+  for_each_matrix({purpose, system.is_transposed}, 0,
+                  [&](const CellIterator<dim> &cell, const FullMatrix<double> &local)
+                  {
+                    Indices indices = spaces.indices(cell);
+                    indices.resize(local.m());
+                    spaces.constraints.distribute_local_to_global(local, indices, matrix);
+                  });
   for (const Coupling &coupling : extra)
   {
     Assert(coupling.indices[pressure_block].empty(), ExcNotImplemented());
@@ -184,9 +194,9 @@ template <int dim>
 void Jacobian<dim>::for_each_coarse_matrix(
     const typename CoarseVelocity<dim>::MatrixVisitor &visit) const
 {
-  batches->for_each_matrix({Purpose::multigrid, system.is_transposed}, coarse->degree,
-                           [&](const CellIterator<dim> &cell, const FullMatrix<double> &local)
-                           { visit(cell->active_cell_index(), local); });
+  for_each_matrix({Purpose::multigrid, system.is_transposed}, coarse->degree,
+                  [&](const CellIterator<dim> &cell, const FullMatrix<double> &local)
+                  { visit(cell->active_cell_index(), local); });
 
   const unsigned int n = model.n_components;
   PointBasis<dim> basis(coarse->degree);
@@ -214,6 +224,7 @@ template <int dim>
 void Jacobian<dim>::add_products(const Purpose purpose,
                                  const std::array<double *, 2> &results) const
 {
+  ++system.products;
   batches->apply({purpose, system.is_transposed}, results,
                  {whole.block(velocity_block).begin(), whole.block(pressure_block).begin()});
   for (const Coupling &coupling : extra)

@@ -182,10 +182,10 @@ void CellFlow<dim>::prepare_stabilization()
 {
   Assert(!fluids[0] && has_stress, ExcMessage("The cell needs one fluid, and its stress."));
   const TermContext own = context();
-  has_imbalance =
-      own.is_stabilized() && std::any_of(interior.begin(), interior.end(),
-                                         [&](const FlowPoint &point)
-                                         { return terms::Supg<double, 3>::acts_at(point, own); });
+  has_imbalance = operating_point.density > 0 &&
+                  std::any_of(interior.begin(), interior.end(),
+                              [&](const FlowPoint &point)
+                              { return terms::Supg<double, 3>::acts_at(point, own); });
   if (!has_imbalance)
     return;
 

@@ -130,11 +130,14 @@ void FlowModel::read_discretization(Section &section, const bool is_unsteady)
             "The boundary penalty, in units of viscosity times (degree / 2)^2 over cell width.",
             positive);
         add_choice(prm, "Stabilization", stabilization, {"auto", "true", "false"}, "auto",
-                   "Grad-div, and SUPG where cells are coarse for the flow; auto takes them in "
-                   "unsteady flow.");
+                   "Grad-div, and SUPG where cells are coarse for the flow. In steady flow, auto "
+                   "takes SUPG alone, and only where they are much too coarse.");
       });
   section.finish();
   is_stabilized = stabilization == 1 || (stabilization == 0 && is_unsteady);
+  // Without SUPG, steady branches begin to end in folds of the mesh at Péclet numbers of about 6.
+  if (stabilization != 2)
+    least_peclet = is_stabilized ? 1 : 4;
 }
 
 void FlowModel::read_boundaries(Section &section, const std::vector<std::string> &names,
@@ -176,6 +179,7 @@ void FlowModel::read_surrounding(Section &section, const SamplePoints &sample_po
   other.degree = degree;
   other.nitsche_penalty = nitsche_penalty;
   other.is_stabilized = is_stabilized;
+  other.least_peclet = least_peclet;
   other.boundaries = boundaries;
   other.set_periods(periods);
 }

@@ -8,6 +8,8 @@ namespace
 constexpr double longest_prediction = 0.25;
 constexpr double longest_correction = 0.1;
 constexpr double desired_correction = 0.03;
+/// A state on the way is near enough after such an update, if Newton converges fast.
+constexpr double last_update = 0.01;
 
 /// A step this much shorter than the way gone means that the path ends, as at a fold.
 constexpr double shortest_relative_step = 1e-3;
@@ -93,6 +95,8 @@ private:
     control.must_contract = guarded;
     if (guarded)
       control.trust_radius = longest_correction * size;
+    if (guarded && end < 1)
+      control.short_update = last_update * size;
     FlowVector next = solution;
     next.add(step, tangent);
     path.move_to(end);

@@ -1,8 +1,6 @@
 #include <slipflow/base/stop_signals.h>
 #include <slipflow/solvers/linear_solver.h>
 
-#include <deal.II/lac/solver_gmres.h>
-
 namespace slipflow::internal
 {
 namespace
@@ -10,37 +8,15 @@ namespace
 /// The cost of a whole update of the preconditioner, in iterations.
 constexpr double update_cost = 8;
 
-struct Operator
-{
-  std::function<void(FlowVector &, const FlowVector &)> vmult;
-};
-
-/// Gives up once a whole restart cycle has hardly reduced the residual.
-class StagnationControl : public SolverControl
-{
-public:
-  using SolverControl::SolverControl;
-
-  State check(const unsigned int step, const double residual) override
-  {
-    const State state = SolverControl::check(step, residual);
-    if (state != iterate || step < next_review)
-      return state;
-    next_review = step + LinearSolver::basis_size;
-    return residual > 0.7 * std::exchange(reviewed_residual, residual) ? failure : iterate;
-  }
-
-private:
-  unsigned int next_review = 0;
-  double reviewed_residual = std::numeric_limits<double>::max();
-};
 } // namespace
 
-std::string describe(const LinearMethod method)
+std::string describe(const LinearMethod method, const Changeover &changeover)
 {
   if (method == LinearMethod::direct)
     return "direct (MUMPS)";
-  return std::string("iterative (GMRES, block preconditioner with Trilinos ML") +
+  return std::string("iterative (GMRES, ") +
+         (changeover.coupled == Changeover::always ? "coupled multigrid"
+                                                   : "block preconditioner with Trilinos ML") +
          (method == LinearMethod::matrix_free ? ", matrix-free)" : ")");
 }
 
@@ -61,6 +37,8 @@ void LinearSolver::set_method(const LinearMethod new_method)
 {
   method = new_method;
   preconditioner.reset();
+  gmres = {};
+  iterations_per_digit = 0;
 }
 
 bool LinearSolver::update(const bool is_total)
@@ -73,90 +51,113 @@ bool LinearSolver::update(const bool is_total)
   return is_stale || preconditioner->update();
 }
 
-void LinearSolver::apply_scaled(FlowVector &result, const FlowVector &vector) const
+void LinearSolver::multiply(FlowVector &result, const FlowVector &vector) const
 {
-  // Only the residuals are scaled: with right preconditioning, the units of the unknowns do
-  // not matter.
   system.apply_jacobian(result, vector);
   system.null_space.project_residual(result);
-  divide(result, system.scales);
 }
 
-unsigned int LinearSolver::iterate(FlowVector &solution, const FlowVector &right_hand_side,
-                                   const double target, const unsigned int max_iterations)
+double LinearSolver::norm(FlowVector residual) const
 {
-  const Operator matrix{[&](FlowVector &result, const FlowVector &vector)
-                        { apply_scaled(result, vector); }};
-  FlowVector unscaled = zero_like(right_hand_side);
-  const Operator inverse{
+  divide(residual, system.scales);
+  return residual.l2_norm();
+}
+
+double LinearSolver::iterate(FlowVector &solution, FlowVector &residual,
+                             const FlowVector &right_hand_side, const double target,
+                             const Patience &limits)
+{
+  const Gmres::System task{
+      [&](FlowVector &result, const FlowVector &vector) { multiply(result, vector); },
       [&](FlowVector &result, const FlowVector &vector)
       {
         abandon_step_if_asked(vector.block(velocity_block).get_mpi_communicator());
-        unscaled = vector;
-        unscaled.scale(system.scales);
-        preconditioner->apply(result, unscaled);
+        preconditioner->apply(result, vector);
         system.null_space.project_solution(result);
-      }};
-  StagnationControl control(max_iterations, target);
-  try
+      },
+      system.scales};
+  const unsigned int first = iterations;
+  const double initial = norm(residual);
+  double reached = initial;
+  // The first few iterations of GMRES often win nothing.
+  const auto is_slow = [&](const unsigned int count, const double present)
   {
-    PrimitiveVectorMemory<FlowVector> memory;
-    SolverFGMRES<FlowVector> gmres(control, memory,
-                                   SolverFGMRES<FlowVector>::AdditionalData(basis_size));
-    gmres.solve(matrix, solution, right_hand_side, inverse);
-  }
-  catch (const SolverControl::NoConvergence &)
+    return count >= limits.iterations ||
+           count > limits.iterations_per_digit * (std::log10(initial / present) + 1.2);
+  };
+  gave_up = false;
+  for (bool restarts = reached > target; restarts;)
   {
-    // The caller judges by the factor reached.
+    double estimate = reached;
+    iterations += gmres.improve(task, solution, residual,
+                                [&](const unsigned int step, const double present)
+                                {
+                                  estimate = present;
+                                  return present <= target || step == basis_size ||
+                                         is_slow(iterations - first + step, present);
+                                });
+    // GMRES's own residual is not to be trusted on a nearly singular matrix.
+    multiply(residual, solution);
+    residual.sadd(-1, right_hand_side);
+    const double before = std::exchange(reached, norm(residual));
+    gave_up = !(estimate <= target);
+    restarts = gave_up && reached < 0.7 * before && !is_slow(iterations - first, estimate);
   }
-  gave_up = control.last_check() != SolverControl::success;
-  iterations += control.last_step();
-  return control.last_step();
+
+  return reached;
 }
 
 double LinearSolver::solve(FlowVector &solution, const FlowVector &right_hand_side,
                            const double reduction)
 {
-  FlowVector scaled = right_hand_side;
-  system.null_space.project_residual(scaled);
-  divide(scaled, system.scales);
-  const double initial_norm = scaled.l2_norm();
-  solution = 0;
+  FlowVector load = right_hand_side;
+  system.null_space.project_residual(load);
+  const double initial_norm = norm(load);
   gave_up = false;
   if (initial_norm == 0)
     return 0;
 
-  // GMRES's own estimate is not to be trusted on a nearly singular matrix.
-  const auto relative_defect = [&]
+  FlowVector residual = load;
+  double reached = initial_norm;
+  if (!solution.all_zero())
   {
-    FlowVector defect = zero_like(scaled);
-    apply_scaled(defect, solution);
-    defect -= scaled;
-    return defect.l2_norm() / initial_norm;
+    multiply(residual, solution);
+    residual.sadd(-1, load);
+    reached = norm(residual);
+  }
+  const auto drop_if_worse = [&]
+  {
+    if (reached <= initial_norm)
+      return;
+    solution = 0;
+    residual = load;
+    reached = initial_norm;
   };
-  double reached = 1;
+
+  const double target = reduction * initial_norm;
+  drop_if_worse();
   if (is_stale)
   {
-    const double expected = -std::log10(reduction) * iterations_per_digit;
-    const auto allowed = static_cast<unsigned int>(std::max(expected, 0.) + 2 * update_cost);
-    const unsigned int count = iterate(solution, scaled, reduction * initial_norm, allowed);
-    extra_iterations += std::max(count - expected, 0.);
-    reached = relative_defect();
-    if (reached <= 1.1 * reduction && !gave_up)
-      return reached;
-    if (!(reached < 1))
-    {
-      solution = 0;
-      reached = 1;
-    }
+    const double expected = std::max(std::log10(reached / target), 0.) * iterations_per_digit;
+    const unsigned int before = iterations;
+    reached = iterate(
+        solution, residual, load, target,
+        {static_cast<unsigned int>(expected + 2 * update_cost), patience.iterations_per_digit});
+    extra_iterations += std::max(iterations - before - expected, 0.);
+    if (reached <= 1.1 * target && !gave_up)
+      return reached / initial_norm;
+    drop_if_worse();
     is_stale = false;
-    preconditioner->update();
+    gave_up = !preconditioner->update();
+    if (gave_up)
+      return reached / initial_norm;
   }
-  const unsigned int count = iterate(solution, scaled, reduction * initial_norm,
-                                     method == LinearMethod::direct ? 20 : iteration_limit);
-  const double defect = relative_defect();
-  iterations_per_digit = count / std::max(std::log10(reached / defect), 1.);
+  const unsigned int before = iterations;
+  const double start = reached;
+  reached = iterate(solution, residual, load, target,
+                    method == LinearMethod::direct ? Patience{20} : patience);
+  iterations_per_digit = (iterations - before) / std::max(std::log10(start / reached), 1.);
   extra_iterations = 0;
-  return defect;
+  return reached / initial_norm;
 }
 } // namespace slipflow::internal

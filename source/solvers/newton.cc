@@ -132,6 +132,7 @@ NewtonResult Newton::take_steps(Iterate &iterate, FlowVector &solution,
       return {NewtonResult::no_descent, step + 1};
 
     const double update = system.size(direction);
+    const bool is_near = step > 0 && update < std::min(0.25 * last_update, control.short_update);
     const bool contracts = update <= 0.75 * std::exchange(last_update, update);
     if (control.must_contract && !contracts && update > negligible)
       return {NewtonResult::not_contracting, step + 1};
@@ -159,7 +160,7 @@ NewtonResult Newton::take_steps(Iterate &iterate, FlowVector &solution,
       return {NewtonResult::too_far, step + 1};
 
     control.after_step();
-    acceptable = acceptable_norm(iterate.norm, old_norm, control);
+    acceptable = is_near ? iterate.norm : acceptable_norm(iterate.norm, old_norm, control);
 
     // Eisenstat and Walker: solve about as well as the linear model predicted the last step.
     forcing = std::min(loosest_forcing, 0.3 * std::abs(iterate.norm / old_norm - defect));

@@ -12,7 +12,7 @@ PhaseSystem<dim>::PhaseSystem(const PhaseMesh<dim> &mesh, const LinearMethod met
     : Base(mesh.model, mesh.spaces, method, 2), mesh(mesh), timings(timings), meter(mesh),
       schur(mesh, unknowns, linear_system.schur)
 {
-  this->linear_solver.iteration_limit = 500;
+  this->linear_solver.patience.iterations = 500;
 }
 
 template <int dim>

@@ -43,6 +43,16 @@ class WorkedCases(ProgramTest):
         self.assert_close(500 * lift, 0.010619, 2e-3)
         self.assert_close(front - back, 0.117520, 5e-3)
 
+    def test_backward_step(self):
+        """Gartling's flow meets the lower wall again at x = 6.10."""
+        probes = self.solve("backward_step.prm").summary["probes"]
+        before, behind = (probe["stress"][0][1] for probe in probes)
+        self.assertAlmostEqual(6.05 + 0.1 * before / (before - behind), 6.10, delta=0.05)
+
+    def test_glacier(self):
+        """The largest speed of Elmer's entry to ISMIP-HOM D."""
+        self.assert_close(self.solve("glacier.prm").summary["max_speed"], 237.44, 4e-3)
+
 
 if __name__ == "__main__":
     unittest.main()

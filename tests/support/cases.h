@@ -106,6 +106,13 @@ inline Keys cylinder_flow(const unsigned int cells_across, const double reynolds
          boundary("outlet", "outflow") + wall("wall", "no slip") + wall("cylinder", "no slip");
 }
 
+inline Keys driven_cavity(const unsigned int cells_across, const double reynolds_number)
+{
+  return box("0, 0", "1, 1", cells_across) + wall("left", "no slip") + wall("right", "no slip") +
+         wall("bottom", "no slip") + wall("top", "no slip", {"Wall velocity=1; 0"}) +
+         Keys{key("Fluid/Density", reynolds_number)};
+}
+
 inline Keys power_law_fluid(const double viscosity, const double index)
 {
   return in_section("Fluid",
@@ -133,7 +140,8 @@ inline std::vector<Keys> all_solvers()
 {
   return {{"Solver/Linear solver=direct"},
           {"Solver/Linear solver=iterative"},
-          {"Solver/Linear solver=iterative", "Solver/Matrix-free=false"}};
+          {"Solver/Linear solver=iterative", "Solver/Matrix-free=false"},
+          {"Solver/Linear solver=iterative", "Solver/Preconditioner=coupled"}};
 }
 
 inline void expect_phrases(const std::string &text, const std::vector<std::string> &phrases)
@@ -213,11 +221,12 @@ std::vector<Json> steps_of(const Keys &keys)
 /// Solve from rest, which must converge, on a mesh of the test's own.
 template <int dim>
 OperatingPoint solve_on(const FlowCase<dim> &flow_case, const Spaces<dim> &spaces,
-                        const LinearMethod method, FlowVector &solution)
+                        const LinearMethod method, FlowVector &solution,
+                        const Changeover &changeover = {})
 {
   Log log(MPI_COMM_WORLD, nullptr);
   const SolveResult result =
-      solve_steady(flow_case, {method, Changeover::never, method, 0}, spaces, solution, log);
+      solve_steady(flow_case, {method, changeover, method, changeover, 0}, spaces, solution, log);
   EXPECT_EQ(result.failure, "");
   return result.operating_point;
 }

@@ -219,7 +219,7 @@ TEST(Adaptivity, IterationsStayNearThoseOfAUniformMesh)
       const double own = iterations_at(adapted.simulation.state(), method);
       std::cout << formatted(
           "density %g, %s: %g iterations on the uniform mesh, %g on the hp mesh\n", density,
-          describe(method).c_str(), usual, own);
+          describe(method, {}).c_str(), usual, own);
       EXPECT_LE(own, 2 * usual);
     }
   }

@@ -165,12 +165,13 @@ TEST(DropletMeshes, DegreesSolversAndAdaptivityAgree)
       navier_substrate(0.1) + until(1.2, 0.1) +
       Keys{"Axisymmetric=true", "Contact line/Equilibrium angle=60", "Contact line/Friction=1"};
   const DropletRun<2> plain(spreading);
-  for (const Keys &keys : {Keys{"Discretization/Degree=3"}, Keys{"Solver/Linear solver=iterative"},
-                           Keys{"Adaptivity/Strategy=h", "Adaptivity/Steps=4"}})
+  for (const Keys &keys :
+       {Keys{"Discretization/Degree=3"}, Keys{"Solver/Linear solver=iterative"},
+        all_solvers().back(), Keys{"Adaptivity/Strategy=h", "Adaptivity/Steps=4"}})
   {
     const DropletRun<2> run(spreading + keys);
     EXPECT_NEAR(run["droplet/contact_radius"], plain["droplet/contact_radius"], 2e-4) << keys[0];
-    EXPECT_EQ(run["cells"] != plain["cells"], keys.size() == 2) << keys[0];
+    EXPECT_EQ(run["cells"] != plain["cells"], keys[0] == "Adaptivity/Strategy=h") << keys[0];
     EXPECT_LE(run.volume_drift(), 1e-4) << keys[0];
   }
   const DropletRun<3> round(spreading + Keys{"Axisymmetric=false", "Droplet/Cells across=4",

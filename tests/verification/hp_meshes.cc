@@ -55,9 +55,9 @@ public:
     flow = changed_flow(*flow, changes, elements);
   }
 
-  void solve_from_rest(const LinearMethod method)
+  void solve_from_rest(const LinearMethod method, const Changeover &changeover = {})
   {
-    point = solve_on(flow_case, *flow->spaces, method, flow->solution);
+    point = solve_on(flow_case, *flow->spaces, method, flow->solution, changeover);
   }
 
   /// In velocity and pressure, at the quadrature points.
@@ -226,6 +226,10 @@ TEST(RandomHpMeshes, ReproduceAPolynomialFlow)
 
     mesh.solve_from_rest(LinearMethod::matrix_free);
     EXPECT_LE(mesh.largest_error(quadratic_solution), 1e-9) << "matrix-free";
+    if (seed != 10)
+      continue;
+    mesh.solve_from_rest(LinearMethod::matrix_free, {Changeover::always});
+    EXPECT_LE(mesh.largest_error(quadratic_solution), 1e-9) << "coupled multigrid";
   }
 }
 
@@ -290,17 +294,19 @@ TEST(PeriodicMeshes, ReproduceAFlowUnderGravity)
                       Keys{"Fluid/Density=2", "Gravity=0.3; -1; 0.4", "Solver/Tolerance=1e-13"},
                   3);
   mesh.change(5, 0.2);
-  for (const LinearMethod method :
-       {LinearMethod::direct, LinearMethod::matrix_free, LinearMethod::iterative})
+  for (const auto &[method, coupled] : {std::pair(LinearMethod::direct, Changeover::never),
+                                        std::pair(LinearMethod::matrix_free, Changeover::never),
+                                        std::pair(LinearMethod::matrix_free, Changeover::always),
+                                        std::pair(LinearMethod::iterative, Changeover::never)})
   {
-    mesh.solve_from_rest(method);
+    mesh.solve_from_rest(method, {coupled});
     EXPECT_LE(mesh.largest_error(
                   [](const Point<3> &at) {
                     return std::pair((0.3 + at[1] - at[1] * at[1] / 2) * Point<3>(0.6, 0, 0.8),
                                      1 - 2 * at[1]);
                   }),
               1e-9)
-        << describe(method);
+        << describe(method, {coupled});
   }
 }
 

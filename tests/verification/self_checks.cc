@@ -4,12 +4,6 @@ namespace slipflow::internal
 {
 namespace
 {
-Keys driven_cavity(const unsigned int cells_across, const double reynolds_number)
-{
-  return box("0, 0", "1, 1", cells_across) + walls({"left", "right", "bottom"}) +
-         wall("top", "no slip", {"Wall velocity=1; 0"}) +
-         Keys{key("Fluid/Density", reynolds_number)};
-}
 
 /// A meniscus at the capillary number 1e-5, pushed by the flux 1e-5.
 Keys slow_meniscus()

@@ -76,7 +76,7 @@ TEST(IterativeSolver, GivesWayToTheDirectOneOnlyWhereItIsSlow)
   for (const double density : {0., 1e6})
   {
     FlowSystem<2> system(state.model, state.spaces, LinearMethod::matrix_free);
-    system.allow_changeover(Changeover::when_slow);
+    system.allow_changeover({Changeover::never, Changeover::when_slow});
     system.operating_point.density = density;
     FlowVector load = state.spaces.make_vector();
     system.evaluate(load, system.rest());

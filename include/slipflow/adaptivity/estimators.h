@@ -42,5 +42,5 @@ ErrorEstimate estimate_flow_error(const FlowState<dim> &state, const Spaces<dim>
 template <int dim>
 ErrorEstimate estimate_goal_error(const FlowState<dim> &state, const Spaces<dim> &richer,
                                   const Goal &goal, const std::vector<Point<dim>> &probes,
-                                  LinearMethod method);
+                                  LinearMethod method, const Changeover &changeover);
 } // namespace slipflow::internal

@@ -26,6 +26,8 @@ struct SolverSettings
 
   /// Empty for `auto`.
   std::optional<LinearMethod> linear_method;
+  /// When the coupled multigrid takes over from the block triangle.
+  Changeover::When coupled_multigrid = Changeover::when_slow;
   bool allows_matrix_free = true;
   bool starts_coarse = true;
   double tolerance = 1e-11;

@@ -49,6 +49,7 @@ void for_each_stored(SolverWork &work, const Visitor &visit)
 {
   visit("newton_steps", work.newton_steps);
   visit("linear_iterations", work.linear_iterations);
+  visit("jacobian_products", work.jacobian_products);
 }
 
 template <typename Visitor>

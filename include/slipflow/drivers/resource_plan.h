@@ -11,6 +11,7 @@ struct ResourcePlan
   Changeover changeover;
   /// For the dual problem of a goal, which is larger.
   LinearMethod dual_method;
+  Changeover dual_changeover;
 
   /// Over all ranks.
   double bytes;

@@ -14,10 +14,18 @@ struct SolverWork
 {
   unsigned int newton_steps = 0;
   unsigned int linear_iterations = 0;
+  /// As SaddlePointSystem::products.
+  std::uint64_t jacobian_products = 0;
 
   SolverWork operator+(const SolverWork &other) const
   {
-    return {newton_steps + other.newton_steps, linear_iterations + other.linear_iterations};
+    return {newton_steps + other.newton_steps, linear_iterations + other.linear_iterations,
+            jacobian_products + other.jacobian_products};
+  }
+  SolverWork operator-(const SolverWork &other) const
+  {
+    return {newton_steps - other.newton_steps, linear_iterations - other.linear_iterations,
+            jacobian_products - other.jacobian_products};
   }
 };
 

@@ -26,4 +26,8 @@ IndexSet unknowns_in_use(const IndexSet &owned, const std::vector<Indices> &cell
 
 /// This rank's part of consecutive indices, of which it has `count`. Collective.
 IndexSet own_range(types::global_dof_index count, MPI_Comm communicator);
+
+/// The layout of a field with `to` components at the nodes of one with `from`. Collective.
+std::shared_ptr<const Utilities::MPI::Partitioner>
+with_components(const Utilities::MPI::Partitioner &layout, unsigned int from, unsigned int to);
 } // namespace slipflow::internal

@@ -34,4 +34,10 @@ private:
 /// nodes of its first component before those of the next. Collective.
 template <int dim>
 FieldUnknowns field_unknowns(const Spaces<dim> &spaces, const FieldShape &shape);
+
+/// The unknowns of a continuous field of the degree 1 or 2 on the same mesh. A cell lists its nodes
+/// in lexicographic order, with their components side by side. Collective.
+template <int dim>
+FieldUnknowns lagrange_unknowns(const Spaces<dim> &spaces, unsigned int degree,
+                                unsigned int n_components);
 } // namespace slipflow::internal

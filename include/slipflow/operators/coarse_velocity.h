@@ -27,7 +27,6 @@ public:
   const unsigned int degree;
 
 private:
-  void number_unknowns(const Spaces<dim> &spaces);
   void make_rigid_motions(const Spaces<dim> &spaces);
   void make_prolongation(const Spaces<dim> &spaces);
   template <bool transposed>
@@ -35,7 +34,7 @@ private:
 
   unsigned int n_components;
   CellMatrices for_each_matrix;
-  /// A cell lists its nodes in lexicographic order, with their components side by side.
+
   FieldUnknowns unknowns;
   FieldMatrix matrix;
   std::vector<FieldVector> motions;

@@ -42,8 +42,12 @@ public:
   const FlowVector &scales() const { return linear_system.scales; }
   LinearMethod linear_method() const { return linear_solver.get_method(); }
   unsigned int linear_iterations() const { return linear_solver.total_iterations(); }
-  /// From now on, let the direct solver take over.
-  void allow_changeover(Changeover changeover);
+  /// Whether the coupled multigrid is the preconditioner, and not the block triangle.
+  bool is_coupled() const { return coupled; }
+  /// Let other solvers take over. Call it before the first linearization.
+  void allow_changeover(const Changeover &allowed);
+  /// A sentence for the user if another solver has taken over since the last call; else empty.
+  std::string take_news();
 
   const FlowModel &model;
   const Spaces<dim> &spaces;
@@ -83,7 +87,16 @@ private:
                            const Visitor &visit) const;
   bool update(const FlowVector &solution, bool is_transposed);
 
-  /// The solution of the last linearization, as long as the solver may still turn direct.
+  /// Take the next solver that is allowed, after one has given up. False if there is none.
+  bool change_over();
+  void set_patience();
+
+  /// The changes that are still allowed.
+  Changeover changeover;
+  bool coupled = false;
+  LinearMethod reported_method;
+  bool has_reported_coupled = false;
+  /// The solution of the last linearization, if a change may need it.
   std::optional<FlowVector> linearized_at;
 };
 } // namespace slipflow::internal

@@ -30,6 +30,9 @@ public:
   unsigned int n_updates() const { return updates; }
   const BatchedCells<dim> &cells() const { return *batches; }
   const std::vector<Coupling> &couplings() const { return extra; }
+  /// As BatchedCells::for_each_matrix(), and counted among the system's products.
+  void for_each_matrix(const KernelTask &task, unsigned int velocity_degree,
+                       const typename BatchedCells<dim>::MatrixVisitor &visit) const;
 
   void apply(FlowVector &result, const FlowVector &vector) const override;
 

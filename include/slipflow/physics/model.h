@@ -127,7 +127,10 @@ struct FlowModel
 
   unsigned int degree = 2;
   double nitsche_penalty = 10;
+  /// Whether grad-div and the terms that conserve the kinetic energy act.
   bool is_stabilized = false;
+  /// SUPG acts above this Péclet number.
+  double least_peclet = std::numeric_limits<double>::infinity();
 
   struct Boundary
   {

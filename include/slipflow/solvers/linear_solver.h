@@ -1,5 +1,6 @@
 #pragma once
 
+#include <slipflow/solvers/gmres.h>
 #include <slipflow/solvers/saddle_point_system.h>
 
 #include <functional>
@@ -15,15 +16,22 @@ enum class LinearMethod
   direct
 };
 
-std::string describe(LinearMethod method);
-
-/// When the direct solver takes over from the iterative one.
-enum class Changeover
+/// When the coupled multigrid takes over from the block triangle, and the direct solver from both.
+struct Changeover
 {
-  never,
-  when_failing,
-  when_slow
+  enum When
+  {
+    never,
+    when_failing,
+    when_slow,
+    always
+  };
+
+  When coupled = never;
+  When direct = never;
 };
+
+std::string describe(LinearMethod method, const Changeover &changeover);
 
 /// Flexible GMRES on the scaled system, in the complement of its null space.
 class LinearSolver
@@ -31,6 +39,13 @@ class LinearSolver
 public:
   /// GMRES restarts after this many iterations, and stores twice as many vectors.
   static constexpr unsigned int basis_size = 100;
+
+  /// When an iterative solve gives up, unless it stagnates before.
+  struct Patience
+  {
+    unsigned int iterations = 2000;
+    double iterations_per_digit = std::numeric_limits<double>::infinity();
+  };
 
   using PreconditionerFactory = std::function<std::unique_ptr<Preconditioner>()>;
 
@@ -42,7 +57,8 @@ public:
   /// preconditioner may be kept. False if the factorization fails.
   bool update(bool is_total = false);
 
-  /// Aim at reducing the scaled residual by the factor `reduction`; return the factor reached.
+  /// Improve `solution` until the scaled residual is `reduction` times that of zero. Returns the
+  /// factor reached.
   double solve(FlowVector &solution, const FlowVector &right_hand_side, double reduction);
 
   /// Whether GMRES stopped short in the last solve.
@@ -53,19 +69,21 @@ public:
   LinearMethod get_method() const { return method; }
   unsigned int total_iterations() const { return iterations; }
 
-  /// The most iterations of one iterative solve.
-  unsigned int iteration_limit = 2000;
+  Patience patience;
 
 private:
-  /// One run of GMRES from `solution`, on the scaled system. Returns its iterations.
-  unsigned int iterate(FlowVector &solution, const FlowVector &right_hand_side, double target,
-                       unsigned int max_iterations);
-  void apply_scaled(FlowVector &result, const FlowVector &vector) const;
+  /// GMRES with restarts, from a `solution` whose `residual` is known. Both are updated. Returns
+  /// the residual's norm.
+  double iterate(FlowVector &solution, FlowVector &residual, const FlowVector &right_hand_side,
+                 double target, const Patience &limits);
+  void multiply(FlowVector &result, const FlowVector &vector) const;
+  double norm(FlowVector residual) const;
 
   const SaddlePointSystem &system;
   LinearMethod method;
   PreconditionerFactory make_preconditioner;
   std::unique_ptr<Preconditioner> preconditioner;
+  Gmres gmres;
   unsigned int iterations = 0;
   bool gave_up = false;
   /// Whether the preconditioner has parts from an earlier matrix.

@@ -20,6 +20,9 @@ struct NewtonControl
   double trust_radius = std::numeric_limits<double>::infinity();
   /// For a start near the solution: take whole steps, and give up unless they shrink.
   bool must_contract = false;
+  /// With that: stop after an update that is shorter than this, and than a quarter of the one
+  /// before. Beyond a fold, updates do not shrink that fast.
+  double short_update = 0;
   /// Called whenever the solution has a new iterate.
   std::function<void()> after_step = [] {};
   /// Asked after that, with the residual's norm: whether the iterate will do, whatever the

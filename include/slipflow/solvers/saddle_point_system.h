@@ -65,7 +65,10 @@ struct SaddlePointSystem
     if (matrix_free != nullptr)
       matrix_free->apply(result, vector);
     else
+    {
       jacobian.vmult(result, vector);
+      ++products;
+    }
   }
 
   /// The stored Jacobian. It is empty if `matrix_free` is set.
@@ -74,6 +77,9 @@ struct SaddlePointSystem
   /// Whether all products and matrices are those of the transpose, for a dual problem.
   bool is_transposed = false;
   NullSpace null_space;
+  /// The products so far with the Jacobian or with its velocity block. Each column of the cells'
+  /// matrices counts as one.
+  mutable std::uint64_t products = 0;
 
   /// About the root of the diagonal: sqrt(μ ∫|∇φ|²) for a velocity unknown in Stokes flow, and
   /// sqrt(∫ψ²/μ) for a pressure unknown. Unknowns times these, and residuals over these, all have
