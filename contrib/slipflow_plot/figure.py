@@ -22,11 +22,17 @@ def wall_colours(walls: Grid) -> list[str]:
     return [STICK_AND_SLIP["slip" if slips else "stick"] for slips in slipping]
 
 
+def aspect_of(grid: Grid) -> float:
+    """The scale of y over that of x: 1, unless the domain would be more than 8 times as long."""
+    width, height = np.ptp(grid.points[:, :2], axis=0)
+    return float(np.clip(1, width / (8 * height), 8 * width / height))
+
+
 def draw_field(axes: Axes, triangles: Grid, field: str, title: str, colours: str) -> None:
     image = axes.tripcolor(*triangles.points[:, :2].T, triangles.cells, triangles.data[field],
                            shading="gouraud", cmap=colours)
     axes.figure.colorbar(image, cax=axes.inset_axes([1.03, 0, 0.03, 1]))
-    axes.set(title=title, aspect="equal", xlabel="x", ylabel="y")
+    axes.set(title=title, aspect=aspect_of(triangles), xlabel="x", ylabel="y")
 
 
 def draw_walls(axes: Axes, results: Results) -> None:
@@ -35,7 +41,7 @@ def draw_walls(axes: Axes, results: Results) -> None:
                    shading="gouraud", cmap="Greys", vmin=0, vmax=8)
     axes.add_collection(LineCollection(walls.points[walls.cells][:, :, :2], linewidths=4,
                                        colors=wall_colours(walls), capstyle="round"))
-    axes.set(aspect="equal", xlabel="x", ylabel="y")
+    axes.set(aspect=aspect_of(flow), xlabel="x", ylabel="y")
 
 
 def draw_wall_surface(axes: Any, walls: Grid) -> None:
@@ -103,9 +109,12 @@ def draw(results: Results) -> Figure:
         walls = figure.add_subplot(places[2])
         draw_walls(walls, results)
     walls.set_title("Walls", loc="left")
+    # The axes of a surface are square, and too narrow for the title and the legend in a flat row.
+    right = 2 if is_long and results.wall_surface else 1
     walls.legend(handles=[Line2D([], [], color=colour, linewidth=4, label=name)
                           for name, colour in STICK_AND_SLIP.items()],
-                 loc="lower right", bbox_to_anchor=(1, 1), ncol=2, frameon=False, borderaxespad=0)
+                 loc="lower right", bbox_to_anchor=(right, 1), ncol=2, frameon=False,
+                 borderaxespad=0)
     draw_wall_stress(figure.add_subplot(places[3]), results.wall_curves)
     if panels > 4:
         draw_mesh(figure.add_subplot(places[4]), results.triangles)

@@ -43,7 +43,7 @@ void SolverSettings::read(Section &solver, Section &continuation)
         add_choice(
             prm, "Preconditioner", preconditioner, {"auto", "block", "coupled"}, "auto",
             "A block triangle, or multigrid on velocity and pressure together; auto starts with "
-            "the first, and changes over if that proves slow. Two fluids always take the first.");
+            "the first, and changes over if that proves slow. Two fluids have only the first.");
         add_choice(prm, "Matrix-free", matrix_free, {"false", "true"}, "true",
                    "Whether the iterative solver does without a stored Jacobian. With two fluids "
                    "it always does.");
@@ -228,6 +228,9 @@ void FlowCase<dim>::check_two_phase() const
     throw InputError("Discretization/Degree",
                      formatted("%u is too high for cut cells. Expected at most %u.", model.degree,
                                highest_two_phase_degree));
+  if (solver.coupled_multigrid == Changeover::always)
+    throw InputError("Solver/Preconditioner", "the coupled multigrid has one pressure at a node, "
+                                              "and two fluids need two. Expected auto or block.");
   if (adaptivity.changes_degrees())
     throw InputError("Adaptivity/Strategy", "cut cells keep their degree. Expected none or h.");
   if (adaptivity.goal || adaptivity.tolerance > 0)

@@ -192,7 +192,6 @@ void DiscreteSystem<dim>::allow_changeover(const Changeover &allowed)
 template <int dim>
 std::string DiscreteSystem<dim>::take_news()
 {
-
   if (std::exchange(reported_method, linear_method()) != linear_method())
     return "GMRES was slow on this mesh, so the direct solver took over.";
   if (coupled && changeover.coupled != Changeover::always &&

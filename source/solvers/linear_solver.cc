@@ -1,4 +1,5 @@
 #include <slipflow/base/stop_signals.h>
+#include <slipflow/solvers/gmres.h>
 #include <slipflow/solvers/linear_solver.h>
 
 namespace slipflow::internal
@@ -37,7 +38,7 @@ void LinearSolver::set_method(const LinearMethod new_method)
 {
   method = new_method;
   preconditioner.reset();
-  gmres = {};
+
   iterations_per_digit = 0;
 }
 
@@ -86,6 +87,7 @@ double LinearSolver::iterate(FlowVector &solution, FlowVector &residual,
            count > limits.iterations_per_digit * (std::log10(initial / present) + 1.2);
   };
   gave_up = false;
+  Gmres gmres;
   for (bool restarts = reached > target; restarts;)
   {
     double estimate = reached;
@@ -103,7 +105,6 @@ double LinearSolver::iterate(FlowVector &solution, FlowVector &residual,
     gave_up = !(estimate <= target);
     restarts = gave_up && reached < 0.7 * before && !is_slow(iterations - first, estimate);
   }
-
   return reached;
 }
 

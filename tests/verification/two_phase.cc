@@ -298,6 +298,7 @@ TEST(TwoPhaseFailures, ImpossibleCasesAreRefusedWithTheReason)
            {{"Contact line/Equilibrium angle=190"}, "above 0 and below 180"},
            {{"Surrounding fluid/Body force=sqrt(x - 0.5); 0"}, "Surrounding fluid/Body force"},
            {{"Discretization/Degree=5"}, "at most 4"},
+           {{"Solver/Preconditioner=coupled"}, "Expected auto or block"},
            {{"Adaptivity/Strategy=hp"}, "keep their degree"},
            {{"Adaptivity/Tolerance=0.1"}, "follows the interface"},
            {refined(9) + Keys{"Adaptivity/Maximum unknowns=5000"}, "Adaptivity/Cycles"}})

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <slipflow/solvers/gmres.h>
 #include <slipflow/solvers/saddle_point_system.h>
 
 #include <functional>
@@ -83,7 +82,7 @@ private:
   LinearMethod method;
   PreconditionerFactory make_preconditioner;
   std::unique_ptr<Preconditioner> preconditioner;
-  Gmres gmres;
+
   unsigned int iterations = 0;
   bool gave_up = false;
   /// Whether the preconditioner has parts from an earlier matrix.
