@@ -69,6 +69,26 @@ double coupled_bytes(const Size &size)
   return 5.5 * size.matrix_entries + 400 * size.unknowns;
 }
 
+/// When MUMPS takes over from GMRES, if it fits.
+Changeover::When direct_takeover(const SolverSettings &solver, const FlowModel &model)
+{
+  if (!solver.linear_method)
+    return Changeover::when_slow;
+  // The viscosity in a plug can be a million times that beside it, on which GMRES may stall.
+  return model.is_newtonian() ? Changeover::never : Changeover::when_failing;
+}
+
+/// Whether Epetra can count the unknowns, and the entries of a rank's matrix.
+bool fits_indices(const Size &size, const LinearMethod method, const unsigned int ranks)
+{
+  // Without a matrix, the largest is that of degree 1.
+  const double stored_entries =
+      (method == LinearMethod::matrix_free ? 0.06 : 1) * size.matrix_entries;
+  return size.unknowns <=
+             static_cast<double>(std::numeric_limits<TrilinosWrappers::types::int_type>::max()) &&
+         stored_entries / ranks <= std::numeric_limits<int>::max();
+}
+
 /// With `favours_direct`, `auto` takes MUMPS wherever that fits. Throws an InputError for `key` if
 /// the system does not fit.
 template <int dim>
@@ -115,20 +135,12 @@ ResourcePlan plan_system(const FlowCase<dim> &flow_case, const Size &size,
                                         bytes / 1e9, available / 1e9) +
                               remedy +
                               (method == LinearMethod::direct ? " or the iterative solver." : "."));
-  // Without a matrix, the largest is that of degree 1.
-  const double stored_entries =
-      (method == LinearMethod::matrix_free ? 0.06 : 1) * size.matrix_entries;
-  if (size.unknowns >
-          static_cast<double>(std::numeric_limits<TrilinosWrappers::types::int_type>::max()) ||
-      stored_entries / ranks > std::numeric_limits<int>::max())
+  if (!fits_indices(size, method, ranks))
     throw InputError(key, mesh + "overflows the matrix indices." + remedy +
                               " and a deal.II with 64-bit indices.");
 
-  if (method != LinearMethod::direct && direct_competes)
-    changeover.direct = Changeover::when_slow;
-  // The viscosity in a plug can be a million times that beside it, on which GMRES may stall.
-  else if (method != LinearMethod::direct && direct_fits && !flow_case.model.is_newtonian())
-    changeover.direct = Changeover::when_failing;
+  if (method != LinearMethod::direct && direct_fits)
+    changeover.direct = direct_takeover(flow_case.solver, flow_case.model);
   return {method, changeover, method, changeover, bytes};
 }
 

@@ -10,6 +10,17 @@ bool is_lost(const Row<NodeWeight> &weights, const NodeOrder &coarse)
   return weights.size() > 1 && coarse.nodes[weights[0].node].block == velocity_block;
 }
 
+/// dₖ, for an unknown of the component c among n.
+double stiffness_of(const PatchMatrix &patch, const unsigned int k, const unsigned int c,
+                    const unsigned int n)
+{
+  double sum = 0;
+  for (unsigned int b = 0; b < patch.nodes.size(); ++b)
+    if (patch.starts[b + 1] - patch.starts[b] == n)
+      sum += std::abs(patch.values[(patch.starts[b] + c) * patch.starts.back() + k]);
+  return sum / 2;
+}
+
 /// One row of nodes of A P.
 class HalfProduct
 {
@@ -149,10 +160,7 @@ void PatchProjection::add_lost_flux(const PatchMatrix &fine)
     for (unsigned int c = 0; c < n && is_lost(interpolation[fine.nodes[a]], coarse); ++c)
     {
       const unsigned int k = fine.starts[a] + c;
-      double stiffness = 0;
-      for (unsigned int b = 0; b < fine.nodes.size(); ++b)
-        if (fine.starts[b + 1] - fine.starts[b] == n)
-          stiffness += std::abs(fine.values[(fine.starts[b] + c) * n_fine + k]) / 2;
+      const double stiffness = stiffness_of(fine, k, c, n);
       for (const unsigned int j : pressures)
       {
         const double speed = stiffness > 0 ? half[j * n_fine + k] / stiffness : 0;

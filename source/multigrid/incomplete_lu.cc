@@ -29,6 +29,22 @@ void add_to_diagonal(float *const block, const unsigned int n, const double valu
   for (unsigned int c = 0; c < n; ++c)
     block[c * n + c] += static_cast<float>(value);
 }
+
+/// Σ Bᵢⱼ² / Dⱼ in the row of a pressure, for the velocity's `roots` sqrt|D|.
+float schur_diagonal(const NodeMatrix<float> &matrix, const unsigned int row,
+                     const std::vector<NodePacket> &roots)
+{
+  float sum = 0;
+  const auto add = [&](const unsigned int column, const std::size_t first)
+  {
+    const unsigned int width = matrix.pattern.order.width(column);
+    for (unsigned int j = 0; j < width && width > 1; ++j)
+      if (roots[column][j] > 0)
+        sum += Utilities::fixed_power<2>(matrix.values[first + j] / roots[column][j]);
+  };
+  matrix.pattern.for_each_block(row, add);
+  return sum;
+}
 } // namespace
 
 std::vector<double> inverse_scales(const NodeOrder &order, const FlowVector &scales)
@@ -174,14 +190,8 @@ std::vector<NodePacket> IncompleteLu::measure_diagonal()
       {
         const std::size_t start = pattern.segment(NodePattern::diagonal, row).first_value;
         float sum = std::abs(matrix.values[start + c * order.widths[block] + c]);
-        const auto add_schur = [&](const unsigned int column, const std::size_t first)
-        {
-          for (unsigned int j = 0; j < order.width(column) && order.width(column) > 1; ++j)
-            if (own[column][j] > 0)
-              sum += Utilities::fixed_power<2>(matrix.values[first + j] / own[column][j]);
-        };
         if (block == pressure_block)
-          pattern.for_each_block(row, add_schur);
+          sum += schur_diagonal(matrix, row, own);
         own[row][c] = std::sqrt(sum);
         if (order.is_owned(row))
           roots.block(block).local_element(order.start(row) + c) =

@@ -13,6 +13,12 @@ double newton_direction(NonlinearSystem &system, const Iterate &iterate, const d
   return system.linearize(iterate.solution) ? system.solve(direction, iterate.residual, reduction)
                                             : 1;
 }
+
+/// See NewtonControl::short_update. Before the first update, `last` is infinite.
+bool ends_near(const double update, const double last, const NewtonControl &control)
+{
+  return std::isfinite(last) && update < std::min(0.25 * last, control.short_update);
+}
 } // namespace
 
 std::string describe(const NewtonResult::Status status)
@@ -88,10 +94,10 @@ NewtonResult Newton::iterate_from(FlowVector &solution, const NewtonControl &con
   return result;
 }
 
-double Newton::acceptable_norm(const double norm, const double old_norm,
+double Newton::acceptable_norm(const double norm, const double old_norm, const bool is_near,
                                const NewtonControl &control) const
 {
-  if (control.is_finished(norm))
+  if (is_near || control.is_finished(norm))
     return norm;
   return norm > 0.5 * old_norm ? system.noise_limit(control.tolerance) : 0;
 }
@@ -132,7 +138,7 @@ NewtonResult Newton::take_steps(Iterate &iterate, FlowVector &solution,
       return {NewtonResult::no_descent, step + 1};
 
     const double update = system.size(direction);
-    const bool is_near = step > 0 && update < std::min(0.25 * last_update, control.short_update);
+    const bool is_near = ends_near(update, last_update, control);
     const bool contracts = update <= 0.75 * std::exchange(last_update, update);
     if (control.must_contract && !contracts && update > negligible)
       return {NewtonResult::not_contracting, step + 1};
@@ -160,7 +166,7 @@ NewtonResult Newton::take_steps(Iterate &iterate, FlowVector &solution,
       return {NewtonResult::too_far, step + 1};
 
     control.after_step();
-    acceptable = is_near ? iterate.norm : acceptable_norm(iterate.norm, old_norm, control);
+    acceptable = acceptable_norm(iterate.norm, old_norm, is_near, control);
 
     // Eisenstat and Walker: solve about as well as the linear model predicted the last step.
     forcing = std::min(loosest_forcing, 0.3 * std::abs(iterate.norm / old_norm - defect));

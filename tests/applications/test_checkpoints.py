@@ -22,7 +22,7 @@ SHORT = ["Geometry/Cells across=2", "Fluid/Density=1", "Time/End=0.5", "Time/Ste
 AT_ONCE = "Checkpoints/Time limit=1e-9"
 # What depends on the ranks or on the clock.
 COSTS = ("seconds", "peak_memory_mb", "ranks", "largest_rank", "newton_steps", "linear_iterations",
-         "last_mesh")
+         "jacobian_products", "last_mesh")
 
 
 class ResumeTest(ProgramTest):

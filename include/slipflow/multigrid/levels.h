@@ -27,8 +27,8 @@ struct MeshNodes
 /// The nodes of one level, and how they follow from those of the next.
 struct Level
 {
-  Level(NodePattern pattern, FlowVector layout)
-      : pattern(std::move(pattern)), layout(std::move(layout))
+  Level(NodePattern pattern, const FlowVector &layout)
+      : pattern(std::move(pattern)), layout(zero_like(layout))
   {
   }
 

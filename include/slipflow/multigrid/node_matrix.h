@@ -63,8 +63,8 @@ public:
     std::array<unsigned int, 2> counts;
   };
 
-  /// Each node of rows[i] is coupled to each of columns[i]. The diagonal is always there.
-  NodePattern(NodeOrder order, const NodeLists &rows, const NodeLists &columns);
+  /// Each node of row_lists[i] is coupled to each of column_lists[i]. The diagonal is always there.
+  NodePattern(NodeOrder node_order, const NodeLists &row_lists, const NodeLists &column_lists);
 
   const Segment &segment(const Part part, const unsigned int row) const
   {

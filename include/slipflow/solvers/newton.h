@@ -77,7 +77,8 @@ private:
                           Curvature curvature);
   double target(const FlowVector &solution, const NewtonControl &control) const;
   /// A norm above the target that will do, after a step from `old_norm` to `norm`; else 0.
-  double acceptable_norm(double norm, double old_norm, const NewtonControl &control) const;
+  double acceptable_norm(double norm, double old_norm, bool is_near,
+                         const NewtonControl &control) const;
 
   NonlinearSystem &system;
   Log &log;
