@@ -56,6 +56,12 @@ deal_ii_setup_target(slipflow ${deal_ii_flavour})
 # That links without PUBLIC or PRIVATE, and target_link_libraries allows no mixture.
 set_property(TARGET slipflow APPEND PROPERTY LINK_LIBRARIES
   ${MUPARSER_LIBRARY} nlohmann_json::nlohmann_json ZLIB::ZLIB ${CMAKE_DL_LIBS})
+if(LIBDEFLATE_INCLUDE_DIR AND LIBDEFLATE_LIBRARY)
+  set_property(TARGET slipflow APPEND PROPERTY LINK_LIBRARIES ${LIBDEFLATE_LIBRARY})
+  target_include_directories(slipflow SYSTEM PRIVATE ${LIBDEFLATE_INCLUDE_DIR})
+  set_source_files_properties(source/output/vtu_file.cc PROPERTIES
+    COMPILE_DEFINITIONS SLIPFLOW_WITH_LIBDEFLATE)
+endif()
 # Users get deal.II's flags from the target, and one of them objects to std::array.
 target_compile_options(slipflow PUBLIC -Wno-missing-braces)
 
@@ -68,6 +74,9 @@ target_compile_options(slipflow_options INTERFACE
   # As a group, since CMake drops an option that deal.II has given before its -O0.
   "$<$<BOOL:${SLIPFLOW_OPTIMIZED_DEBUG}>:SHELL:-O2 -g1>"
   -fopenmp-simd
+  # No function of the library is replaced from outside, so they may be inlined into each other.
+  -fno-semantic-interposition
+  -fno-math-errno
   # GCC takes the sources of a unity build for headers.
   $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>
   # Such a unit would use up its allowance for inlining before the tensor operations get their turn.

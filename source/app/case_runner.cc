@@ -1,6 +1,7 @@
 #include <slipflow/app/case_runner.h>
 #include <slipflow/app/law_check.h>
 #include <slipflow/base/collective.h>
+#include <slipflow/base/memory.h>
 #include <slipflow/base/stop_signals.h>
 #include <slipflow/base/text.h>
 #include <slipflow/drivers/droplet_simulation.h>
@@ -111,6 +112,8 @@ public:
                         Utilities::MPI::n_mpi_processes(MPI_COMM_WORLD)));
     prepare();
     point->simulation->describe();
+    reserve_huge_pages(point->simulation->planned_bytes() /
+                       Utilities::MPI::n_mpi_processes(MPI_COMM_WORLD));
     if (command_line.check_law)
       point->root.explaining([&] { check_laws(point->simulation->state(), directory, log); });
     else if (command_line.validate)

@@ -6,10 +6,15 @@
 
 #include <boost/serialization/map.hpp>
 #include <boost/serialization/string.hpp>
+#include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
 #include <fstream>
+
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 namespace slipflow::internal
 {
@@ -97,6 +102,26 @@ double available_memory(MPI_Comm communicator)
   if (rlimit limit{}; getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY)
     share = std::min(share, static_cast<double>(limit.rlim_cur));
   return mpi::min(share, communicator) * mpi::n_mpi_processes(communicator);
+}
+
+void reserve_huge_pages([[maybe_unused]] const double bytes)
+{
+#if defined(__GLIBC__) && defined(MADV_HUGEPAGE)
+  if (rlimit limit{}; getrlimit(RLIMIT_AS, &limit) != 0 || limit.rlim_cur != RLIM_INFINITY)
+    return;
+  // The block must be part of the heap, and stay so. Its pages are not touched.
+  mallopt(M_TRIM_THRESHOLD, -1);
+  mallopt(M_MMAP_MAX, 0);
+  const auto size = static_cast<std::size_t>(bytes);
+  if (void *block = nullptr; posix_memalign(&block, sysconf(_SC_PAGE_SIZE), size) == 0)
+  {
+    madvise(block, size, MADV_HUGEPAGE);
+    std::free(block);
+  }
+  // Beyond it, large blocks go back to the system as usual. These are glibc's own limits.
+  mallopt(M_MMAP_MAX, 1 << 16);
+  mallopt(M_MMAP_THRESHOLD, 1 << 25);
+#endif
 }
 
 double peak_memory()

@@ -1,4 +1,3 @@
-
 #include <slipflow/adaptivity/refined_solution.h>
 #include <slipflow/base/collective.h>
 #include <slipflow/base/text.h>
@@ -93,10 +92,12 @@ SolveResult solve_coarse_to_fine(const FlowCase<dim> &flow_case, const ResourceP
     }
     else if (n_coarser > 0)
       log.print("  " + label);
-    result = solve_steady(flow_case, next_plan, *next.spaces, next.solution, log,
-                          std::exchange(earlier.start, std::nullopt),
-                          [&](const WarmStart &start, const SolverWork &work)
-                          { listener(next, start, earlier.total + work); });
+    result = solve_steady(
+        flow_case, next_plan, *next.spaces, next.solution, log,
+        std::exchange(earlier.start, std::nullopt),
+        [&](const WarmStart &start, const SolverWork &work)
+        { listener(next, start, earlier.total + work); },
+        &next != &flow);
     result.total = earlier.total = earlier.total + result.total;
     if (is_refined)
       log.print(formatted("  %-26s%8u%8u", label.c_str(), result.last_mesh.newton_steps,

@@ -69,6 +69,13 @@ double coupled_bytes(const Size &size)
   return 5.5 * size.matrix_entries + 400 * size.unknowns;
 }
 
+/// What semicoarsening adds to either preconditioner, at most: if all cells are flat, each level
+/// has half the nodes of the one before.
+double semicoarsening_bytes(const Size &size)
+{
+  return 14 * size.matrix_entries;
+}
+
 /// When MUMPS takes over from GMRES, if it fits.
 Changeover::When direct_takeover(const SolverSettings &solver, const FlowModel &model)
 {
@@ -129,6 +136,9 @@ ResourcePlan plan_system(const FlowCase<dim> &flow_case, const Size &size,
       bytes_for(method) + (changeover.coupled == Changeover::always ? coupled_bytes(size) : 0);
   if (changeover.coupled == Changeover::when_slow && bytes + coupled_bytes(size) > available)
     changeover.coupled = Changeover::never;
+  const double with_flat_cells = bytes_for(method) + semicoarsening_bytes(size);
+  changeover.semicoarsens_block = with_flat_cells <= available;
+  changeover.semicoarsens_coupled = with_flat_cells + coupled_bytes(size) <= available;
   if (!(bytes <= available))
     throw InputError(key, mesh +
                               formatted("needs about %.3g GB of memory, and there are %.3g GB.",

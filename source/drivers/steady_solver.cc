@@ -318,12 +318,15 @@ private:
 template <int dim>
 SolveResult solve_steady(const FlowCase<dim> &flow_case, const ResourcePlan &plan,
                          const Spaces<dim> &spaces, FlowVector &solution, Log &log,
-                         const std::optional<WarmStart> &from, const StateListener &listener)
+                         const std::optional<WarmStart> &from, const StateListener &listener,
+                         const bool is_rough)
 {
   FlowSystem<dim> system(flow_case.model, spaces, plan.linear_method);
   system.allow_changeover(plan.changeover);
-  SolveResult result =
-      SteadySolver<dim>(system, flow_case.solver, solution, log, listener).run(from);
+  SolverSettings settings = flow_case.solver;
+  if (is_rough)
+    settings.tolerance = std::max(settings.tolerance, NewtonControl::rough_tolerance);
+  SolveResult result = SteadySolver<dim>(system, settings, solution, log, listener).run(from);
   if (const std::string news = system.take_news(); !news.empty())
     log.print("  " + news);
   return result;

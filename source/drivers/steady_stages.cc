@@ -95,7 +95,6 @@ void SteadyStages<dim>::follow(const Path &path, const std::string &where,
 template <int dim>
 void SteadyStages<dim>::check_equilibrium()
 {
-
   if (const double excess = system.unbalanced_load(solution);
       excess > FlowSystem<dim>::balance_tolerance)
   {

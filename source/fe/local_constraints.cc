@@ -48,12 +48,14 @@ void LocalConstraints::distribute(FieldVector &vector) const
 {
   vector.update_ghost_values();
   clear_constrained(vector);
-  add_weighted<1, false>(weights, vector.begin(), vector.begin());
+  for (const auto &[row, column, value] : weights)
+    vector.begin()[row] += value * vector.begin()[column];
 }
 
 void LocalConstraints::condense(FieldVector &vector) const
 {
-  add_weighted<1, true>(weights, vector.begin(), vector.begin());
+  for (const auto &[row, column, value] : weights)
+    vector.begin()[column] += value * vector.begin()[row];
   clear_constrained(vector);
   vector.compress(VectorOperation::add);
 }
@@ -91,13 +93,9 @@ FieldUnknowns field_unknowns(const Spaces<dim> &spaces, const FieldShape &shape)
 }
 
 template <int dim>
-FieldUnknowns lagrange_unknowns(const Spaces<dim> &spaces, const unsigned int degree,
-                                const unsigned int n_components)
+FieldUnknowns lagrange_unknowns(const Spaces<dim> &spaces, const unsigned int degree)
 {
-  Assert(
-      degree == 1 || degree == 2,
-      ExcMessage("deal.II numbers the components of a node side by side only up to the degree 2."));
-  const FESystem<dim> element(FE_Q<dim>(degree), n_components);
+  const FE_Q<dim> element(degree);
   DoFHandler<dim> dof_handler(spaces.triangulation);
   dof_handler.distribute_dofs(element);
   FieldUnknowns unknowns;
@@ -115,8 +113,7 @@ FieldUnknowns lagrange_unknowns(const Spaces<dim> &spaces, const unsigned int de
       Indices &indices = unknowns.cells[cell->active_cell_index()];
       indices.resize(element_order.size());
       for (unsigned int i = 0; i < indices.size(); ++i)
-        indices[i] = element_order[element.component_to_system_index(i % n_components,
-                                                                     nodes[i / n_components])];
+        indices[i] = element_order[nodes[i]];
     }
   return unknowns;
 }

@@ -11,7 +11,10 @@ public:
   template <typename Number>
   Number relation(const Number &rate, const Number &stress) const
   {
-    return stress - yield_stress - this->viscosity * pow(rate, index);
+    if constexpr (has_index)
+      return stress - yield_stress - this->viscosity * pow(rate, index);
+    else
+      return stress - yield_stress - this->viscosity * rate;
   }
 
 private:

@@ -1,7 +1,9 @@
 #include <slipflow/fe/field_unknowns.h>
 #include <slipflow/multigrid/coarsening.h>
+#include <slipflow/multigrid/semicoarsening.h>
 
 #include <numeric>
+#include <optional>
 
 namespace slipflow::internal
 {
@@ -12,11 +14,15 @@ namespace
 class VertexChoice
 {
 public:
-  VertexChoice(const LocalRows &graph, const std::vector<double> &own_seniorities)
-      : overlaps(graph.weights), seniorities(graph.columns), states(graph.columns),
+  VertexChoice(WeightRows overlaps_of_edges, const std::shared_ptr<const Partitioner> &vertices,
+               const std::vector<double> &own_seniorities)
+      : overlaps(std::move(overlaps_of_edges)), seniorities(vertices), states(vertices),
         order(own_seniorities.size())
   {
-    std::copy(own_seniorities.begin(), own_seniorities.end(), seniorities.begin());
+    // The ends of a line go first. Else a line of three might keep its middle, and then them too.
+    for (unsigned int vertex = 0; vertex < order.size(); ++vertex)
+      seniorities.local_element(vertex) =
+          overlaps[vertex].size() == 2 ? -1 : own_seniorities[vertex];
     seniorities.update_ghost_values();
     std::iota(order.begin(), order.end(), 0);
     std::sort(order.begin(), order.end(),
@@ -29,6 +35,15 @@ public:
   }
 
   bool is_kept(const unsigned int vertex) const { return states.local_element(vertex) == kept; }
+
+  /// Whether more than three quarters of the unconstrained vertices are kept. Collective.
+  bool keeps_most() const
+  {
+    double excess = 0;
+    for (const unsigned int vertex : order)
+      excess += (is_kept(vertex) ? 4 : 0) - (overlaps[vertex].empty() ? 0 : 3);
+    return Utilities::MPI::sum(excess, states.get_mpi_communicator()) > 0;
+  }
 
   /// The shares of the kept vertices in the value at an owned one.
   std::vector<NodeWeight> interpolation(const unsigned int vertex) const
@@ -106,7 +121,7 @@ private:
     return state != open;
   }
 
-  const WeightRows &overlaps;
+  WeightRows overlaps;
   FieldVector seniorities;
   FieldVector states;
   /// The owned vertices, by seniority.
@@ -117,27 +132,12 @@ private:
 GlobalWeights coarse_overlaps(const LocalRows &overlaps, const LocalRows &interpolation)
 {
   const Partitioner &coarse = *interpolation.columns;
-  const unsigned int n_coarse = coarse.locally_owned_size() + coarse.n_ghost_indices();
-  const WeightRows restriction =
-      WeightRows::collect(n_coarse,
-                          [&](const auto &visit)
-                          {
-                            for (unsigned int row = 0; row < overlaps.weights.size(); ++row)
-                              for (const auto &[column, value] : interpolation.weights[row])
-                                visit(column, NodeWeight{row, value});
-                          });
-  const WeightRows sums =
-      product(restriction, product(overlaps.weights, interpolation.weights, n_coarse), n_coarse);
-
-  GlobalWeights own;
-  GlobalWeights foreign;
-  for (unsigned int row = 0; row < n_coarse; ++row)
-    for (const auto &[column, value] : sums[row])
-      (row < coarse.locally_owned_size() ? own : foreign)
-          .push_back({coarse.local_to_global(row), coarse.local_to_global(column), value});
-  const GlobalWeights received = SharedRows(coarse).to_owners(foreign);
-  own.insert(own.end(), received.begin(), received.end());
-  return own;
+  const unsigned int n_coarse = n_local(coarse);
+  WeightRows half = product(overlaps.weights, interpolation.weights, n_coarse);
+  // The ghost vertices have their rows on other ranks.
+  while (half.size() < interpolation.weights.size())
+    half.end_row();
+  return at_owners(product(transposed(interpolation.weights, n_coarse), half, n_coarse), coarse);
 }
 } // namespace
 
@@ -148,25 +148,44 @@ LocalRows Coarsening::rows_for(const Partitioner &fine) const
   return {fine, std::move(all), coarse};
 }
 
-Coarsening VertexGraph::coarsen()
+Coarsening NestedSpaces::next()
 {
+  if (given.empty())
+    return graph.coarsen();
+  Coarsening step = std::move(given.front());
+  given.pop_front();
+  return step;
+}
+
+Coarsening NodeGraph::coarsen()
+{
+  if (owned.size() == 0)
+    return {};
+
   const LocalRows graph(Partitioner(owned, communicator), std::move(overlaps), owned);
-  const VertexChoice choice(graph, seniorities);
+  std::optional<VertexChoice> choice;
+  if (semicoarsens)
+    choice.emplace(short_edges(graph, positions), graph.columns, seniorities);
+  if (!choice || choice->keeps_most())
+    choice.emplace(graph.weights, graph.columns, seniorities);
 
   FieldVector new_indices(graph.columns);
   std::vector<double> kept_seniorities;
+  std::vector<Tensor<1, 3>> kept_positions;
   for (unsigned int vertex = 0; vertex < seniorities.size(); ++vertex)
-    if (choice.is_kept(vertex))
+    if (choice->is_kept(vertex))
     {
       new_indices.local_element(vertex) = static_cast<double>(kept_seniorities.size());
       kept_seniorities.push_back(seniorities[vertex]);
+      if (semicoarsens)
+        kept_positions.push_back(positions[vertex]);
     }
   Coarsening step{own_range(kept_seniorities.size(), communicator), {}};
   if (!kept_seniorities.empty())
     new_indices.add(static_cast<double>(step.coarse.nth_index_in_set(0)));
   new_indices.update_ghost_values();
   for (unsigned int vertex = 0; vertex < seniorities.size(); ++vertex)
-    for (const auto &[other, share] : choice.interpolation(vertex))
+    for (const auto &[other, share] : choice->interpolation(vertex))
       step.weights.push_back(
           {graph.columns->local_to_global(vertex),
            static_cast<types::global_dof_index>(new_indices.local_element(other)), share});
@@ -174,6 +193,7 @@ Coarsening VertexGraph::coarsen()
   overlaps = coarse_overlaps(graph, step.rows_for(*graph.columns));
   owned = step.coarse;
   seniorities = std::move(kept_seniorities);
+  positions = std::move(kept_positions);
   return step;
 }
 } // namespace slipflow::internal

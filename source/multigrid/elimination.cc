@@ -1,4 +1,4 @@
-#include <slipflow/kernel/lanes.h>
+#include <slipflow/base/processors.h>
 #include <slipflow/multigrid/elimination.h>
 
 #include <deal.II/base/tensor.h>

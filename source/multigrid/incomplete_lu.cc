@@ -177,7 +177,6 @@ void IncompleteLu::upwind()
     }
   }
   for (const unsigned int node : order.numbers[velocity_block])
-
     add_to_diagonal(diagonal(node), n, std::max(inflows[node], 0.) / 2);
 }
 

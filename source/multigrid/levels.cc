@@ -7,11 +7,6 @@ namespace
 {
 using Keys = std::array<std::vector<unsigned int>, 2>;
 
-unsigned int n_local(const Partitioner &nodes)
-{
-  return nodes.locally_owned_size() + nodes.n_ghost_indices();
-}
-
 /// A row for each of `size` nodes: its masters, or else the node itself.
 WeightRows with_free_nodes(const std::vector<LocalWeight> &masters, const unsigned int size)
 {
@@ -58,15 +53,11 @@ std::vector<unsigned int> coarse_keys(const std::vector<unsigned int> &keys,
 std::shared_ptr<const Partitioner> with_patch_nodes(const MeshNodes &mesh, const unsigned int block)
 {
   const Partitioner &own = *mesh.layouts[block];
-  Indices others;
+  Indices others(own.ghost_indices().begin(), own.ghost_indices().end());
   for (const auto &patch : mesh.patches)
     std::copy_if(patch[block].begin(), patch[block].end(), std::back_inserter(others),
                  [&](const types::global_dof_index node) { return !own.in_local_range(node); });
-  std::sort(others.begin(), others.end());
-  IndexSet ghosts = own.ghost_indices();
-  ghosts.add_indices(others.begin(), std::unique(others.begin(), others.end()));
-  return std::make_shared<Partitioner>(own.locally_owned_range(), ghosts,
-                                       own.get_mpi_communicator());
+  return layout_with(own.locally_owned_range(), std::move(others), own.get_mpi_communicator());
 }
 
 /// Each node is eliminated at the last patch that has it. So a pressure follows the velocities
@@ -104,47 +95,38 @@ NodePattern pattern_of_patches(NodeOrder order, const NodeLists &patches,
   const NodeLists lists = coarse_lists(patches, interpolation, order.size());
   return {std::move(order), lists, lists};
 }
-
-template <bool transposed, unsigned int n>
-void add_transferred(const WeightRows &rows, const unsigned int n_rows, const double *const from,
-                     double *const to)
-{
-  for (unsigned int row = 0; row < n_rows; ++row)
-    for (const auto &[node, value] : rows[row])
-#pragma GCC unroll 3
-      for (unsigned int c = 0; c < n; ++c)
-        to[n * (transposed ? node : row) + c] += value * from[n * (transposed ? row : node) + c];
-}
-
-template <bool transposed>
-void transfer(const Level &level, const FlowVector &from, FlowVector &to)
-{
-  const NodeOrder &order = level.pattern.order;
-  constexpr std::array by_width{add_transferred<transposed, 1>, add_transferred<transposed, 2>,
-                                add_transferred<transposed, 3>};
-  to = 0;
-  for (const unsigned int block : {velocity_block, pressure_block})
-    by_width[order.widths[block] - 1](level.transfers[block],
-                                      order.layouts[block]->locally_owned_size(),
-                                      from.block(block).begin(), to.block(block).begin());
-}
 } // namespace
 
 void Level::restrict_to(FlowVector &coarse, const FlowVector &fine) const
 {
-  transfer<true>(*this, fine, coarse);
+  coarse = 0;
+  for (const unsigned int block : {velocity_block, pressure_block})
+    add_restricted(transfers[block], pattern.order.layouts[block]->locally_owned_size(),
+                   pattern.order.widths[block], fine.block(block).begin(),
+                   coarse.block(block).begin());
   coarse.compress(VectorOperation::add);
 }
 
 void Level::prolong(FlowVector &fine, const FlowVector &coarse) const
 {
   coarse.update_ghost_values();
-  transfer<false>(*this, coarse, fine);
+  fine = 0;
+  for (const unsigned int block : {velocity_block, pressure_block})
+    add_interpolated(transfers[block], pattern.order.layouts[block]->locally_owned_size(),
+                     pattern.order.widths[block], coarse.block(block).begin(),
+                     fine.block(block).begin());
   coarse.zero_out_ghost_values();
 }
 
-Levels::Levels(MeshNodes mesh, const FlowVector &layout)
-    : second_is_quadratic(mesh.velocity_steps.size() > 1)
+MeshNodes::MeshNodes(const unsigned int n_components, const double largest_direct,
+                     MPI_Comm communicator)
+    : n_components(n_components), largest_direct(largest_direct)
+{
+  layouts.fill(layout_with(IndexSet(0), {}, communicator));
+}
+
+Levels::Levels(MeshNodes mesh, const FlowVector *const layout, const bool has_finest_pattern)
+    : second_is_quadratic(mesh.second_is_quadratic)
 {
   const std::array layouts{with_patch_nodes(mesh, velocity_block),
                            with_patch_nodes(mesh, pressure_block)};
@@ -161,46 +143,44 @@ Levels::Levels(MeshNodes mesh, const FlowVector &layout)
   }
   constraints = with_free_nodes(masters, finest.size());
   const NodeLists patches = numbered_patches(mesh, finest);
-  levels.emplace_back(NodePattern(finest, patches, patches), layout);
+  levels.emplace_back(has_finest_pattern ? NodePattern(finest, patches, patches)
+                                         : NodePattern(finest, {}, {}),
+                      layout != nullptr ? *layout : finest.make_vector());
 
-  // Coarser levels than these would save little, and represent fast flow badly.
-  const double largest_direct = mesh.dimension == 2 ? 20000 : 4000;
-  // The steps that the velocity has still to take. The pressure has taken all but the last.
-  std::deque<Coarsening> steps(mesh.velocity_steps.begin(), mesh.velocity_steps.end());
-  for (bool goes_on = true; goes_on; steps.pop_front())
+  const auto size_of = [&](const unsigned int l)
+  { return static_cast<double>(levels[l].layout.size()); };
+  const auto goes_on = [&](const unsigned int l)
   {
-    Level &fine = levels.back();
-    const NodeOrder &fine_order = fine.pattern.order;
-    const bool is_first = levels.size() == 1;
-    std::array rows{steps.front().rows_for(*fine_order.layouts[velocity_block]),
-                    (is_first ? mesh.pressure_step : steps.emplace_back(mesh.vertices.coarsen()))
-                        .rows_for(*fine_order.layouts[pressure_block])};
-    if (is_first && !second_is_quadratic)
-    {
-      LocalRows &pressure = rows[pressure_block];
-      const LocalRows next =
-          steps.emplace_back(mesh.vertices.coarsen()).rows_for(*pressure.columns);
-      pressure.weights = product(pressure.weights, next.weights, n_local(*next.columns));
-      pressure.columns = next.columns;
-    }
-    for (const unsigned int block : {velocity_block, pressure_block})
-    {
-      keys[block] = coarse_keys(keys[block], rows[block].weights, n_local(*rows[block].columns));
-      fine.transfers[block] = std::move(rows[block].weights);
-    }
-
-    NodeOrder order(mesh.n_components, {rows[velocity_block].columns, rows[pressure_block].columns},
-                    keys);
-    const FlowVector coarse_layout = order.make_vector();
-    fine.interpolation = by_number(fine.transfers, fine_order, order);
-    if (is_first)
-      fine.interpolation = product(constraints, fine.interpolation, order.size());
-    levels.emplace_back(is_first
-                            ? pattern_of_patches(std::move(order), patches, fine.interpolation)
-                            : galerkin_pattern(fine.pattern, fine.interpolation, std::move(order)),
-                        coarse_layout);
-    const auto size = static_cast<double>(coarse_layout.size());
-    goes_on = size > largest_direct && size < 0.8 * static_cast<double>(fine.layout.size());
+    return (l == 0 && layout != nullptr) ||
+           (size_of(l) > mesh.largest_direct && (l == 0 || size_of(l) < 0.8 * size_of(l - 1)));
+  };
+  for (unsigned int l = 0; goes_on(l); ++l)
+  {
+    const auto rows = [&](const unsigned int block)
+    { return mesh.coarser[block].next().rows_for(*levels[l].pattern.order.layouts[block]); };
+    add_level({rows(velocity_block), rows(pressure_block)}, keys, patches);
   }
+}
+
+void Levels::add_level(std::array<LocalRows, 2> rows, Keys &keys, const NodeLists &patches)
+{
+  Level &fine = levels.back();
+  for (const unsigned int block : {velocity_block, pressure_block})
+  {
+    keys[block] = coarse_keys(keys[block], rows[block].weights, n_local(*rows[block].columns));
+    fine.transfers[block] = std::move(rows[block].weights);
+  }
+
+  NodeOrder order(fine.pattern.order.widths[velocity_block],
+                  {rows[velocity_block].columns, rows[pressure_block].columns}, keys);
+  const FlowVector layout = order.make_vector();
+  fine.interpolation = by_number(fine.transfers, fine.pattern.order, order);
+  const bool is_second = levels.size() == 1;
+  if (is_second)
+    fine.interpolation = product(constraints, fine.interpolation, order.size());
+  levels.emplace_back(is_second
+                          ? pattern_of_patches(std::move(order), patches, fine.interpolation)
+                          : galerkin_pattern(fine.pattern, fine.interpolation, std::move(order)),
+                      layout);
 }
 } // namespace slipflow::internal

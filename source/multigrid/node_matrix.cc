@@ -1,3 +1,4 @@
+#include <slipflow/base/processors.h>
 #include <slipflow/fe/field_unknowns.h>
 #include <slipflow/multigrid/node_matrix.h>
 
@@ -5,53 +6,62 @@ namespace slipflow::internal
 {
 namespace
 {
-/// Add the product of a row of `height` with a vector whose velocity has n components.
+/// A column of a block. The lanes beyond its height hold any numbers.
+using BlockColumn [[gnu::vector_size(4 * sizeof(double))]] = double;
+
+/// Add the product of a part of a row of `height` with a vector whose velocity has n components.
 template <unsigned int height, unsigned int n>
-void add_row_product(const NodeMatrix<double> &matrix, const unsigned int row,
-                     const std::array<const double *, 2> &source, double *const result)
+void add_segment_product(const NodeMatrix<double> &matrix, const NodePattern::Segment &segment,
+                         const std::array<const double *, 2> &source, double *const result)
 {
-  const NodePattern &pattern = matrix.pattern;
-  std::array<double, height> sums{};
-  for (const auto part : {NodePattern::lower, NodePattern::diagonal, NodePattern::upper})
+  const NodeOrder::Node *const nodes = matrix.pattern.order.nodes.data();
+  const unsigned int *column = matrix.pattern.columns.data() + segment.first_column;
+  const double *block = &matrix.values[segment.first_value];
+  std::array<BlockColumn, n> sums{};
+  const auto add = [&](auto width_constant, const unsigned int field)
   {
-    const NodePattern::Segment &segment = pattern.segment(part, row);
-    const unsigned int *column = pattern.columns.data() + segment.first_column;
-    const double *block = &matrix.values[segment.first_value];
-    const auto add = [&](auto width_constant, const unsigned int field)
+    constexpr std::size_t width = decltype(width_constant)::value;
+    const unsigned int count = segment.counts[field];
+#pragma GCC unroll 1
+    for (unsigned int k = 0; k < count; ++k)
     {
-      constexpr unsigned int width = decltype(width_constant)::value;
-      for (unsigned int k = 0; k < segment.counts[field]; ++k, block += height * width)
-      {
-        const double *const x = source[field] + width * pattern.order.nodes[*column++].index;
+      const double *const x = source[field] + width * nodes[*column++].index;
+      __builtin_prefetch(block + 256);
 #pragma GCC unroll 3
-        for (unsigned int i = 0; i < height; ++i)
-        {
-          double sum = block[i] * x[0];
-#pragma GCC unroll 2
-          for (unsigned int j = 1; j < width; ++j)
-            sum += block[j * height + i] * x[j];
-          sums[i] += sum;
-        }
+      for (unsigned int j = 0; j < width; ++j, block += height)
+      {
+        BlockColumn entries;
+        std::memcpy(&entries, block, sizeof(entries));
+        sums[j] += entries * x[j];
       }
-    };
-    add(std::integral_constant<unsigned int, n>(), velocity_block);
-    add(std::integral_constant<unsigned int, 1>(), pressure_block);
-  }
-  std::copy(sums.begin(), sums.end(), result);
+    }
+  };
+  add(std::integral_constant<unsigned int, n>(), velocity_block);
+  add(std::integral_constant<unsigned int, 1>(), pressure_block);
+#pragma GCC unroll 2
+  for (unsigned int j = 1; j < n; ++j)
+    sums[0] += sums[j];
+#pragma GCC unroll 3
+  for (unsigned int i = 0; i < height; ++i)
+    result[i] += sums[0][i];
 }
 
 template <unsigned int n>
-void multiply_locally(FlowVector &result, const NodeMatrix<double> &matrix,
-                      const FlowVector &vector)
+SLIPFLOW_FOR_EACH_PROCESSOR void add_local_product(const NodeMatrix<double> &matrix,
+                                                   const std::array<const double *, 2> source,
+                                                   const std::array<double *, 2> result)
 {
   const NodeOrder &order = matrix.pattern.order;
-  const std::array source{vector.block(velocity_block).begin(),
-                          vector.block(pressure_block).begin()};
-  for (unsigned int row = 0; row < order.size(); ++row)
-    if (const auto [block, index] = order.nodes[row]; block == velocity_block)
-      add_row_product<n, n>(matrix, row, source, result.block(block).begin() + n * index);
-    else
-      add_row_product<1, n>(matrix, row, source, result.block(block).begin() + index);
+  for (const auto part : {NodePattern::lower, NodePattern::diagonal, NodePattern::upper})
+    for (unsigned int step = 0; step < order.size(); ++step)
+    {
+      const unsigned int row = part == NodePattern::lower ? step : order.size() - 1 - step;
+      const NodePattern::Segment &segment = matrix.pattern.segment(part, row);
+      if (const auto [block, index] = order.nodes[row]; block == velocity_block)
+        add_segment_product<n, n>(matrix, segment, source, result[block] + n * index);
+      else
+        add_segment_product<1, n>(matrix, segment, source, result[block] + index);
+    }
 }
 } // namespace
 
@@ -169,9 +179,15 @@ void NodeMatrix<Number>::add(const PatchMatrix &patch, const std::vector<double>
 void multiply(FlowVector &result, const NodeMatrix<double> &matrix, const FlowVector &vector)
 {
   vector.update_ghost_values();
-  result.zero_out_ghost_values();
-  (matrix.pattern.order.widths[velocity_block] == 2 ? multiply_locally<2>
-                                                    : multiply_locally<3>)(result, matrix, vector);
+  result = 0;
+  const std::array source{vector.block(velocity_block).begin(),
+                          vector.block(pressure_block).begin()};
+  const std::array target{result.block(velocity_block).begin(),
+                          result.block(pressure_block).begin()};
+  if (matrix.pattern.order.widths[velocity_block] == 2)
+    add_local_product<2>(matrix, source, target);
+  else
+    add_local_product<3>(matrix, source, target);
   vector.zero_out_ghost_values();
   result.compress(VectorOperation::add);
 }

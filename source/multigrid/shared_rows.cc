@@ -6,6 +6,19 @@ namespace slipflow::internal
 {
 using namespace dealii;
 
+std::shared_ptr<const Partitioner> layout_with(const IndexSet &owned,
+                                               std::vector<types::global_dof_index> ghosts,
+                                               MPI_Comm communicator)
+{
+  // deal.II's search for the ghosts' owners divides by the size.
+  if (owned.size() == 0)
+    return std::make_shared<Partitioner>(owned, communicator);
+  std::sort(ghosts.begin(), ghosts.end());
+  IndexSet ghost_set(owned.size());
+  ghost_set.add_indices(ghosts.begin(), std::unique(ghosts.begin(), ghosts.end()));
+  return std::make_shared<Partitioner>(owned, ghost_set, communicator);
+}
+
 SharedRows::SharedRows(const Partitioner &rows) : rows(rows)
 {
   const auto for_each_target = [&](const auto &visit)
@@ -21,7 +34,7 @@ SharedRows::SharedRows(const Partitioner &rows) : rows(rows)
       for (unsigned int i = 0; i < rows.ghost_targets()[target].second; ++i)
         visit(ghost++, target);
   };
-  targets = NodeLists::collect(rows.locally_owned_size() + rows.n_ghost_indices(), for_each_target);
+  targets = NodeLists::collect(n_local(rows), for_each_target);
 }
 
 SharedRows::Bytes SharedRows::exchange(const std::vector<Bytes> &messages, const bool upwards) const
@@ -50,28 +63,44 @@ SharedRows::Bytes SharedRows::exchange(const std::vector<Bytes> &messages, const
   return received;
 }
 
+GlobalWeights at_owners(const WeightRows &share, const Partitioner &layout)
+{
+  std::vector<types::global_dof_index> indices(n_local(layout));
+  for (unsigned int index = 0; index < indices.size(); ++index)
+    indices[index] = layout.local_to_global(index);
+  GlobalWeights own;
+  GlobalWeights foreign;
+  for (unsigned int row = 0; row < share.size(); ++row)
+    for (const auto &[column, value] : share[row])
+      (row < layout.locally_owned_size() ? own : foreign)
+          .push_back({indices[row], indices[column], value});
+  const GlobalWeights received = SharedRows(layout).to_owners(foreign);
+  own.insert(own.end(), received.begin(), received.end());
+  return own;
+}
+
 LocalRows::LocalRows(const Partitioner &rows, GlobalWeights entries, const IndexSet &owned_columns)
 {
   std::vector<types::global_dof_index> others;
   for (const GlobalEntry<double> &entry : entries)
     if (!owned_columns.is_element(entry.column))
       others.push_back(entry.column);
-  std::sort(others.begin(), others.end());
-  IndexSet ghosts(owned_columns.size());
-  ghosts.add_indices(others.begin(), std::unique(others.begin(), others.end()));
-  columns = std::make_shared<Partitioner>(owned_columns, ghosts, rows.get_mpi_communicator());
+  columns = layout_with(owned_columns, std::move(others), rows.get_mpi_communicator());
 
   const WeightRows unsummed = WeightRows::collect(
-      rows.locally_owned_size() + rows.n_ghost_indices(),
+      n_local(rows),
       [&](const auto &visit)
       {
         for (const auto &[row, column, value] : entries)
           visit(rows.global_to_local(row), NodeWeight{columns->global_to_local(column), value});
       });
   entries = {};
-  WeightRows identity;
+  RowSum sum(n_local(*columns));
   for (unsigned int row = 0; row < unsummed.size(); ++row)
-    identity.add_row(std::array{NodeWeight{row, 1}});
-  weights = product(identity, unsummed, columns->locally_owned_size() + columns->n_ghost_indices());
+  {
+    sum.clear();
+    sum.add(1, unsummed[row]);
+    weights.add_row(sum.entries());
+  }
 }
 } // namespace slipflow::internal

@@ -1,128 +1,117 @@
 #include <slipflow/fe/local_constraints.h>
-#include <slipflow/fe/point_basis.h>
+#include <slipflow/multigrid/multigrid.h>
 #include <slipflow/operators/coarse_velocity.h>
-#include <slipflow/physics/rigid_motions.h>
-
-#include <deal.II/base/quadrature_lib.h>
+#include <slipflow/operators/nested_spaces.h>
 
 namespace slipflow::internal
 {
-template <int dim>
-CoarseVelocity<dim>::CoarseVelocity(const Spaces<dim> &spaces, const unsigned int degree,
-                                    CellMatrices for_each_matrix)
-    : degree(degree), n_components(spaces.n_components),
-      for_each_matrix(std::move(for_each_matrix)),
-      unknowns(lagrange_unknowns(spaces, degree, n_components))
+namespace
 {
-  make_rigid_motions(spaces);
-  unknowns.reinit_matrix(matrix, spaces.communicator());
-  make_prolongation(spaces);
+/// The nodes of a scalar `space` of the degree 1 or 2, as those of a velocity without a pressure.
+template <int dim>
+MeshNodes lower_degree_nodes(const Spaces<dim> &spaces, const FieldUnknowns &space,
+                             const unsigned int degree)
+{
+  MeshNodes mesh(spaces.n_components, MeshNodes::largest_direct_velocity, spaces.communicator());
+  mesh.layouts[velocity_block] = std::make_shared<Partitioner>(
+      space.owned, unknowns_in_use(space.owned, space.cells, space.constraints),
+      spaces.communicator());
+  mesh.masters[velocity_block] = local_masters(space, *mesh.layouts[velocity_block]);
+  add_cell_patches(space, mesh);
+  mesh.coarser[velocity_block] = nested_spaces(spaces, space, degree - 1);
+  return mesh;
 }
 
-template <int dim>
-void CoarseVelocity<dim>::make_rigid_motions(const Spaces<dim> &spaces)
+class CoarseVelocities : public CoarseLevels
 {
-  const FieldVector layout(unknowns.owned,
-                           unknowns_in_use(unknowns.owned, unknowns.cells, unknowns.constraints),
-                           spaces.communicator());
-  FieldVector positions(layout.locally_owned_size() / n_components * dim);
-  for (const auto &cell : spaces.dof_handler.active_cell_iterators())
+public:
+  template <int dim>
+  CoarseVelocities(const Spaces<dim> &spaces, const unsigned int degree,
+                   std::function<void(const CellMatrixVisitor &)> for_each_matrix)
+      : n_components(spaces.n_components), for_each_matrix(std::move(for_each_matrix))
   {
-    if (!cell->is_locally_owned())
-      continue;
-    // The mapping's degree is even, so the coarse nodes are among its own.
-    const std::vector<Tensor<1, dim>> points = spaces.geometry_nodes(cell);
-    const unsigned int order = mapping_degree(cell->get_fe().degree);
-    const Indices &indices = unknowns.cells[cell->active_cell_index()];
-    for (unsigned int node = 0; node < indices.size() / n_components; ++node)
+    const FieldUnknowns space = lagrange_unknowns(spaces, degree);
+    MeshNodes mesh = lower_degree_nodes(spaces, space, degree);
+    const Partitioner &layout = *mesh.layouts[velocity_block];
+    for (const Indices &nodes : space.cells)
     {
-      if (!layout.in_local_range(indices[n_components * node]))
-        continue;
-      unsigned int point = 0;
-      for (unsigned int d = 0, rest = node, stride = order / degree; d < dim;
-           ++d, rest /= degree + 1, stride *= order + 1)
-        point += rest % (degree + 1) * stride;
-      std::copy_n(&points[point][0], dim,
-                  positions.begin() +
-                      layout.get_partitioner()->global_to_local(indices[n_components * node]) /
-                          n_components * dim);
+      for (const types::global_dof_index node : nodes)
+        cells.add(layout.global_to_local(node));
+      cells.end_row();
     }
+    const FieldUnknowns fine = field_unknowns(spaces, {velocity_block, 1});
+    prolongation = WeightRows::collect(fine.owned.n_elements(),
+                                       [&, step = lower_degree<dim>(fine, space)](const auto &visit)
+                                       {
+                                         for (const auto &[row, column, value] : step.weights)
+                                           visit(fine.owned.index_within_set(row),
+                                                 NodeWeight{layout.global_to_local(column), value});
+                                       });
+
+    multigrid.emplace(
+        std::move(mesh), [this](const PatchVisitor &visit) { for_each_patch(visit); },
+        0);
+    defect = correction = multigrid->make_vector();
   }
-  motions = internal::rigid_motions(spaces, positions, layout);
-}
 
-template <int dim>
-void CoarseVelocity<dim>::make_prolongation(const Spaces<dim> &spaces)
-{
-  const Utilities::MPI::Partitioner &columns = *motions[0].get_partitioner();
-  const auto add =
-      [&](const unsigned int row, const types::global_dof_index coarse, const double weight)
+  bool update(const FieldVector &scales) override
   {
-    if (const auto *masters = unknowns.constraints.get_constraint_entries(coarse))
-      for (const auto &[master, share] : *masters)
-        prolongation.push_back({row, columns.global_to_local(master), share * weight});
-    else
-      prolongation.push_back({row, columns.global_to_local(coarse), weight});
-  };
 
-  std::vector<bool> is_done(spaces.owned_unknowns(velocity_block).n_elements() / n_components);
-  const hp::QCollection<dim> unit_nodes = spaces.velocity_nodes();
-  PointBasis<dim> basis(degree);
-  Shapes<dim> shapes;
-  for (const auto &cell : spaces.dof_handler.active_cell_iterators())
-    for (unsigned int a = 0;
-         cell->is_locally_owned() && a < spaces.nodes(cell)[velocity_block].size(); ++a)
-    {
-      const unsigned int node = spaces.nodes(cell)[velocity_block][a];
-      if (node >= is_done.size() || is_done[node] ||
-          spaces.constraints.is_constrained(spaces.indices(cell)[n_components * a]))
-        continue;
-      is_done[node] = true;
-      basis.move_to(unit_nodes[cell->active_fe_index()].point(a));
-      basis.shapes({}, shapes);
-      for (unsigned int b = 0; b < shapes.size(); ++b)
-        if (std::abs(shapes.values[b]) > 1e-13)
-          add(n_components * node, unknowns.cells[cell->active_cell_index()][n_components * b],
-              shapes.values[b]);
-    }
-  prolongation.shrink_to_fit();
-}
+    return multigrid->update(coarse_scales(scales, defect,
+                                           [&](FlowVector &coarse, const FieldVector &fine)
+                                           { restrict_to(coarse, fine); }));
+  }
 
-template <int dim>
-const FieldMatrix &CoarseVelocity<dim>::assemble()
-{
-  matrix = 0;
-  for_each_matrix(
-      [&](const unsigned int cell, const FullMatrix<double> &local)
-      { unknowns.constraints.distribute_local_to_global(local, unknowns.cells[cell], matrix); });
-  matrix.compress(VectorOperation::add);
-  return matrix;
-}
+  void add_correction(FieldVector &solution, const FieldVector &fine_defect) const override
+  {
+    restrict_to(defect, fine_defect);
+    multigrid->apply(correction, defect);
+    const FieldVector &coarse = correction.block(velocity_block);
+    coarse.update_ghost_values();
+    add_interpolated(prolongation, prolongation.size(), n_components, coarse.begin(),
+                     solution.begin());
+    coarse.zero_out_ghost_values();
+  }
 
-template <int dim>
-template <bool transposed>
-void CoarseVelocity<dim>::add_product(const FieldVector &source, FieldVector &result) const
-{
-  (n_components == 2 ? add_weighted<2, transposed>
-                     : add_weighted<3, transposed>)(prolongation, source.begin(), result.begin());
-}
+private:
+  void for_each_patch(const PatchVisitor &visit) const
+  {
+    CellIndices nodes;
+    for_each_matrix(
+        [&](const unsigned int cell, const FullMatrix<double> &transposed)
+        {
+          nodes[velocity_block].assign(cells[cell].begin(), cells[cell].end());
+          visit(nodes, transposed);
+        });
+  }
 
-template <int dim>
-void CoarseVelocity<dim>::restrict_to(FieldVector &coarse, const FieldVector &fine) const
-{
-  coarse = 0;
-  add_product<true>(fine, coarse);
-  coarse.compress(VectorOperation::add);
-}
+  void restrict_to(FlowVector &coarse, const FieldVector &fine) const
+  {
+    coarse = 0;
+    add_restricted(prolongation, prolongation.size(), n_components, fine.begin(),
+                   coarse.block(velocity_block).begin());
+    coarse.compress(VectorOperation::add);
+  }
+
+  unsigned int n_components;
+  std::function<void(const CellMatrixVisitor &)> for_each_matrix;
+  /// By active cell index, the local indices of its nodes.
+  NodeLists cells;
+  /// It has a row for each owned node of the spaces' velocity.
+  WeightRows prolongation;
+  std::optional<Multigrid> multigrid;
+  mutable FlowVector defect;
+  mutable FlowVector correction;
+};
+} // namespace
 
 template <int dim>
-void CoarseVelocity<dim>::add_prolonged(FieldVector &fine, const FieldVector &coarse) const
+std::unique_ptr<CoarseLevels>
+make_coarse_velocities(const Spaces<dim> &spaces, const unsigned int degree,
+                       std::function<void(const CellMatrixVisitor &)> for_each_matrix)
 {
-  coarse.update_ghost_values();
-  add_product<false>(coarse, fine);
-  coarse.zero_out_ghost_values();
+  return std::make_unique<CoarseVelocities>(spaces, degree, std::move(for_each_matrix));
 }
 
-template class CoarseVelocity<2>;
-template class CoarseVelocity<3>;
+SLIPFLOW_INSTANTIATE(make_coarse_velocities);
 } // namespace slipflow::internal

@@ -1,7 +1,8 @@
 #include <slipflow/base/collective.h>
 #include <slipflow/operators/assembly.h>
 #include <slipflow/operators/discrete_system.h>
-#include <slipflow/operators/mesh_nodes.h>
+#include <slipflow/operators/mesh_multigrid.h>
+#include <slipflow/operators/nested_spaces.h>
 #include <slipflow/preconditioners/block_preconditioner.h>
 #include <slipflow/preconditioners/mumps.h>
 
@@ -17,6 +18,8 @@ DiscreteSystem<dim>::DiscreteSystem(const FlowModel &model, const Spaces<dim> &s
       reported_method(method)
 {
   linear_system.scales.reinit(unknowns.make_vector());
+  linear_system.semicoarsens =
+      method != LinearMethod::direct && n_fluids == 1 && has_flat_cells(spaces);
 }
 
 template <int dim>
@@ -24,8 +27,10 @@ std::unique_ptr<Preconditioner> DiscreteSystem<dim>::make_preconditioner()
 {
   if (linear_method() == LinearMethod::direct)
     return make_mumps_preconditioner(linear_system);
-  return coupled ? make_coupled_multigrid(linear_system, spaces, *jacobian)
-                 : make_block_preconditioner(linear_system);
+  return coupled
+             ? make_coupled_multigrid(linear_system, spaces, *jacobian,
+                                      linear_system.semicoarsens && changeover.semicoarsens_coupled)
+             : make_block_preconditioner(linear_system);
 }
 
 template <int dim>
@@ -101,10 +106,9 @@ bool DiscreteSystem<dim>::assemble(FlowVector &residual, const FlowVector &solut
 }
 
 template <int dim>
-double DiscreteSystem<dim>::scaled_norm(FlowVector residual) const
+double DiscreteSystem<dim>::scaled_norm(const FlowVector &residual) const
 {
-  divide(residual, scales());
-  return residual.l2_norm();
+  return linear_solver.norm(residual);
 }
 
 template <int dim>
@@ -141,8 +145,7 @@ void DiscreteSystem<dim>::update_jacobian(
                       {
                         flow.prepare_stabilization();
                         linearization.adjust(flow.cell->active_cell_index(), flow.interior);
-                        for (BoundaryPoint &point : flow.boundary)
-                          linearization.adjust(point);
+                        linearization.adjust(flow.cell->active_cell_index(), flow.boundary);
                         jacobian->add(flow);
                         visit(flow, fluid);
                       });
@@ -184,6 +187,7 @@ void DiscreteSystem<dim>::allow_changeover(const Changeover &allowed)
   Assert(jacobian == nullptr, ExcMessage("The system has been linearized already."));
   changeover = linear_method() == LinearMethod::direct ? Changeover() : allowed;
   coupled = changeover.coupled == Changeover::always;
+  linear_system.semicoarsens &= changeover.semicoarsens_block;
   if (changeover.coupled != Changeover::never || changeover.direct != Changeover::never)
     linearized_at = unknowns.make_vector();
   set_patience();
@@ -229,7 +233,8 @@ bool DiscreteSystem<dim>::change_over()
   if (!turns_direct && (!coupled || changeover.coupled == Changeover::always))
     return false;
   // Without a direct solver, the block triangle gets its chance again, and all the time it needs.
-  changeover = {turns_direct ? Changeover::never : Changeover::when_failing, Changeover::never};
+  changeover.coupled = turns_direct ? Changeover::never : Changeover::when_failing;
+  changeover.direct = Changeover::never;
   coupled = false;
   set_patience();
   linear_solver.set_method(turns_direct ? LinearMethod::direct : linear_method());

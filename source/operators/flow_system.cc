@@ -163,7 +163,7 @@ void FlowSystem<dim>::update_operators(const FlowVector &solution)
 
   const bool needs_schur = this->linear_method() != LinearMethod::direct && !this->is_coupled();
   if (needs_schur && !schur)
-    schur.emplace(spaces, linear_system.schur);
+    schur.emplace(spaces, linear_system.semicoarsens, linear_system.schur);
   if (needs_schur)
     schur->begin(pass);
   linear_system.has_inertia = at.density > 0;

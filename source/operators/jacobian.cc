@@ -1,5 +1,6 @@
 #include <slipflow/fe/point_basis.h>
 #include <slipflow/operators/jacobian.h>
+#include <slipflow/operators/mesh_multigrid.h>
 #include <slipflow/physics/rigid_motions.h>
 #include <slipflow/physics/stress_elimination.h>
 #include <slipflow/physics/terms/upwinding.h>
@@ -36,15 +37,13 @@ void add_product(const Coupling &coupling, const bool transposed, const unsigned
       results[block][index] += *next++;
 }
 
-/// The leading rows and columns of a coupling.
-FullMatrix<double> leading_block(const Coupling &coupling, const unsigned int size,
-                                 const bool transposed)
+/// Whether the degrees are so high that a stored level of the degree 2 is cheap.
+template <int dim>
+bool has_many_nodes(const Spaces<dim> &spaces)
 {
-  FullMatrix<double> block(size);
-  for (unsigned int i = 0; i < size; ++i)
-    for (unsigned int j = 0; j < size; ++j)
-      block(i, j) = transposed ? coupling.entries(j, i) : coupling.entries(i, j);
-  return block;
+  return spaces.n_unknowns(velocity_block) / spaces.n_components >
+             3 * (spaces.triangulation.n_global_active_cells() << dim) &&
+         spaces.degree_range().second > 3;
 }
 } // namespace
 
@@ -61,14 +60,22 @@ Jacobian<dim>::Jacobian(const FlowModel &model, const Unknowns<dim> &unknowns,
   degree = spaces.degree_range().second;
   system.n_components = spaces.n_components;
   system.matrix_free = is_stored ? nullptr : this;
-  system.coarse_level = nullptr;
+  system.make_coarse_levels = nullptr;
   if (is_stored)
     spaces.reinit_matrix(system.jacobian, Blocks::all_but_pressure);
 
+  if (system.semicoarsens && method != LinearMethod::direct)
+    system.make_coarse_levels = [this]
+    { return make_semicoarsened_velocities(this->system, this->unknowns.spaces, *this); };
   // Gauss–Seidel on a stored matrix copes with aggregation from the degree 2.
-  if (!is_stored || (method == LinearMethod::iterative && degree > 2))
-    system.coarse_level = &coarse.emplace(
-        spaces, is_stored ? 2 : 1, [this](const auto &visit) { for_each_coarse_matrix(visit); });
+  else if (!is_stored || (method == LinearMethod::iterative && degree > 2))
+    system.make_coarse_levels =
+        [this, coarse_degree = is_stored || has_many_nodes(spaces) ? 2U : 1U]
+    {
+      return make_coarse_velocities(this->unknowns.spaces, coarse_degree,
+                                    [this, coarse_degree](const CellMatrixVisitor &visit)
+                                    { for_each_coarse_matrix(coarse_degree, visit); });
+    };
   else if (method == LinearMethod::iterative)
     system.rigid_motions =
         rigid_motions(spaces, spaces.node_positions(), whole.block(velocity_block));
@@ -185,26 +192,26 @@ void Jacobian<dim>::store(const Purpose purpose, FlowMatrix &matrix) const
     for (const unsigned int index : coupling.indices[velocity_block])
       indices.push_back(whole.block(velocity_block).get_partitioner()->local_to_global(index));
     spaces.constraints.distribute_local_to_global(
-        leading_block(coupling, indices.size(), system.is_transposed), indices, matrix);
+        coupling.leading_block(indices.size(), system.is_transposed), indices, matrix);
   }
   matrix.compress(VectorOperation::add);
 }
 
 template <int dim>
-void Jacobian<dim>::for_each_coarse_matrix(
-    const typename CoarseVelocity<dim>::MatrixVisitor &visit) const
+void Jacobian<dim>::for_each_coarse_matrix(const unsigned int coarse_degree,
+                                           const CellMatrixVisitor &visit) const
 {
-  for_each_matrix({Purpose::multigrid, system.is_transposed}, coarse->degree,
+  for_each_matrix({Purpose::multigrid, !system.is_transposed}, coarse_degree,
                   [&](const CellIterator<dim> &cell, const FullMatrix<double> &local)
                   { visit(cell->active_cell_index(), local); });
 
   const unsigned int n = model.n_components;
-  PointBasis<dim> basis(coarse->degree);
+  PointBasis<dim> basis(coarse_degree);
   Shapes<dim> shapes;
   for (const Coupling &coupling : extra)
   {
     FullMatrix<double> prolongation(n * coupling.unit_points.size(),
-                                    n * Utilities::pow(coarse->degree + 1, dim));
+                                    n * Utilities::pow(coarse_degree + 1, dim));
     for (unsigned int a = 0; a < coupling.unit_points.size(); ++a)
     {
       basis.move_to(Point<dim>(in_dimension<dim>(coupling.unit_points[a])));
@@ -214,7 +221,7 @@ void Jacobian<dim>::for_each_coarse_matrix(
     }
     FullMatrix<double> half(prolongation.m(), prolongation.n());
     FullMatrix<double> local(prolongation.n());
-    leading_block(coupling, prolongation.m(), system.is_transposed).mmult(half, prolongation);
+    coupling.leading_block(prolongation.m(), !system.is_transposed).mmult(half, prolongation);
     prolongation.Tmmult(local, half);
     visit(coupling.cell, local);
   }

@@ -2,6 +2,23 @@
 
 namespace slipflow::internal
 {
+namespace
+{
+/// Where shear thins a fluid, the direction A = x / |x| of the strain turns abruptly as x passes
+/// zero, and Newton's method on the eliminated stress takes tiny steps. So does that of a wall's
+/// slip. The equation |x| B = x for a separate unknown B is nearly linear. Eliminating B from the
+/// linearized system changes only the matrix, and not at all once the iterates stand still.
+///
+/// This takes the step in B from the last A and B. `ratio` is the new x over the last |x|.
+template <typename Value>
+Value next_dual_direction(const Value &direction, const Value &dual, const Value &ratio)
+{
+  const Value next = ratio - (direction * (ratio - direction)) * dual;
+  // With |B| ≤ 1, the tangent stays positive definite.
+  return next / std::max(1., next.norm());
+}
+} // namespace
+
 void Linearization::adjust(const unsigned int cell, std::vector<FlowPoint> &interior)
 {
   if (kind == exact || interior[0].tangent.rate == 0)
@@ -12,17 +29,41 @@ void Linearization::adjust(const unsigned int cell, std::vector<FlowPoint> &inte
   for (unsigned int q = 0; q < last.size(); ++q)
   {
     if (last[q].rate > 0 && interior[q].tangent.stiffening < 0)
-      advance_dual_direction(last[q], interior[q].tangent);
+      interior[q].tangent.dual_direction =
+          next_dual_direction(last[q].direction, last[q].dual_direction,
+                              SymmetricTensor<2, 3>(interior[q].tangent.rate / last[q].rate *
+                                                    interior[q].tangent.direction));
     last[q] = interior[q].tangent;
   }
 }
 
-void Linearization::advance_dual_direction(const StressTangent &last, StressTangent &now)
+void Linearization::adjust(const unsigned int cell, std::vector<BoundaryPoint> &boundary)
 {
-  const SymmetricTensor<2, 3> strain = now.rate / last.rate * now.direction;
-  now.dual_direction = strain - (last.direction * (strain - last.direction)) * last.dual_direction;
-  // With |B| ≤ 1, the tangent stays positive definite.
-  now.dual_direction /= std::max(1., now.dual_direction.norm());
+  for (BoundaryPoint &point : boundary)
+    adjust(point);
+  if (kind == exact || boundary.empty())
+    return;
+  std::vector<Sliding> &last = last_slidings[cell];
+  last.resize(boundary.size());
+  for (unsigned int q = 0; q < last.size(); ++q)
+  {
+    BoundaryPoint &point = boundary[q];
+    const Sliding before = std::exchange(last[q], {});
+    const double speed = point.slip.norm();
+    if (!std::isnormal(speed) || !std::isnormal(point.threshold) || !point.is_slipping())
+      continue;
+    const Tensor<1, 3> along = point.slip / speed;
+    last[q] = {speed, along, along};
+    if (before.speed == 0)
+      continue;
+    last[q].dual_direction = next_dual_direction(before.direction, before.dual_direction,
+                                                 Tensor<1, 3>(point.slip / before.speed));
+    // Along the slip, the stress gets the slope m = σ (1 − B·s / |s|) / |s|, which adds to S⁻¹.
+    const double slope = point.threshold * (1 - last[q].dual_direction * along) / speed;
+    const Tensor<2, 3> &mobility = point.slip_derivative;
+    point.slip_derivative -= slope / (1 + slope * (along * mobility * along)) *
+                             outer_product(mobility * along, along * mobility);
+  }
 }
 
 void Linearization::adjust(BoundaryPoint &point)

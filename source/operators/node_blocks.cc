@@ -1,3 +1,4 @@
+#include <slipflow/base/processors.h>
 #include <slipflow/operators/node_blocks.h>
 
 namespace slipflow::internal
@@ -19,19 +20,27 @@ std::vector<SymmetricTensor<2, n>> inverse_blocks(const NodeBlocks::Columns &col
 }
 
 template <int n>
-void relax_nodes(const std::vector<SymmetricTensor<2, n>> &inverses, double *const solution,
-                 double *const step, const double momentum, const double factor,
-                 const double *const right_hand_side, const double *const product)
+SLIPFLOW_FOR_EACH_PROCESSOR void
+relax_nodes(const std::vector<SymmetricTensor<2, n>> &inverses, double *const solution,
+            double *const step, const double momentum, const double factor,
+            const double *const right_hand_side, const double *const product)
 {
-  for (unsigned int node = 0; node < inverses.size(); ++node)
+  for (std::size_t node = 0; node < inverses.size(); ++node)
   {
-    Tensor<1, n> defect;
+    std::array<double, n> defect;
+#pragma GCC unroll 3
     for (unsigned int i = 0; i < n; ++i)
       defect[i] = right_hand_side[node * n + i] - (product != nullptr ? product[node * n + i] : 0);
-    const Tensor<1, n> change = inverses[node] * defect;
-    for (unsigned int i = 0, index = node * n; i < n; ++i, ++index)
+    const SymmetricTensor<2, n> inverse = inverses[node];
+#pragma GCC unroll 3
+    for (unsigned int i = 0; i < n; ++i)
     {
-      const double own = factor * change[i] + (momentum != 0 ? momentum * step[index] : 0);
+      double change = 0;
+#pragma GCC unroll 3
+      for (unsigned int j = 0; j < n; ++j)
+        change += inverse.access_raw_entry(i == j ? i : n - 1 + i + j) * defect[j];
+      const std::size_t index = node * n + i;
+      const double own = factor * change + (momentum != 0 ? momentum * step[index] : 0);
       step[index] = own;
       solution[index] = own + (product != nullptr ? solution[index] : 0);
     }

@@ -1,16 +1,45 @@
 #include <slipflow/fe/local_constraints.h>
+#include <slipflow/operators/nested_spaces.h>
 #include <slipflow/operators/schur_terms.h>
+
+#include <deal.II/lac/dynamic_sparsity_pattern.h>
 
 namespace slipflow::internal
 {
+namespace
+{
+/// Coarsen until a direct solver can take over.
+void add_prolongations(NodeGraph graph, std::deque<FieldMatrix> &prolongations)
+{
+  for (IndexSet fine = graph.owned; fine.size() > 500; fine = graph.owned)
+  {
+    const Coarsening step = graph.coarsen();
+    if (5 * step.coarse.size() > 4 * fine.size())
+      return;
+    DynamicSparsityPattern pattern(fine.size(), step.coarse.size(), fine);
+    for (const GlobalEntry<double> &weight : step.weights)
+      pattern.add(weight.row, weight.column);
+    FieldMatrix &matrix = prolongations.emplace_back();
+    matrix.reinit(fine, step.coarse, pattern, graph.communicator);
+    for (const auto &[row, column, value] : step.weights)
+      matrix.add(row, column, value);
+    matrix.compress(VectorOperation::add);
+  }
+}
+} // namespace
+
 template <int dim>
-SchurAssembler<dim>::SchurAssembler(const Spaces<dim> &spaces, SchurTerms &terms)
+SchurAssembler<dim>::SchurAssembler(const Spaces<dim> &spaces, const bool semicoarsens,
+                                    SchurTerms &terms)
     : communicator(spaces.communicator()),
       pressure(field_unknowns(spaces, spaces.shape(pressure_block))), terms(terms)
 {
   pressure.reinit_matrix(terms.mass, communicator);
   terms.laplacian.reinit(terms.mass);
   terms.transport.reinit(terms.mass);
+  terms.prolongations.clear();
+  if (semicoarsens)
+    add_prolongations(node_graph(spaces, pressure, true), terms.prolongations);
 }
 
 template <int dim>

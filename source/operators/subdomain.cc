@@ -1,4 +1,5 @@
 #include <slipflow/base/collective.h>
+#include <slipflow/operators/nested_spaces.h>
 #include <slipflow/operators/subdomain.h>
 
 #include <deal.II/grid/grid_tools.h>
@@ -35,10 +36,7 @@ CellRecord record_of(const Cell &cell, const std::array<FieldUnknowns, 2> &field
   record.position.insert(record.position.end(), id.get_child_indices().begin(),
                          id.get_child_indices().end());
   for (const unsigned int block : {velocity_block, pressure_block})
-    for (const types::global_dof_index node : fields[block].cells[cell->active_cell_index()])
-      for_each_master(fields[block], node,
-                      [&](const types::global_dof_index master, double /*share*/)
-                      { record.nodes[block].push_back(master); });
+    record.nodes[block] = masters_of(fields[block], fields[block].cells[cell->active_cell_index()]);
   return record;
 }
 

@@ -5,10 +5,14 @@
 #include <slipflow/output/vtu_file.h>
 
 #include <deal.II/base/mpi.h>
-#include <deal.II/base/utilities.h>
 
 #include <boost/serialization/vector.hpp>
+
+#ifdef SLIPFLOW_WITH_LIBDEFLATE
+#include <libdeflate.h>
+#else
 #include <zlib.h>
+#endif
 
 namespace slipflow::internal
 {
@@ -30,9 +34,45 @@ std::vector<unsigned char> whole_blocks(const std::string_view own, const std::s
   return bytes;
 }
 
+/// deal.II's encoder takes longer than the compression.
 std::string in_base64(const std::vector<unsigned char> &bytes)
 {
-  return bytes.empty() ? "" : dealii::Utilities::encode_base64(bytes);
+  constexpr std::string_view digits =
+      "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+  std::string text((bytes.size() + 2) / 3 * 4, '=');
+  char *next = text.data();
+  for (std::size_t first = 0; first < bytes.size(); first += 3)
+  {
+    const std::size_t count = std::min<std::size_t>(bytes.size() - first, 3);
+    const unsigned int bits = bytes[first] << 16 | (count > 1 ? bytes[first + 1] << 8 : 0) |
+                              (count > 2 ? bytes[first + 2] : 0);
+    for (std::size_t i = 0; i <= count; ++i)
+      *next++ = digits[bits >> (18 - 6 * i) & 63];
+  }
+  return text;
+}
+
+/// Append a block in zlib's format, and return its size.
+std::uint32_t append_compressed(const unsigned char *const block, const std::size_t size,
+                                std::string &compressed)
+{
+  const std::size_t start = compressed.size();
+  // More than either library needs.
+  unsigned long length = size + size / 8 + 64;
+  compressed.resize(start + length);
+  auto *const target = reinterpret_cast<unsigned char *>(&compressed[start]);
+#ifdef SLIPFLOW_WITH_LIBDEFLATE
+  const std::unique_ptr<libdeflate_compressor, void (*)(libdeflate_compressor *)> compressor(
+      libdeflate_alloc_compressor(1), libdeflate_free_compressor);
+  length = compressor ? libdeflate_zlib_compress(compressor.get(), block, size, target, length) : 0;
+#else
+  if (compress2(target, &length, block, size, Z_BEST_SPEED) != Z_OK)
+    length = 0;
+#endif
+  if (length == 0)
+    throw std::bad_alloc();
+  compressed.resize(start + length);
+  return length;
 }
 
 /// An array in base 64: on the root rank the table of its blocks, and each rank's share of them.
@@ -40,19 +80,11 @@ std::pair<std::string, std::string> encoded_array(const std::string_view own, MP
 {
   const std::vector<unsigned char> bytes = whole_blocks(own, vtk_block_size, communicator);
   std::string compressed;
+  compressed.reserve(bytes.size());
   std::vector<std::uint32_t> sizes;
   for (std::size_t first = 0; first < bytes.size(); first += vtk_block_size)
-  {
-    uLongf size = compressBound(vtk_block_size);
-    const std::size_t start = compressed.size();
-    compressed.resize(start + size);
-    if (compress2(reinterpret_cast<Bytef *>(&compressed[start]), &size, &bytes[first],
-                  std::min<std::size_t>(vtk_block_size, bytes.size() - first),
-                  Z_BEST_SPEED) != Z_OK)
-      throw std::bad_alloc();
-    compressed.resize(start + size);
-    sizes.push_back(size);
-  }
+    sizes.push_back(append_compressed(
+        &bytes[first], std::min<std::size_t>(vtk_block_size, bytes.size() - first), compressed));
 
   // The number of blocks, their size, the size of the last, and each one's compressed size.
   const auto total = dealii::Utilities::MPI::sum<std::uint64_t>(own.size(), communicator);

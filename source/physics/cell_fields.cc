@@ -1,42 +1,74 @@
+#include <slipflow/base/processors.h>
 #include <slipflow/physics/cell_fields.h>
 
 namespace slipflow::internal
 {
+namespace
+{
+/// Set the rows of the inverse of the matrix with these columns, and return the determinant.
+template <int dim>
+double set_inverse(const std::array<Tensor<1, dim>, dim> &columns, Tensor<2, 3> &inverse)
+{
+  const auto entry = [&](const unsigned int d, const unsigned int i)
+  { return d % 3 < dim && i % 3 < dim ? columns[d % 3][i % 3] : (d % 3 == i % 3 ? 1. : 0.); };
+  const auto cofactor = [&](const unsigned int d, const unsigned int i)
+  { return entry(d + 1, i + 1) * entry(d + 2, i + 2) - entry(d + 1, i + 2) * entry(d + 2, i + 1); };
+  const double determinant =
+      entry(0, 0) * cofactor(0, 0) + entry(0, 1) * cofactor(0, 1) + entry(0, 2) * cofactor(0, 2);
+  const double factor = 1 / determinant;
+#pragma GCC unroll 9
+  for (unsigned int k = 0; k < 9; ++k)
+    inverse[k / 3][k % 3] = k / 3 < dim && k % 3 < dim ? factor * cofactor(k / 3, k % 3) : 0;
+  return determinant;
+}
+
+/// Set what does not depend on the model. `weight` is that on the unit cell.
+template <int dim>
+SLIPFLOW_FOR_EACH_PROCESSOR void
+map_to_cell(const Point<dim> &origin, const Jet<dim, Tensor<1, dim>> &position,
+            const Jet<dim, Tensor<1, 3>> &velocity, const Jet<dim, double> &pressure,
+            const double weight, FlowPoint &__restrict point)
+{
+  point.weight = weight * set_inverse<dim>(position.slopes, point.inverse_jacobian);
+  point.excess_pressure = pressure.value;
+#pragma GCC unroll 3
+  for (unsigned int j = 0; j < 3; ++j)
+  {
+    const auto derivative = [&](const auto &slope)
+    {
+      const Tensor<2, 3> &inverse = point.inverse_jacobian;
+      const double sum = slope(0) * inverse[0][j] + slope(1) * inverse[1][j];
+      return dim == 2 ? sum : sum + slope(dim - 1) * inverse[2][j];
+    };
+    point.position[j] = j < dim ? origin[j] + position.value[j] : 0;
+    point.velocity[j] = velocity.value[j];
+    point.excess_pressure_gradient[j] =
+        derivative([&](const unsigned int d) { return pressure.slopes[d]; });
+#pragma GCC unroll 3
+    for (unsigned int i = 0; i < 3; ++i)
+      point.velocity_gradient[i][j] =
+          derivative([&](const unsigned int d) { return velocity.slopes[d][i]; });
+  }
+}
+} // namespace
+
 template <int dim>
 void CellFields<dim>::fill(const unsigned int q, FlowPoint &point) const
 {
-  Tensor<2, dim> jacobian;
-  for (unsigned int d = 0; d < dim; ++d)
-    for (unsigned int i = 0; i < dim; ++i)
-      jacobian[i][d] = position.jets[q].slopes[d][i];
-  const Tensor<2, dim> inverse = invert(jacobian);
-
-  point.position = in_space(origin + position.jets[q].value);
-  point.weight = weights[q] * determinant(jacobian) * model.revolution(point.position);
-  point.inverse_jacobian = in_dimension<3>(inverse);
+  map_to_cell<dim>(origin, position.jets[q], velocity.jets[q], pressure.jets[q], weights[q], point);
+  point.weight *= model.revolution(point.position);
   point.hydrostatic_pressure = model.hydrostatic_pressure(point.position);
-  point.velocity = velocity.jets[q].value;
-  point.excess_pressure = pressure.jets[q].value;
-  Tensor<2, 3> gradient;
-  Tensor<1, 3> pressure_gradient;
-  for (unsigned int d = 0; d < dim; ++d)
-    for (unsigned int j = 0; j < dim; ++j)
-    {
-      pressure_gradient[j] += pressure.jets[q].slopes[d] * inverse[d][j];
-      for (unsigned int i = 0; i < 3; ++i)
-        gradient[i][j] += velocity.jets[q].slopes[d][i] * inverse[d][j];
-    }
-  point.excess_pressure_gradient = pressure_gradient;
-
   if (model.is_axisymmetric)
   {
-    const bool is_on_axis = point.position[0] <= 1e-10 * jacobian.norm();
+    const auto &slopes = position.jets[q].slopes;
+    const bool is_on_axis =
+        point.position[0] <= 1e-10 * std::sqrt(slopes[0].norm_square() + slopes[1].norm_square());
+    Tensor<2, 3> &gradient = point.velocity_gradient;
     point.inverse_radius = is_on_axis ? 0 : 1 / point.position[0];
     // On the axis, v / r has the limit ∂v/∂r.
     set_hoop_gradient(is_on_axis ? transpose(gradient)[0] : point.velocity,
                       is_on_axis ? 1 : point.inverse_radius, gradient);
   }
-  point.velocity_gradient = gradient;
 }
 
 template <int dim>

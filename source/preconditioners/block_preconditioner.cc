@@ -1,4 +1,5 @@
 #include <slipflow/preconditioners/block_preconditioner.h>
+#include <slipflow/preconditioners/laplace_multigrid.h>
 #include <slipflow/preconditioners/velocity_multigrid.h>
 
 #include <deal.II/lac/diagonal_matrix.h>
@@ -12,19 +13,18 @@ class BlockPreconditioner : public Preconditioner
 {
 public:
   explicit BlockPreconditioner(const SaddlePointSystem &system)
-      : system(system), terms(system.schur), velocity_multigrid(system),
+      : system(system), terms(system.schur), velocity_multigrid(system), laplace_multigrid(terms),
         product(zero_like(system.scales)),
         mass_solution(zero_like(system.scales.block(pressure_block))), transported(mass_solution)
   {
     if (!terms.laplacian_varies)
-      laplace_multigrid.initialize(terms.laplacian, multigrid_parameters());
+      laplace_multigrid.update();
   }
 
   bool update() override
   {
     update_pressure();
-    velocity_multigrid.update();
-    return true;
+    return velocity_multigrid.update();
   }
 
   bool update_lightly() override
@@ -58,7 +58,7 @@ private:
   void update_pressure()
   {
     if (terms.laplacian_varies)
-      laplace_multigrid.initialize(terms.laplacian, multigrid_parameters());
+      laplace_multigrid.update();
     FieldVector &inverse_diagonal = mass_jacobi.get_vector();
     inverse_diagonal.reinit(mass_solution);
     for (const types::global_dof_index row : inverse_diagonal.locally_owned_elements())
@@ -73,7 +73,7 @@ private:
     const FieldMatrix &transport = terms.transport;
     if (system.is_transposed && system.has_inertia)
     {
-      laplace_multigrid.vmult(result, residual);
+      laplace_multigrid.apply(result, residual);
       transport.Tvmult(transported, result);
       transported.add(2, residual);
       solve_mass(transported);
@@ -84,7 +84,7 @@ private:
     transported.equ(terms.drag, residual);
     if (system.has_inertia)
       transport.vmult_add(transported, mass_solution);
-    laplace_multigrid.vmult(result, transported);
+    laplace_multigrid.apply(result, transported);
     result.add(2, mass_solution);
   }
 
@@ -98,7 +98,7 @@ private:
   const SaddlePointSystem &system;
   const SchurTerms &terms;
   VelocityMultigrid velocity_multigrid;
-  TrilinosWrappers::PreconditionAMG laplace_multigrid;
+  LaplaceMultigrid laplace_multigrid;
   DiagonalMatrix<FieldVector> mass_jacobi;
   mutable FlowVector product;
   mutable FieldVector mass_solution;

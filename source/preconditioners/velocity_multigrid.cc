@@ -18,17 +18,8 @@ Teuchos::ParameterList multigrid_parameters()
 
 VelocityMultigrid::VelocityMultigrid(const SaddlePointSystem &system) : system(system)
 {
-  const std::vector<FieldVector> &motions =
-      system.coarse_level != nullptr ? system.coarse_level->rigid_motions() : system.rigid_motions;
-  n_motions = static_cast<int>(motions.size());
-  for (const FieldVector &motion : motions)
-    near_null_space.insert(near_null_space.end(), motion.begin(), motion.end());
-  // ML takes a null pointer, which an empty rank would pass, for a missing argument.
-  near_null_space.push_back(0);
-  if (system.coarse_level == nullptr)
+  if (!system.make_coarse_levels)
     return;
-  coarse_defect.reinit(motions[0]);
-  coarse_correction.reinit(motions[0]);
   defect.reinit(system.scales.block(velocity_block));
   if (system.matrix_free != nullptr)
     chebyshev.emplace(*system.matrix_free, defect);
@@ -42,43 +33,54 @@ const FieldMatrix &VelocityMultigrid::fine_matrix() const
       .block(velocity_block, velocity_block);
 }
 
-void VelocityMultigrid::update()
+bool VelocityMultigrid::update()
 {
+  if (!system.make_coarse_levels)
+  {
+    aggregate();
+    return true;
+  }
+  if (chebyshev)
+    chebyshev->estimate_spectrum();
+  else
+  {
+    Teuchos::ParameterList one_level = multigrid_parameters();
+    one_level.set("max levels", 1);
+    one_level.set("coarse: type", "symmetric Gauss-Seidel");
+    one_level.set("coarse: sweeps", 2);
+    gauss_seidel.initialize(fine_matrix(), one_level);
+  }
   is_local = chebyshev && system.matrix_free->is_local;
   if (is_local)
-  {
-    chebyshev->estimate_spectrum();
-    return;
-  }
+    return true;
+  if (!coarse_levels)
+    coarse_levels = system.make_coarse_levels();
+  return coarse_levels->update(system.scales.block(velocity_block));
+}
+
+void VelocityMultigrid::aggregate()
+{
+  near_null_space.clear();
+  for (const FieldVector &motion : system.rigid_motions)
+    near_null_space.insert(near_null_space.end(), motion.begin(), motion.end());
+  // ML takes a null pointer, which an empty rank would pass, for a missing argument.
+  near_null_space.push_back(0);
   Teuchos::ParameterList parameters = multigrid_parameters();
   parameters.set("PDE equations", static_cast<int>(system.n_components));
   parameters.set("null space: type", "pre-computed");
-  parameters.set("null space: dimension", n_motions);
+  parameters.set("null space: dimension", static_cast<int>(system.rigid_motions.size()));
   parameters.set("null space: vectors", near_null_space.data());
   // With a V-cycle, each further level costs iterations.
   parameters.set("prec type", "MGW");
   parameters.set("smoother: sweeps", 1);
-  // The faster of the two, but it copies the matrix.
-  if (chebyshev)
-    parameters.set("smoother: type", "ML symmetric Gauss-Seidel");
+
   if (system.has_inertia)
   {
     // Transport dominates on the coarse levels, where Gauss-Seidel then diverges.
     parameters.set("smoother: type", "ILU");
     parameters.set("eigen-analysis: type", "power-method");
   }
-  algebraic.initialize(
-      system.coarse_level != nullptr ? system.coarse_level->assemble() : fine_matrix(), parameters);
-  if (chebyshev)
-    chebyshev->estimate_spectrum();
-  if (chebyshev || system.coarse_level == nullptr)
-    return;
-
-  Teuchos::ParameterList one_level = multigrid_parameters();
-  one_level.set("max levels", 1);
-  one_level.set("coarse: type", "symmetric Gauss-Seidel");
-  one_level.set("coarse: sweeps", 2);
-  gauss_seidel.initialize(fine_matrix(), one_level);
+  algebraic.initialize(fine_matrix(), parameters);
 }
 
 void VelocityMultigrid::compute_defect(const FieldVector &result, const FieldVector &residual) const
@@ -112,16 +114,15 @@ void VelocityMultigrid::apply(FieldVector &result, const FieldVector &residual) 
     chebyshev->solve_roughly(result, residual);
     return;
   }
-  if (system.coarse_level == nullptr)
+  if (!coarse_levels)
   {
     algebraic.vmult(result, residual);
     return;
   }
+
   smooth(result, residual, true);
   compute_defect(result, residual);
-  system.coarse_level->restrict_to(coarse_defect, defect);
-  algebraic.vmult(coarse_correction, coarse_defect);
-  system.coarse_level->add_prolonged(result, coarse_correction);
+  coarse_levels->add_correction(result, defect);
   smooth(result, residual, false);
 }
 } // namespace slipflow::internal

@@ -8,7 +8,6 @@ namespace
 {
 /// The cost of a whole update of the preconditioner, in iterations.
 constexpr double update_cost = 8;
-
 } // namespace
 
 std::string describe(const LinearMethod method, const Changeover &changeover)
@@ -38,7 +37,6 @@ void LinearSolver::set_method(const LinearMethod new_method)
 {
   method = new_method;
   preconditioner.reset();
-
   iterations_per_digit = 0;
 }
 
@@ -58,10 +56,19 @@ void LinearSolver::multiply(FlowVector &result, const FlowVector &vector) const
   system.null_space.project_residual(result);
 }
 
-double LinearSolver::norm(FlowVector residual) const
+double LinearSolver::norm(const FlowVector &residual) const
 {
-  divide(residual, system.scales);
-  return residual.l2_norm();
+  double sum = 0;
+  for (const unsigned int block : {velocity_block, pressure_block})
+  {
+    const double *const entries = residual.block(block).begin();
+    const double *const scales = system.scales.block(block).begin();
+    const std::size_t size = residual.block(block).locally_owned_size();
+#pragma omp simd reduction(+ : sum)
+    for (std::size_t i = 0; i < size; ++i)
+      sum += Utilities::fixed_power<2>(entries[i] / scales[i]);
+  }
+  return std::sqrt(Utilities::MPI::sum(sum, residual.block(velocity_block).get_mpi_communicator()));
 }
 
 double LinearSolver::iterate(FlowVector &solution, FlowVector &residual,

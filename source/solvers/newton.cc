@@ -45,8 +45,8 @@ std::string describe(const NewtonResult::Status status)
 
 double Newton::target(const FlowVector &solution, const NewtonControl &control) const
 {
-  constexpr double roughly = 1e-5;
-  return system.target(solution, std::max(control.tolerance, control.rough ? roughly : 0));
+  return system.target(
+      solution, std::max(control.tolerance, control.rough ? NewtonControl::rough_tolerance : 0));
 }
 
 NewtonResult Newton::solve(FlowVector &solution, const NewtonControl &control)
@@ -128,7 +128,10 @@ NewtonResult Newton::take_steps(Iterate &iterate, FlowVector &solution,
 
     ++steps;
     const double old_norm = iterate.norm;
-    const double reduction = std::max(forcing, 0.3 * goal / old_norm);
+    // A goal near the round-off of the pressure may be far above the tolerance of a slow velocity.
+    // A further digit is then worth having.
+    const double margin = goal > 10 * system.target(solution, 0) ? 0.3 : 0.03;
+    const double reduction = std::max(forcing, margin * goal / old_norm);
     const double defect = newton_direction(system, iterate, reduction, direction);
     if (!(defect < 0.5))
       return {NewtonResult::linear_solver_failed, step + 1};

@@ -14,9 +14,9 @@ IndexSet share_of(const unsigned int size)
 }
 
 /// The vertices of a square of `n` by `n` unit cells, row by row.
-VertexGraph lattice(const int n)
+NodeGraph lattice(const int n)
 {
-  VertexGraph graph{MPI_COMM_WORLD, share_of((n + 1) * (n + 1)), {}, {}};
+  NodeGraph graph{MPI_COMM_WORLD, share_of((n + 1) * (n + 1)), {}, {}};
   const auto overlap = [n](const int from, const int to)
   { return from != to ? 0.5 : 2. - (from % n == 0 ? 1 : 0); };
   for (const types::global_dof_index vertex : graph.owned)
@@ -37,7 +37,7 @@ TEST(Coarsening, FindsEverySecondLineOfALatticeAndItsLast)
 {
   for (const int n : {8, 7})
   {
-    VertexGraph graph = lattice(n);
+    NodeGraph graph = lattice(n);
     const IndexSet fine = graph.owned;
     const Coarsening step = graph.coarsen();
     EXPECT_LE(step.coarse.size(), 25U) << n;
@@ -70,6 +70,30 @@ TEST(Coarsening, FindsEverySecondLineOfALatticeAndItsLast)
       sum += entry.value;
     EXPECT_NEAR(Utilities::MPI::sum(sum, MPI_COMM_WORLD), 9 * n * n, 1e-10);
   }
+}
+
+TEST(Coarsening, KeepsEveryColumnOfFlatCellsUntilTheyAreThick)
+{
+  // The middle row is the oldest. Cells are 1 thick.
+  const auto sizes = [](const double length)
+  {
+    NodeGraph graph = lattice(8);
+    graph.semicoarsens = true;
+    for (const types::global_dof_index vertex : graph.owned)
+    {
+      const auto [y, x] = std::div(static_cast<int>(vertex), 9);
+      graph.positions.emplace_back(Point<3>(length * x, y, 0));
+      graph.seniorities[graph.owned.index_within_set(vertex)] = y == 4 ? x : 9 + vertex;
+    }
+    std::vector<unsigned int> result;
+    for (unsigned int level = 0; level < 3; ++level)
+      result.push_back(graph.coarsen().coarse.size());
+    return result;
+  };
+  EXPECT_EQ(sizes(1000), (std::vector<unsigned int>{9 * 5, 9 * 3, 9 * 2}));
+  EXPECT_EQ(sizes(4)[0], 9 * 5);
+  EXPECT_EQ(sizes(4)[1], 5 * 3);
+  EXPECT_EQ(sizes(1)[0], 5 * 5);
 }
 
 TEST(Gmres, NeedsAStepForEachEigenvalueAndKnowsItsResidual)

@@ -24,17 +24,43 @@ double iterations_per_step(const Solved<dim> &run)
 }
 } // namespace
 
-TEST(CoupledMultigrid, TakesOverOnFlatCells)
+TEST(FlatCells, CostEitherPreconditionerFewIterations)
 {
-  const Solved<2> planar(long_slit("200, 1", 16));
-  EXPECT_NEAR(planar["boundaries/right/flux"], 1. / 12 + 0.2, 1e-9);
-  EXPECT_LE(iterations_per_step(planar), 15);
-  const Solved<3> deep(long_slit("200, 1, 1", 6));
-  EXPECT_NEAR(deep["boundaries/right/flux"], 1. / 12 + 0.2, 1e-9);
-  EXPECT_LE(iterations_per_step(deep), 15);
+  for (const std::string preconditioner : {"block", "coupled"})
+  {
+    const Keys choice{"Solver/Preconditioner=" + preconditioner};
+    const Solved<2> planar(long_slit("200, 1", 16) + choice);
+    EXPECT_NEAR(planar["boundaries/right/flux"], 1. / 12 + 0.2, 1e-9);
+    EXPECT_LE(iterations_per_step(planar), 12) << preconditioner;
+    const Solved<3> deep(long_slit("200, 1, 1", 6) + choice);
+    EXPECT_NEAR(deep["boundaries/right/flux"], 1. / 12 + 0.2, 1e-9);
+    EXPECT_LE(iterations_per_step(deep), 12) << preconditioner;
+  }
+}
 
-  const Solved<2> blocks(long_slit("200, 1", 16) + Keys{"Solver/Preconditioner=block"});
-  EXPECT_GE(iterations_per_step(blocks), 30);
+TEST(FlatCells, TwoRefinementsCostNoIterations)
+{
+  for (const std::string preconditioner : {"block", "coupled"})
+  {
+    const auto iterations = [&](const unsigned int cells_across)
+    {
+      const Solved<2> run(
+          box("0, 0", "1000, 1", cells_across) + pressure_on("left", 1000) +
+          pressure_on("right", 0) + wall("bottom", "no slip") + wall("top", "no slip") +
+          Keys{"Geometry/Stretch=1000", "Geometry/Wall grading=10",
+               "Solver/Linear solver=iterative", "Solver/Preconditioner=" + preconditioner});
+      EXPECT_NEAR(run["boundaries/right/flux"], 1. / 12, 1e-9);
+      return run["linear_iterations"];
+    };
+    EXPECT_LE(iterations(64), 1.5 * iterations(16)) << preconditioner;
+  }
+}
+
+TEST(CoupledMultigrid, TakesOverInFastFlow)
+{
+  const Keys keys = driven_cavity(16, 1000) + Keys{"Solver/Linear solver=iterative"};
+  EXPECT_LE(iterations_per_step(Solved<2>(keys)), 12);
+  EXPECT_GE(iterations_per_step(Solved<2>(keys + Keys{"Solver/Preconditioner=block"})), 24);
 }
 
 TEST(CoupledMultigrid, LeavesAnEasyFlowToTheBlockTriangle)
@@ -46,7 +72,7 @@ TEST(CoupledMultigrid, LeavesAnEasyFlowToTheBlockTriangle)
 
 TEST(CoupledMultigrid, RefinementAndUnitsCostNoIterations)
 {
-  // The finest mesh has three levels below its own.
+
   const auto iterations = [](const unsigned int cells_across, const double size)
   {
     return Solved<3>(shape("pipe", cells_across, {key("Radius", size), key("Length", 3 * size)}) +
@@ -79,6 +105,21 @@ TEST(FastFlows, CavityAtReynoldsNumber5000ConvergesOnACoarseMesh)
   EXPECT_NEAR(run["probes/0/velocity/0"], -0.4419, 0.03);
   EXPECT_NEAR(run["probes/1/velocity/1"], 0.4426, 0.03);
   EXPECT_LE(iterations_per_step(run), 20);
+}
+
+TEST(FastFlows, AFlowSeparatesFromThresholdWallsOnThinCells)
+{
+  // Where an eddy begins, the slip changes its sign within a narrow range of stick.
+  const auto speed = [](const double grading)
+  {
+    Keys keys = driven_cavity(24, 400) +
+                Keys{key("Geometry/Wall grading", grading), "Output/Probes=0.5, 0.2"};
+    for (const char *side : {"left", "right", "bottom"})
+      keys = keys + threshold_wall(side, 0.3, 0.1);
+    return Solved<2>(keys)["probes/0/velocity/0"];
+  };
+  const double usual = speed(5);
+  EXPECT_NEAR(speed(100), usual, 0.03 * std::abs(usual));
 }
 
 TEST(FastFlows, AResolvedFlowIsNotStabilized)

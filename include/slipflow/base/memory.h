@@ -16,6 +16,11 @@ std::map<std::string, double> control_group_limits(const std::filesystem::path &
 /// within the limits of control groups and `ulimit -v`.
 double available_memory(MPI_Comm communicator);
 
+/// Let malloc take this many bytes from huge pages, and keep them when they are freed. That saves
+/// most page faults. It changes the whole process, and does nothing if `ulimit -v` is set, or
+/// without glibc.
+void reserve_huge_pages(double bytes);
+
 /// This rank's largest resident size so far, in bytes.
 double peak_memory();
 } // namespace slipflow::internal

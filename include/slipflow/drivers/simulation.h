@@ -41,6 +41,8 @@ public:
   virtual ~Simulation() = default;
 
   virtual void describe() const;
+  /// The estimated memory of all ranks together.
+  double planned_bytes() const { return plan.bytes; }
 
   /// Let solve() go on from what an Observer was offered, with the flow packed.
   void resume(const Json &description, std::string_view index, std::string_view values,

@@ -70,12 +70,12 @@ using StateListener = std::function<void(const WarmStart &, const SolverWork &)>
 /// that converged.
 ///
 /// With `from`, the solution is the start, and only if Newton fails from there is the flow solved
-/// from rest.
+/// from rest. If the result `is_rough`, it need only be a start for a finer mesh.
 template <int dim>
 SolveResult solve_steady(const FlowCase<dim> &flow_case, const ResourcePlan &plan,
                          const Spaces<dim> &spaces, FlowVector &solution, Log &log,
                          const std::optional<WarmStart> &from = {},
-                         const StateListener &listener = nullptr);
+                         const StateListener &listener = nullptr, bool is_rough = false);
 
 /// The system's operating point with the scales of the Newtonian flow that sticks to the walls,
 /// which is left in `solution`. A rheology's rate scale is at least `least_rate`. Throws a

@@ -4,6 +4,7 @@
 
 #include <deal.II/fe/mapping_q.h>
 
+#include <deque>
 #include <map>
 #include <mutex>
 
@@ -27,7 +28,7 @@ public:
   points_of(const typename Triangulation<dim>::cell_iterator &cell) const
   {
     const std::lock_guard lock(cache->mutex);
-    std::vector<Point<dim>> &points = cache->points[{cell->level(), cell->index()}];
+    std::vector<Point<dim>> &points = cache->of(cell);
     if (points.empty())
       points = MappingQ<dim>::compute_mapping_support_points(cell);
     return points;
@@ -36,7 +37,7 @@ public:
   void move(const typename Triangulation<dim>::cell_iterator &cell,
             std::vector<Point<dim>> points) const
   {
-    cache->points[{cell->level(), cell->index()}] = std::move(points);
+    cache->of(cell) = std::move(points);
     cache->has_moved = true;
   }
 
@@ -60,9 +61,17 @@ private:
 
   struct Cache
   {
+    std::vector<Point<dim>> &of(const typename Triangulation<dim>::cell_iterator &cell)
+    {
+      std::deque<std::vector<Point<dim>>> &level = points[cell->level()];
+      level.resize(std::max<std::size_t>(level.size(), cell->index() + 1));
+      return level[cell->index()];
+    }
+
     std::mutex mutex;
     bool has_moved = false;
-    std::map<std::pair<int, int>, std::vector<Point<dim>>> points;
+    /// By level and index. References stay valid as it grows.
+    std::map<int, std::deque<std::vector<Point<dim>>>> points;
   };
   std::shared_ptr<Cache> cache = std::make_shared<Cache>();
 };

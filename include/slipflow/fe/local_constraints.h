@@ -35,9 +35,8 @@ private:
 template <int dim>
 FieldUnknowns field_unknowns(const Spaces<dim> &spaces, const FieldShape &shape);
 
-/// The unknowns of a continuous field of the degree 1 or 2 on the same mesh. A cell lists its nodes
-/// in lexicographic order, with their components side by side. Collective.
+/// The unknowns of a continuous scalar field of a degree on the same mesh. A cell lists its nodes
+/// in lexicographic order. Collective.
 template <int dim>
-FieldUnknowns lagrange_unknowns(const Spaces<dim> &spaces, unsigned int degree,
-                                unsigned int n_components);
+FieldUnknowns lagrange_unknowns(const Spaces<dim> &spaces, unsigned int degree);
 } // namespace slipflow::internal

@@ -48,12 +48,6 @@ public:
 
   std::vector<Value> nodal;
   std::vector<Jet<dim, Value>> jets;
-
-private:
-  template <int direction, bool transposed>
-  void sweep(const LineTables<dim> &tables);
-
-  std::vector<Jet<dim, Value>> spare;
 };
 
 /// All scalar shape functions of a cell at one point.

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <slipflow/base/processors.h>
+
 #include <deal.II/base/template_constraints.h>
 
 namespace slipflow::internal
@@ -60,12 +62,3 @@ struct dealii::EnableIfScalar<slipflow::internal::Lanes>
 {
   using type = slipflow::internal::Lanes;
 };
-
-// GCC compiles such a function for each of these, and the loader picks the best that the processor
-// has.
-#if defined(__x86_64__) && defined(__linux__) && !defined(__clang__)
-#define SLIPFLOW_FOR_EACH_PROCESSOR                                                                \
-  [[gnu::flatten, gnu::target_clones("avx512f", "fma", "default")]]
-#else
-#define SLIPFLOW_FOR_EACH_PROCESSOR [[gnu::flatten]]
-#endif

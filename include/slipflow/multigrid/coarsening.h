@@ -2,6 +2,10 @@
 
 #include <slipflow/multigrid/shared_rows.h>
 
+#include <deal.II/base/tensor.h>
+
+#include <deque>
+
 namespace slipflow::internal
 {
 /// The interpolation from a scalar space to a finer one.
@@ -16,8 +20,8 @@ struct Coarsening
   GlobalWeights weights;
 };
 
-/// The vertices of a mesh, or some of them, and how much they overlap.
-struct VertexGraph
+/// The nodes of a scalar space as the vertices of a graph, and how much they overlap.
+struct NodeGraph
 {
   /// Keep about every second vertex in each direction, and return the interpolation from those.
   /// This undoes a uniform refinement, and the splitting of tetrahedra. Collective.
@@ -30,5 +34,20 @@ struct VertexGraph
   GlobalWeights overlaps;
   /// By owned vertex. Of two neighbours, the one with the lower number is kept.
   std::vector<double> seniorities;
+  /// Whether flat cells are coarsened only across. A smoother does not damp an error that is smooth
+  /// across them and alternates along them, so the next level must still have it.
+  bool semicoarsens = false;
+  /// By owned vertex, if it semicoarsens.
+  std::vector<dealii::Tensor<1, 3>> positions = {};
+};
+
+/// Ever coarser scalar spaces: some that are given, then those of a graph.
+struct NestedSpaces
+{
+  /// The interpolation from the next one. Collective.
+  Coarsening next();
+
+  std::deque<Coarsening> given;
+  NodeGraph graph;
 };
 } // namespace slipflow::internal

@@ -94,6 +94,40 @@ private:
   std::vector<unsigned int> members;
 };
 
+/// A linear combination of sparse rows.
+class RowSum
+{
+public:
+  explicit RowSum(const unsigned int n_columns) : columns(n_columns) {}
+
+  void clear()
+  {
+    columns.clear();
+    sums.clear();
+  }
+  void add(const double factor, const Row<NodeWeight> &row)
+  {
+    for (const auto &[column, value] : row)
+      if (const unsigned int position = columns.insert(column); position < sums.size())
+        sums[position].value += factor * value;
+      else
+        sums.push_back({column, factor * value});
+  }
+  const std::vector<NodeWeight> &entries() const { return sums; }
+
+private:
+  NodeSet columns;
+  std::vector<NodeWeight> sums;
+};
+
 /// The matrix product. `second` has `n_columns`.
 WeightRows product(const WeightRows &first, const WeightRows &second, unsigned int n_columns);
+WeightRows transposed(const WeightRows &matrix, unsigned int n_columns);
+
+/// Add the product with the first rows of an interpolation, for nodes of `width` unknowns.
+void add_interpolated(const WeightRows &interpolation, unsigned int n_rows, unsigned int width,
+                      const double *coarse, double *fine);
+/// The transpose of add_interpolated().
+void add_restricted(const WeightRows &interpolation, unsigned int n_rows, unsigned int width,
+                    const double *fine, double *coarse);
 } // namespace slipflow::internal

@@ -11,6 +11,18 @@ namespace slipflow::internal
 {
 using Partitioner = dealii::Utilities::MPI::Partitioner;
 
+/// The number of owned and ghost indices.
+inline unsigned int n_local(const Partitioner &layout)
+{
+  return layout.locally_owned_size() + layout.n_ghost_indices();
+}
+
+/// The layout with the ghosts of a list that may be unsorted and repeat them. It may have no
+/// indices at all. Collective.
+std::shared_ptr<const Partitioner> layout_with(const dealii::IndexSet &owned,
+                                               std::vector<dealii::types::global_dof_index> ghosts,
+                                               MPI_Comm communicator);
+
 /// An entry of a distributed matrix, by its global indices.
 template <typename Value>
 struct GlobalEntry
@@ -75,6 +87,10 @@ private:
   /// its owner among the ghost targets.
   NodeLists targets;
 };
+
+/// The summands in this rank's rows, of a square matrix that is the sum of the ranks' shares.
+/// Collective.
+GlobalWeights at_owners(const WeightRows &share, const Partitioner &layout);
 
 /// Some rows of a distributed matrix, with local indices.
 struct LocalRows

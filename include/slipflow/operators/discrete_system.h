@@ -63,7 +63,7 @@ public:
 protected:
   /// The residual before the null space is projected out. False if it is undefined on some rank.
   bool assemble(FlowVector &residual, const FlowVector &solution, const FluidPoints &at);
-  double scaled_norm(FlowVector residual) const;
+  double scaled_norm(const FlowVector &residual) const;
 
   /// Bring the Jacobian, and what the preconditioner needs, to a solution.
   virtual void update_operators(const FlowVector &solution) = 0;

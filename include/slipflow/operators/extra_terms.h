@@ -12,6 +12,16 @@ namespace slipflow::internal
 /// beside one cell, node by node, and then on any pressures.
 struct Coupling
 {
+  /// The first `size` rows and columns of the entries, or of their transpose.
+  FullMatrix<double> leading_block(const unsigned int size, const bool transposed) const
+  {
+    FullMatrix<double> block(size);
+    for (unsigned int i = 0; i < size; ++i)
+      for (unsigned int j = 0; j < size; ++j)
+        block(i, j) = transposed ? entries(j, i) : entries(i, j);
+    return block;
+  }
+
   CellIndices indices;
   FullMatrix<double> entries;
   /// For multigrid: the active index of the cell, and where in its unit cell each node about lies.

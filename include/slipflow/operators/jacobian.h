@@ -47,7 +47,7 @@ private:
   /// Add the products of the cells and of the couplings with `whole`.
   void add_products(Purpose purpose, const std::array<double *, 2> &results) const;
   NodeBlocks::Columns zero_columns() const;
-  void for_each_coarse_matrix(const typename CoarseVelocity<dim>::MatrixVisitor &visit) const;
+  void for_each_coarse_matrix(unsigned int coarse_degree, const CellMatrixVisitor &visit) const;
   void store(Purpose purpose, FlowMatrix &matrix) const;
 
   const FlowModel &model;
@@ -57,7 +57,6 @@ private:
 
   std::optional<BatchedCells<dim>> batches;
   std::vector<Coupling> extra;
-  std::optional<CoarseVelocity<dim>> coarse;
 
   unsigned int updates = 0;
   Cells pass = Cells::all;

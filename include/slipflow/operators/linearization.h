@@ -13,7 +13,8 @@ public:
   {
     /// The derivative. It depends on nothing but the present solution.
     exact,
-    /// A shear-thinning fluid has the dual direction of the Newton steps so far.
+    /// A shear-thinning fluid and a slipping wall have the dual direction of the Newton steps so
+    /// far.
     robust,
     /// Beside that, a wall law whose stress falls gets a small rising slope.
     convex
@@ -22,6 +23,10 @@ public:
   /// Change the tangents at the quadrature points of the cell with this active index, once in each
   /// Newton step.
   void adjust(unsigned int cell, std::vector<FlowPoint> &interior);
+  /// The same for its points on the boundary. Without a dual direction, a point that should stick
+  /// may leap for ever between slip one way and slip the other, above all on thin cells.
+  void adjust(unsigned int cell, std::vector<BoundaryPoint> &boundary);
+  /// Only what concerns a falling stress, for a point that has no history.
   void adjust(BoundaryPoint &point);
 
   Kind kind = robust;
@@ -29,15 +34,17 @@ public:
   bool has_descent = false;
 
 private:
-  /// Where shear thins a fluid, the direction A = √2 D / g turns abruptly as D passes zero, and
-  /// Newton's method on the eliminated stress takes tiny steps. The equation g B = √2 D for a
-  /// separate unknown B is nearly linear. Eliminating B from the linearized system changes only the
-  /// matrix, and not at all once the iterates stand still.
-  ///
-  /// This takes the step in B that belongs to the change of the strain since the last call.
-  static void advance_dual_direction(const StressTangent &last, StressTangent &now);
+  /// A point of a wall at the last linearization. The speed is 0 if it did not slip.
+  struct Sliding
+  {
+    double speed = 0;
+    Tensor<1, 3> direction;
+    Tensor<1, 3> dual_direction;
+  };
 
   /// By active cell index and quadrature point. Empty for a Newtonian fluid.
   std::vector<std::vector<StressTangent>> last_tangents;
+  /// By active cell index and boundary point.
+  std::map<unsigned int, std::vector<Sliding>> last_slidings;
 };
 } // namespace slipflow::internal

@@ -12,13 +12,31 @@ void add_pressure_terms(const Shapes<dim> &shapes, const double reaction,
                         const Tensor<1, dim> &transport, const double diffusion,
                         FullMatrix<double> &matrix)
 {
-  for (unsigned int j = 0; j < shapes.size(); ++j)
+  const std::size_t n = shapes.size();
+  // The factors of the test function's value and gradient, each for all trial functions.
+  static thread_local std::vector<double> factors;
+  factors.resize((dim + 1) * n);
+  for (std::size_t j = 0; j < n; ++j)
   {
-    const double value = reaction * shapes.values[j] + transport * shapes.gradients[j];
-    for (unsigned int i = 0; i < shapes.size(); ++i)
-      matrix(i, j) += value * shapes.values[i];
-    for (unsigned int i = 0; diffusion > 0 && i < shapes.size(); ++i)
-      matrix(i, j) += diffusion * (shapes.gradients[j] * shapes.gradients[i]);
+    factors[j] = reaction * shapes.values[j] + transport * shapes.gradients[j];
+    for (unsigned int d = 0; d < dim; ++d)
+      factors[(d + 1) * n + j] = diffusion * shapes.gradients[j][d];
+  }
+  const double *const trial = factors.data();
+  for (unsigned int i = 0; i < n; ++i)
+  {
+    double *const row = &matrix(i, 0);
+    const double value = shapes.values[i];
+    const Tensor<1, 3> slope = in_dimension<3>(shapes.gradients[i]);
+    if (diffusion > 0)
+#pragma omp simd
+      for (std::size_t j = 0; j < n; ++j)
+        row[j] += value * trial[j] + slope[0] * trial[n + j] + slope[1] * trial[2 * n + j] +
+                  slope[2] * trial[dim * n + j];
+    else
+#pragma omp simd
+      for (std::size_t j = 0; j < n; ++j)
+        row[j] += value * trial[j];
   }
 }
 

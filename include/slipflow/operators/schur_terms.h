@@ -11,7 +11,7 @@ class SchurAssembler
 {
 public:
   /// Allocates the matrices. Collective.
-  SchurAssembler(const Spaces<dim> &spaces, SchurTerms &terms);
+  SchurAssembler(const Spaces<dim> &spaces, bool semicoarsens, SchurTerms &terms);
 
   /// Begin a pass over some cells. One over the boundary renews the wall drag alone. The first must
   /// be over all.

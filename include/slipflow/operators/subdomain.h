@@ -1,23 +1,10 @@
 #pragma once
 
 #include <slipflow/fe/spaces.h>
+#include <slipflow/multigrid/levels.h>
 
 namespace slipflow::internal
 {
-/// Global indices of nodes, for the velocity and for the pressure.
-using GlobalNodes = std::array<Indices, 2>;
-
-/// Call visit(master, share) for a node's masters, or for the node itself.
-template <typename Visitor>
-void for_each_master(const FieldUnknowns &space, const types::global_dof_index node,
-                     const Visitor &visit)
-{
-  if (const auto *masters = space.constraints.get_constraint_entries(node))
-    for (const auto &[master, share] : *masters)
-      visit(master, share);
-  else
-    visit(node, 1.);
-}
 
 /// The cells on which this rank's smoother works, each as its nodes with constrained ones replaced
 /// by their masters. They are in the order of the coarse mesh, and within its cells in Morton's.

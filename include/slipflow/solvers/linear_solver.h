@@ -28,6 +28,10 @@ struct Changeover
 
   When coupled = never;
   When direct = never;
+  /// Whether the memory would hold the larger levels for flat cells, of the block triangle and of
+  /// the coupled multigrid.
+  bool semicoarsens_block = true;
+  bool semicoarsens_coupled = true;
 };
 
 std::string describe(LinearMethod method, const Changeover &changeover);
@@ -60,6 +64,9 @@ public:
   /// factor reached.
   double solve(FlowVector &solution, const FlowVector &right_hand_side, double reduction);
 
+  /// The norm of a residual over the scales.
+  double norm(const FlowVector &residual) const;
+
   /// Whether GMRES stopped short in the last solve.
   bool has_given_up() const { return gave_up; }
 
@@ -76,7 +83,6 @@ private:
   double iterate(FlowVector &solution, FlowVector &residual, const FlowVector &right_hand_side,
                  double target, const Patience &limits);
   void multiply(FlowVector &result, const FlowVector &vector) const;
-  double norm(FlowVector residual) const;
 
   const SaddlePointSystem &system;
   LinearMethod method;

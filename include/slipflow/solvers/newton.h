@@ -12,6 +12,8 @@ namespace slipflow::internal
 {
 struct NewtonControl
 {
+  static constexpr double rough_tolerance = 1e-5;
+
   double tolerance = 1e-11;
   /// For a state that is only a stepping stone: stop at about five digits.
   bool rough = false;

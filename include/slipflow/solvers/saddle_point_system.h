@@ -3,6 +3,9 @@
 #include <slipflow/base/linear_algebra.h>
 #include <slipflow/solvers/null_space.h>
 
+#include <deque>
+#include <functional>
+#include <memory>
 #include <vector>
 
 namespace slipflow::internal
@@ -18,20 +21,21 @@ struct SchurTerms
   double drag = 0;
   /// Whether the Laplacian changes with the Jacobian.
   bool laplacian_varies = false;
+  /// On flat cells, where aggregation fails, those of multigrid for the Laplacian. The finest is
+  /// first.
+  std::deque<FieldMatrix> prolongations;
 };
 
-/// The velocities of a lower degree, on which algebraic multigrid starts.
-class CoarseLevel
+/// The levels of multigrid for the velocity block, from a lower degree down.
+class CoarseLevels
 {
 public:
-  virtual ~CoarseLevel() = default;
+  virtual ~CoarseLevels() = default;
 
-  /// Pᵀ F P for the present, upwinded velocity block F and the prolongation P.
-  virtual const FieldMatrix &assemble() = 0;
-  /// The rigid motions also show the layout of a coarse vector.
-  virtual const std::vector<FieldVector> &rigid_motions() const = 0;
-  virtual void restrict_to(FieldVector &coarse, const FieldVector &fine) const = 0;
-  virtual void add_prolonged(FieldVector &fine, const FieldVector &coarse) const = 0;
+  /// Follow the present, upwinded velocity block, which has these scales. False if that fails.
+  virtual bool update(const FieldVector &scales) = 0;
+  /// Restrict the defect, take one cycle, and add its prolongation to the solution.
+  virtual void add_correction(FieldVector &solution, const FieldVector &defect) const = 0;
 };
 
 /// A Jacobian that is applied, but not stored. Its results are zero in constrained entries.
@@ -90,11 +94,13 @@ struct SaddlePointSystem
   /// The number of velocity components.
   unsigned int n_components = 0;
   bool has_inertia = false;
+  /// Whether multigrid coarsens flat cells only across.
+  bool semicoarsens = false;
   SchurTerms schur;
   /// With inertia and a stored Jacobian, a more viscous copy of the velocity block.
   FlowMatrix upwinded_velocity;
   /// If there is none, aggregation starts from the velocity block and these rigid motions.
-  CoarseLevel *coarse_level = nullptr;
+  std::function<std::unique_ptr<CoarseLevels>()> make_coarse_levels;
   std::vector<FieldVector> rigid_motions;
 };
 
