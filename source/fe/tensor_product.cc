@@ -32,6 +32,12 @@ LineTable LineTable::squared() const
 
 namespace
 {
+/// The numbers of which a value consists.
+template <typename Value>
+constexpr unsigned int n_numbers = Value::n_independent_components;
+template <>
+constexpr unsigned int n_numbers<double> = 1;
+
 /// Four consecutive numbers of a jet. Each is a tensor product of its own: of the slopes in the
 /// direction by which it differentiates, and of the values in the others.
 struct alignas(4 * sizeof(double)) JetPart
@@ -106,8 +112,8 @@ private:
         return JetPart{is_slope ? slopes[i] - JetPart::Packet{} : values[i] - JetPart::Packet{}};
       };
       n_layers /= n_from(d);
-      if constexpr (fixed_nodes > 0)
-        sweep<transposed ? fixed_points : fixed_nodes>(entry, n_from(d), n_to, stride, n_layers);
+      if (n_from(d) == 2)
+        sweep<2>(entry, 2, n_to, stride, n_layers);
       else if (n_from(d) == 3)
         sweep<3>(entry, 3, n_to, stride, n_layers);
       else if (n_from(d) == 4)
@@ -223,14 +229,14 @@ integrate_numbers(const LineTables<dim> &tables, double *const nodal, const std:
 template <int dim, typename Value>
 void TensorProduct<dim, Value>::evaluate(const LineTables<dim> &tables)
 {
-  static_assert(sizeof(Jet<dim, Value>) == (dim + 1) * sizeof(Value));
+  static_assert(sizeof(Jet<dim, Value>) == (dim + 1) * n_numbers<Value> * sizeof(double));
   std::size_t n_points = 1;
   for (const LineTable *table : tables)
     n_points *= table->n_points;
   jets.resize(n_points);
-  evaluate_numbers<dim, sizeof(Value) / sizeof(double)>(
-      tables, reinterpret_cast<const double *>(nodal.data()), nodal.size(),
-      reinterpret_cast<double *>(jets.data()), jets.size());
+  evaluate_numbers<dim, n_numbers<Value>>(tables, reinterpret_cast<const double *>(nodal.data()),
+                                          nodal.size(), reinterpret_cast<double *>(jets.data()),
+                                          jets.size());
 }
 
 template <int dim, typename Value>
@@ -240,7 +246,7 @@ void TensorProduct<dim, Value>::integrate(const LineTables<dim> &tables)
   for (const LineTable *table : tables)
     n_nodes *= table->n_nodes;
   nodal.assign(n_nodes, Value());
-  integrate_numbers<dim, sizeof(Value) / sizeof(double)>(
+  integrate_numbers<dim, n_numbers<Value>>(
       tables, reinterpret_cast<double *>(nodal.data()), nodal.size(),
       reinterpret_cast<const double *>(jets.data()), jets.size());
 }

@@ -27,10 +27,10 @@ std::unique_ptr<Preconditioner> DiscreteSystem<dim>::make_preconditioner()
 {
   if (linear_method() == LinearMethod::direct)
     return make_mumps_preconditioner(linear_system);
-  return coupled
-             ? make_coupled_multigrid(linear_system, spaces, *jacobian,
-                                      linear_system.semicoarsens && changeover.semicoarsens_coupled)
-             : make_block_preconditioner(linear_system);
+  if (!coupled)
+    return make_block_preconditioner(linear_system);
+  return make_coupled_multigrid(linear_system, spaces, *jacobian,
+                                linear_system.semicoarsens && changeover.semicoarsens_coupled);
 }
 
 template <int dim>

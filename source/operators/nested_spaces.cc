@@ -3,6 +3,7 @@
 #include <slipflow/operators/nested_spaces.h>
 
 #include <deal.II/base/quadrature_lib.h>
+
 namespace slipflow::internal
 {
 namespace
@@ -134,7 +135,6 @@ std::vector<LocalWeight> local_masters(const FieldUnknowns &space, const Partiti
 template <int dim>
 Coarsening lower_degree(const FieldUnknowns &fine, const FieldUnknowns &coarse)
 {
-
   Coarsening step{coarse.owned, {}};
   std::vector<bool> is_done(fine.owned.n_elements());
   // By the number of a cell's fine nodes.

@@ -14,6 +14,13 @@ double newton_direction(NonlinearSystem &system, const Iterate &iterate, const d
                                             : 1;
 }
 
+/// The residual below which a linear solve need not go. A goal near the round-off of the pressure
+/// may be far above the tolerance of a slow velocity, so a further digit is then worth having.
+double linear_aim(const double goal, const double round_off)
+{
+  return (goal > 10 * round_off ? 0.3 : 0.03) * goal;
+}
+
 /// See NewtonControl::short_update. Before the first update, `last` is infinite.
 bool ends_near(const double update, const double last, const NewtonControl &control)
 {
@@ -128,10 +135,8 @@ NewtonResult Newton::take_steps(Iterate &iterate, FlowVector &solution,
 
     ++steps;
     const double old_norm = iterate.norm;
-    // A goal near the round-off of the pressure may be far above the tolerance of a slow velocity.
-    // A further digit is then worth having.
-    const double margin = goal > 10 * system.target(solution, 0) ? 0.3 : 0.03;
-    const double reduction = std::max(forcing, margin * goal / old_norm);
+    const double reduction =
+        std::max(forcing, linear_aim(goal, system.target(solution, 0)) / old_norm);
     const double defect = newton_direction(system, iterate, reduction, direction);
     if (!(defect < 0.5))
       return {NewtonResult::linear_solver_failed, step + 1};

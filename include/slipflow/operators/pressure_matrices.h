@@ -28,15 +28,15 @@ void add_pressure_terms(const Shapes<dim> &shapes, const double reaction,
     double *const row = &matrix(i, 0);
     const double value = shapes.values[i];
     const Tensor<1, 3> slope = in_dimension<3>(shapes.gradients[i]);
-    if (diffusion > 0)
 #pragma omp simd
-      for (std::size_t j = 0; j < n; ++j)
-        row[j] += value * trial[j] + slope[0] * trial[n + j] + slope[1] * trial[2 * n + j] +
-                  slope[2] * trial[dim * n + j];
-    else
+    for (std::size_t j = 0; j < n; ++j)
+      row[j] += value * trial[j];
+    if (diffusion == 0)
+      continue;
 #pragma omp simd
-      for (std::size_t j = 0; j < n; ++j)
-        row[j] += value * trial[j];
+    for (std::size_t j = 0; j < n; ++j)
+      row[j] +=
+          slope[0] * trial[n + j] + slope[1] * trial[2 * n + j] + slope[2] * trial[dim * n + j];
   }
 }
 
