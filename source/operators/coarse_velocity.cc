@@ -49,8 +49,7 @@ public:
                                        });
 
     multigrid.emplace(
-        std::move(mesh), [this](const PatchVisitor &visit) { for_each_patch(visit); },
-        0);
+        std::move(mesh), [this](const PatchVisitor &visit) { for_each_patch(visit); }, 0);
     defect = correction = multigrid->make_vector();
   }
 
