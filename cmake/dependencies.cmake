@@ -64,6 +64,6 @@ endif()
 
 find_package(nlohmann_json 3.9 REQUIRED)
 find_package(ZLIB REQUIRED)
-# Optional. It writes the same format, about three times as fast.
+# Optional. It writes the same format, and is faster.
 find_path(LIBDEFLATE_INCLUDE_DIR libdeflate.h)
 find_library(LIBDEFLATE_LIBRARY deflate)
