@@ -147,15 +147,19 @@ template <int dim>
 FlowVector goal_derivative(const FlowState<dim> &state, const GoalFunctional<dim> &functional)
 {
   FlowVector derivative = state.spaces.make_vector();
+  std::vector<double> by_globals(state.model.lumped_boundaries.size());
   for_each_cell(state, Cells::all,
                 [&](const CellFlow<dim> &flow)
                 {
                   Vector<double> local(flow.indices().size());
                   functional.on_cell(flow, &local);
+                  functional.add_global_derivative(flow, by_globals);
                   state.spaces.constraints.distribute_local_to_global(local, flow.indices(),
                                                                       derivative);
                 });
   derivative.compress(VectorOperation::add);
+  Utilities::MPI::sum(by_globals, state.spaces.communicator(), by_globals);
+  set_globals(derivative, by_globals);
   return derivative;
 }
 
@@ -329,6 +333,9 @@ ErrorEstimate estimate_goal_error(const FlowState<dim> &state, const Spaces<dim>
   ErrorEstimate estimate;
   estimate.goal_value = add_lagrangian(state, functional, coarse_dual, -1, shares);
   estimate.goal_correction = total(shares);
+  // The lumped models' equations belong to no cell.
+  if (has_globals(dual))
+    estimate.goal_correction -= flow.residual.block(global_block) * dual.block(global_block);
   // Across kinks, the shares show where the error is, but their sum is unreliable.
   if (Vector<double> parts(shares.size()); is_nonlinear)
   {

@@ -29,6 +29,8 @@ std::optional<Goal> parse_goal(const std::string &text, const GoalNames &names)
 
   if (matches(R"(flux\s+(.+))"))
     return Goal{Goal::Kind::flux, index_of_choice(parts[1], names.boundaries)};
+  if (matches(R"(pressure\s+(.+))"))
+    return Goal{Goal::Kind::pressure, index_of_choice(parts[1], names.boundaries)};
   if (matches(R"(force\s+(.*\S)\s+([xyz]))"))
     return Goal{Goal::Kind::force, index_of_choice(parts[1], names.boundaries), axis(parts[2])};
   if (matches(names.dimension == 3 ? R"(torque\s+(.*\S)\s+([xyz]))" : R"(torque\s+(.+))"))
@@ -49,8 +51,14 @@ GoalFunctional<dim>::GoalFunctional(const Goal &goal, const std::vector<Point<di
     : goal(goal), state(state)
 {
   if (goal.kind == Goal::Kind::probe)
-    location = locate_points<dim>({probes[goal.index]}, state.spaces.dof_handler,
+    location = locate_probes<dim>({probes[goal.index]}, state.spaces.dof_handler,
                                   state.spaces.mappings)[0];
+  if (goal.kind == Goal::Kind::pressure)
+  {
+    for_each_boundary_point(state, [&](const BoundaryPoint &point)
+                            { area += point.boundary == goal.index ? point.weight : 0; });
+    area = Utilities::MPI::sum(area, state.spaces.communicator());
+  }
 }
 
 template <int dim>
@@ -62,7 +70,48 @@ double GoalFunctional<dim>::on_cell(const CellFlow<dim> &flow,
   if (std::none_of(flow.boundary.begin(), flow.boundary.end(),
                    [&](const BoundaryPoint &point) { return point.boundary == goal.index; }))
     return 0;
+  if (goal.kind == Goal::Kind::pressure)
+    return pressure(flow, derivative);
   return goal.kind == Goal::Kind::flux ? flux(flow, derivative) : force(flow, derivative);
+}
+
+template <int dim>
+void GoalFunctional<dim>::add_global_derivative(const CellFlow<dim> &flow,
+                                                std::vector<double> &derivative) const
+{
+  if (goal.kind != Goal::Kind::force && goal.kind != Goal::Kind::torque)
+    return;
+  for (unsigned int i = 0; i < derivative.size(); ++i)
+    for (const BoundaryPoint &point : flow.boundary)
+      if (point.boundary == flow.model.lumped_boundaries[i] && point.condition->is_open())
+        derivative[i] += point.weight * force_direction(point) * point.normal;
+}
+
+template <int dim>
+double GoalFunctional<dim>::pressure(const CellFlow<dim> &flow,
+                                     Vector<double> *const derivative) const
+{
+  const auto share = [&](const BoundaryPoint &point)
+  { return point.boundary == goal.index ? 1 / area : 0; };
+  double value = 0;
+  for (const BoundaryPoint &point : flow.boundary)
+    value += point.weight * share(point) * point.pressure();
+  if (derivative != nullptr)
+    flow.integrate_boundary(
+        [&](const BoundaryPoint &point) {
+          return Integrand{{}, {}, share(point), {}};
+        },
+        *derivative);
+  return value;
+}
+
+template <int dim>
+Tensor<1, 3> GoalFunctional<dim>::force_direction(const BoundaryPoint &point) const
+{
+  if (point.boundary != goal.index)
+    return {};
+  return goal.kind == Goal::Kind::torque ? state.model.rotation(goal.component, point.position)
+                                         : Tensor<1, 3>(Point<3>::unit_vector(goal.component));
 }
 
 template <int dim>
@@ -85,27 +134,21 @@ double GoalFunctional<dim>::flux(const CellFlow<dim> &flow, Vector<double> *cons
 template <int dim>
 double GoalFunctional<dim>::force(const CellFlow<dim> &flow, Vector<double> *const derivative) const
 {
-  const auto direction = [&](const BoundaryPoint &point)
-  {
-    if (point.boundary != goal.index)
-      return Tensor<1, 3>();
-    return goal.kind == Goal::Kind::torque ? flow.model.rotation(goal.component, point.position)
-                                           : Tensor<1, 3>(Point<3>::unit_vector(goal.component));
-  };
+
   double value = 0;
   std::vector<WallLoad> loads;
   for (const BoundaryPoint &point : flow.boundary)
   {
-    value -= point.weight * (discrete_traction(point) * direction(point));
-    loads.push_back(point.condition->is_periodic() ? WallLoad{{}, direction(point)}
-                                                   : WallLoad{direction(point), {}});
+    value -= point.weight * (discrete_traction(point) * force_direction(point));
+    loads.push_back(point.condition->is_periodic() ? WallLoad{{}, force_direction(point)}
+                                                   : WallLoad{force_direction(point), {}});
   }
   if (derivative == nullptr)
     return value;
   *derivative += differentiate_wall_functional(flow, loads);
   flow.integrate_boundary(
       [&](const BoundaryPoint &point) {
-        return Integrand{{}, {}, direction(point) * point.normal, {}};
+        return Integrand{{}, {}, force_direction(point) * point.normal, {}};
       },
       *derivative);
   return value;

@@ -208,14 +208,21 @@ changed_flow(const MeshedFlow<dim> &flow, const CellChanges &changes, const Elem
   std::optional<WallStateTransfer<dim>> wall_transfer;
   if (!flow.wall_states.empty())
     wall_transfer.emplace(mesh, flow.wall_states);
+  const std::vector<WallStates> averages{flow.wall_averages.value_or(WallStates())};
+  std::optional<WallStateTransfer<dim>> average_transfer;
+  if (flow.wall_averages)
+    average_transfer.emplace(mesh, averages);
   mesh.execute_coarsening_and_refinement();
 
   spaces.distribute();
   transfer.receive(*result);
   result->move_spaces();
   result->scalars = flow.scalars;
+  result->set_global_levels(flow.global_levels());
   if (wall_transfer)
     result->wall_states = wall_transfer->receive(spaces);
+  if (average_transfer)
+    result->wall_averages = average_transfer->receive(spaces)[0];
   return result;
 }
 

@@ -67,6 +67,7 @@ FlowVector refined_solution(const Spaces<dim> &coarse, const FlowVector &solutio
   const FieldVector parents = values_along_curve(coarse, solution, fine);
   const unsigned int degree = fine.degree_range().first;
   FlowVector result = fine.make_vector();
+  set_globals(result, globals_of(solution));
   CellInterpolation<dim> interpolation;
   for (const auto &cell : fine.dof_handler.active_cell_iterators())
     if (cell->is_locally_owned())

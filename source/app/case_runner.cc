@@ -209,10 +209,11 @@ private:
       if (!converged || point->index + 1 >= sweep.n_points())
         checkpoints.at_end([&] { return snapshot_of(flow, progress); }, converged);
     };
-    observer.add_fields = [this](const FlowState<dim> &state, const Vector<double> &indicators,
-                                 const double time) {
-      output.add_fields(state, indicators,
-                        sweep.is_on() ? static_cast<double>(point->index) : time);
+    observer.add_fields =
+        [this](const FlowState<dim> &state, const Vector<double> &indicators, const double time)
+    {
+      output.add_fields(state, indicators, sweep.is_on() ? static_cast<double>(point->index) : time,
+                        point->flow_case->lines);
     };
     if (!sweep.is_on())
       observer.add_row = [this](const Json &summary) { output.add_row(summary); };

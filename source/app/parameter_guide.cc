@@ -1,6 +1,7 @@
 #include <slipflow/app/parameter_guide.h>
 #include <slipflow/base/parameter_file.h>
 #include <slipflow/base/shared_libraries.h>
+#include <slipflow/base/tables.h>
 #include <slipflow/drivers/flow_case.h>
 
 #include <boost/algorithm/string.hpp>
@@ -13,7 +14,7 @@ namespace slipflow::internal
 namespace
 {
 /// A case that is read, so that its keys are declared.
-Section example(const Program program)
+Section example(const Program program, const std::vector<std::string> &more = {})
 {
   std::vector<std::string> assignments{"Geometry/Shape=pipe",
                                        "Geometry/Radius=0.5",
@@ -41,6 +42,7 @@ Section example(const Program program)
                        {"Surrounding fluid/Viscosity=1", "Interface/Surface tension=1",
                         "Interface/Level set=sqrt((x-1)^2 + y^2) - 0.3", "Time/End=1"});
   assignments.insert(assignments.end(), {"Dimension=2", "Fluid/Viscosity=1"});
+  assignments.insert(assignments.end(), more.begin(), more.end());
   Section root("the example");
   for (const std::string &assignment : assignments)
     override_parameter(root, assignment, "the example");
@@ -62,7 +64,7 @@ std::vector<Choice> all_choices(const Program program)
 {
   std::vector<Choice> choices{{"Geometry", "Shape", typeid(Shape<2>)},
                               {"Fluid", "Rheology", typeid(Rheology)},
-                              {"Boundaries/NAME", "Type", typeid(BoundaryCondition)},
+                              {"Boundaries/NAME", "Type", typeid(BoundaryType)},
                               {"Boundaries/NAME", "Law", typeid(WallLaw)},
                               {"Output", "Postprocessors", typeid(Postprocessor<2>)}};
   if (program == Program::droplet)
@@ -165,21 +167,28 @@ std::string parameter_reference()
   std::set<std::pair<std::string, std::string>> common;
   std::set<std::type_index> shown_choices;
   for (const Program program : {Program::flow, Program::droplet, Program::two_phase})
-    example(program).for_each_section(
-        [&](const std::string &path, const std::vector<Declaration> &declarations)
-        {
-          // The wall has all keys that a boundary can have beside those of its choices.
-          if (boost::starts_with(path, "Boundaries") && path != "Boundaries/wall")
-            return;
-          std::vector<Declaration> keys;
-          for (const Declaration &declaration : general_keys(declarations, program))
-            if (const std::pair entry(join_path(path, declaration.key), declaration.default_value);
-                program == Program::flow ? common.insert(entry).second : common.count(entry) == 0)
-              keys.push_back(declaration);
-          if (!keys.empty())
-            text += reference_section(boost::replace_last_copy(path, "/wall", "/NAME"), keys,
-                                      program, shown_choices);
-        });
-  return text;
+    example(program, {"Output/Lines/NAME/From=0, 0", "Output/Lines/NAME/To=1, 0"})
+        .for_each_section(
+            [&](const std::string &path, const std::vector<Declaration> &declarations)
+            {
+              // The wall has all keys that a boundary can have beside those of its choices.
+              if (boost::starts_with(path, "Boundaries") && path != "Boundaries/wall")
+                return;
+              std::vector<Declaration> keys;
+              for (const Declaration &declaration : general_keys(declarations, program))
+                if (const std::pair entry(join_path(path, declaration.key),
+                                          declaration.default_value);
+                    program == Program::flow ? common.insert(entry).second
+                                             : common.count(entry) == 0)
+                  keys.push_back(declaration);
+              if (!keys.empty())
+                text += reference_section(boost::replace_last_copy(path, "/wall", "/NAME"), keys,
+                                          program, shown_choices);
+            });
+  // An example with a table would need its file.
+  ParameterHandler prm;
+  Tables::Keys table;
+  table.add_parameters(prm);
+  return text + "\n## Tables/NAME\n" + markdown_table(declarations_of(prm));
 }
 } // namespace slipflow::internal

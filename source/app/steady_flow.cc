@@ -129,7 +129,7 @@ void SteadyFlow<dim>::write(const std::filesystem::path &directory) const
   self.require_solve();
   RunOutput output(directory, self.state->spaces.communicator());
   output.begin(self.root.resolved_text(), self.log);
-  output.add_fields(*self.state, self.indicators, 0);
+  output.add_fields(*self.state, self.indicators, 0, self.flow_case->lines);
   for (const Json &row : self.cycles)
     output.add_row(row);
   output.finish(self.summary);

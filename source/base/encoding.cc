@@ -1,10 +1,13 @@
 #include <slipflow/base/encoding.h>
+#include <slipflow/base/errors.h>
 
 #include <boost/algorithm/string.hpp>
 #include <boost/algorithm/string/trim_all.hpp>
 #include <iconv.h>
 
 #include <array>
+#include <cstring>
+#include <fstream>
 #include <string_view>
 
 namespace slipflow::internal
@@ -72,6 +75,22 @@ std::size_t blank_length(const Test &is_there)
   return 0;
 }
 } // namespace
+
+std::string file_bytes(const std::filesystem::path &file, const std::size_t limit,
+                       const std::string &context)
+{
+  std::error_code ignored;
+  if (std::filesystem::is_directory(file, ignored))
+    throw InputError(context + "it is a directory.");
+  std::ifstream stream(file, std::ios::binary);
+  if (!stream)
+    throw InputError(context + std::strerror(errno) + ".");
+  std::string content;
+  for (std::array<char, 4096> piece{};
+       content.size() <= limit && stream.read(piece.data(), piece.size()).gcount() > 0;)
+    content.append(piece.data(), stream.gcount());
+  return content;
+}
 
 std::string as_utf8(const std::string &text)
 {

@@ -88,6 +88,14 @@ bool Formula::is_constant() const
                      [](const auto &component) { return component->is_constant(); });
 }
 
+bool Formula::is_uniform() const
+{
+  return std::none_of(components.begin(), components.end(),
+                      [](const auto &component) {
+                        return component->uses("x") || component->uses("y") || component->uses("z");
+                      });
+}
+
 double Formula::checked_value(const unsigned int component, const dealii::Point<3> &position,
                               const double time) const
 {
@@ -95,6 +103,8 @@ double Formula::checked_value(const unsigned int component, const dealii::Point<
       components[component]->evaluate({position[0], position[1], position[2], time});
   if (lies_in(range, result))
     return result;
+  if (const std::string &fault = components[component]->table_fault(); !fault.empty())
+    throw InputError(name, fault);
   throw InputError(name, "the value is " +
                              (std::isnan(result) ? "not a number" : formatted("%g", result)) +
                              (components[component]->is_constant()

@@ -73,16 +73,11 @@ bool has_chained_comparison(const std::string &text)
   return false;
 }
 
-std::optional<std::string> possible_decimal_comma(const std::string &text)
+std::vector<FunctionCall> calls_in(const std::string &text)
 {
-  struct Call
-  {
-    std::string function;
-    unsigned int n_commas = 0;
-    std::optional<std::string> digits = {};
-  };
   const std::string formula = without_blanks_before_calls(text);
-  std::vector<Call> calls;
+  std::vector<FunctionCall> closed;
+  std::vector<FunctionCall> calls;
   for (std::size_t i = 0; i < formula.size(); ++i)
     if (formula[i] == '(')
       calls.push_back({word_before(formula, i)});
@@ -94,12 +89,18 @@ std::optional<std::string> possible_decimal_comma(const std::string &text)
     }
     else if (formula[i] == ')' && !calls.empty())
     {
-      const auto &[function, n_commas, digits] = calls.back();
-      if (digits && n_commas > 1 &&
-          (function == "min" || function == "max" || function == "sum" || function == "avg"))
-        return digits;
+      closed.push_back(std::move(calls.back()));
       calls.pop_back();
     }
+  return closed;
+}
+
+std::optional<std::string> possible_decimal_comma(const std::string &text)
+{
+  for (const auto &[function, n_commas, digits] : calls_in(text))
+    if (digits && n_commas > 1 &&
+        (function == "min" || function == "max" || function == "sum" || function == "avg"))
+      return digits;
   return {};
 }
 } // namespace slipflow::internal

@@ -43,23 +43,12 @@ std::string without_comment(const std::string &line)
 /// `context` begins any message.
 std::string file_content(const fs::path &file, const std::string &context, Usage &usage)
 {
-  const std::string cannot_read = context + "cannot read the parameter file '" + file.string();
-  std::error_code ignored;
-  if (fs::is_directory(file, ignored))
-    throw InputError(cannot_read + "': it is a directory.");
-  std::ifstream stream(file, std::ios::binary);
-  if (!stream)
-    throw InputError(cannot_read + "': " + std::strerror(errno) + ".");
-
-  std::string content;
-  for (std::array<char, 4096> piece{}; stream.read(piece.data(), piece.size()).gcount() > 0;)
-  {
-    content.append(piece.data(), stream.gcount());
-    if (usage.bytes += stream.gcount(); usage.bytes > most_bytes)
-      throw InputError(
-          cannot_read +
-          formatted("': with any includes, it passes the limit of %zu MiB.", most_bytes >> 20));
-  }
+  const std::string cannot_read =
+      context + "cannot read the parameter file '" + file.string() + "': ";
+  std::string content = file_bytes(file, most_bytes, cannot_read);
+  if (usage.bytes += content.size(); usage.bytes > most_bytes)
+    throw InputError(cannot_read + formatted("with any includes, it passes the limit of %zu MiB.",
+                                             most_bytes >> 20));
   return content;
 }
 

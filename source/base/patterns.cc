@@ -33,6 +33,24 @@ DescribedPattern number_that(std::string description, std::function<bool(double)
           }};
 }
 
+void add_input_file(dealii::ParameterHandler &prm, const std::string &key,
+                    const std::string &documentation,
+                    const std::function<void(const std::filesystem::path &)> &read)
+{
+  // The action is called for the default too.
+  static const std::string unset = "FILE";
+  prm.declare_entry(key, unset,
+                    DescribedPattern(internal::input_file_values,
+                                     [](const std::string &path) { return !path.empty(); }),
+                    documentation, required);
+  prm.add_action(key,
+                 [read](const std::string &path)
+                 {
+                   if (path != unset)
+                     read(path);
+                 });
+}
+
 DescribedPattern whole_number(const int smallest, const int largest)
 {
   return {largest == std::numeric_limits<int>::max()

@@ -159,8 +159,12 @@ void Section::read(const std::function<void(dealii::ParameterHandler &)> &declar
     else if (declaration.required)
       for (Declaration &earlier : declarations)
         earlier.required |= same_name(earlier.key, declaration.key);
-    if (Entry *entry = find(declaration.key))
-      within_section(path, [&] { assign(prm, declaration, entry->value); });
+    Entry *entry = find(declaration.key);
+    if (entry == nullptr)
+      continue;
+    if (declaration.allowed == input_file_values && !entry->value.empty())
+      input_file(declaration.key);
+    within_section(path, [&] { assign(prm, declaration, entry->value); });
   }
 }
 

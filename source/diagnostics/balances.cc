@@ -81,7 +81,7 @@ public:
   void add(const FlowModel &fluid, const BoundaryPoint &point)
   {
     const BoundaryCondition &condition = *point.condition;
-    Tensor<1, 3> load = (condition.is_outflow() ? 0 : fluid.density) * fluid.gravity;
+    Tensor<1, 3> load = (condition.is_outlet() ? 0 : fluid.density) * fluid.gravity;
     if (fluid.body_force.is_constant())
       load += fluid.body_force.vector({});
     force += point.weight * tangential_projector(point.normal) * load;
@@ -126,7 +126,7 @@ ResidualSums sums_of(const FlowModel &model, const FlowVector &residual)
     sum[i % model.n_components] += momentum.local_element(i);
   sum = Utilities::MPI::sum(sum, momentum.get_mpi_communicator());
   const FieldVector &continuity = residual.block(pressure_block);
-  return {model.is_axisymmetric ? std::abs(sum[1]) : sum.norm(),
+  return {model.is_axisymmetric ? std::abs(sum[model.axial()]) : sum.norm(),
           continuity.mean_value() * static_cast<double>(continuity.size())};
 }
 
@@ -145,8 +145,9 @@ double mass_imbalance(const FlowState<dim> &state, const std::vector<double> &fl
   if (state.model.surrounding)
     viscosity = std::min(viscosity, state.second_fluid.operating_point.viscosity);
   // Round-off in the pressure drives a flux of some 1e-15 of this.
-  const double pressure_flux =
-      largest_stress(state) * state.spaces.domain.volume(state.model.is_axisymmetric) / viscosity;
+  const double pressure_flux = largest_stress(state) *
+                               state.spaces.domain.volume(state.model.revolved_coordinate()) /
+                               viscosity;
   return net == 0
              ? 0
              : std::abs(net) / std::max({passing, 1e-4 * max_speed * area, 1e-10 * pressure_flux});

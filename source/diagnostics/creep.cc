@@ -69,7 +69,7 @@ public:
     // A channel of this volume and wall area resists its slip with this stress per speed.
     const double channel_resistance = 3 * points[0].viscosity *
                                       std::accumulate(wall_areas.begin(), wall_areas.end(), 0.) /
-                                      state.spaces.domain.volume(state.model.is_axisymmetric);
+                                      state.spaces.domain.volume(state.model.revolved_coordinate());
     for (const SmoothedSlip &slip : smoothed)
       creep.wall_power +=
           slip.power / std::max(slip.stuck_share + slip.mobility * channel_resistance, 1e-6);

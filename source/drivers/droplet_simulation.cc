@@ -185,8 +185,8 @@ void DropletSimulation<dim>::for_each_line_speed(const Visitor &visit) const
   for (const auto &[index, node] : surface_nodes(*mesh, with_ghosts(flow->field(names::positions))))
     if (node.is_on_line())
       visit(index, node,
-            node.direction *
-                (value_at<dim>(velocity, index) - wall.velocity_at(node.position, control.time())));
+            node.direction * (value_at<dim>(velocity, index) -
+                              wall.wall_velocity(node.position, control.time())));
 }
 
 template <int dim>
@@ -368,7 +368,7 @@ double DropletSimulation<dim>::volume_at(const std::vector<double> &times) const
                          {
                            if (at.boundary == Cap<dim>::substrate)
                              inflow += at.area * flow_case.model.revolution(at.position) *
-                                       wall.velocity(at.position, times[0])[1];
+                                       wall.wall_velocity(at.position, times[0])[1];
                          });
   const std::vector<double> weights = derivative_weights(times);
   const std::vector<double> &volumes = flow->scalars.at(names::volume);

@@ -1,4 +1,5 @@
 #include <slipflow/base/patterns.h>
+#include <slipflow/base/tables.h>
 #include <slipflow/drivers/flow_case.h>
 #include <slipflow/drivers/input_doubts.h>
 #include <slipflow/geometry/element_mesh.h>
@@ -89,6 +90,8 @@ FlowCase<dim>::FlowCase(Section &root, MPI_Comm communicator,
                         const std::optional<GivenMesh<dim>> &given_mesh, const Program program)
     : given_mesh(given_mesh)
 {
+  const Tables tables(root.subsection("Tables"));
+  has_tables = !tables.is_empty();
   model.read_top_level(root);
   std::string directory = "output";
   root.read(
@@ -106,6 +109,9 @@ FlowCase<dim>::FlowCase(Section &root, MPI_Comm communicator,
   const bool is_droplet = program == Program::droplet;
   if (program != Program::flow && model.has_swirl())
     throw InputError("Swirl", "an interface has no swirl. Remove this key, or solve in 3D.");
+  if (program != Program::flow && model.radial != 0)
+    throw InputError("Axis",
+                     "with an interface, the axis is y. Exchange x and y, and remove this key.");
   if (is_droplet)
     read_droplet(root);
   else if (!given_mesh)
@@ -127,17 +133,14 @@ FlowCase<dim>::FlowCase(Section &root, MPI_Comm communicator,
     solver.tolerance = 1e-9;
   }
   solver.read(root.subsection("Solver"), root.subsection("Continuation"));
-  output.read([&](ParameterHandler &prm)
-              { add_points(prm, "Probes", probes, "Points at which the flow is reported."); });
-  postprocessors = output.read_plugins<Postprocessor<dim>>("Postprocessors",
-                                                           "What else to compute for the summary.");
-  output.finish();
+  read_output(output, program);
   adaptivity.read(root.subsection("Adaptivity"),
                   {dim, model.n_components, model.boundary_names(), probes.size()});
   if (program == Program::flow)
     sweep.read(root.subsection("Sweep"));
   checkpoints.read(root.subsection("Checkpoints"));
   find_periods();
+  check_interface_program(program);
   if (is_droplet)
     check_droplet();
   if (two_phase)
@@ -147,16 +150,11 @@ FlowCase<dim>::FlowCase(Section &root, MPI_Comm communicator,
   }
   else if (time.is_unsteady())
     check_time_stepping();
-  if (model.is_axisymmetric && adaptivity.goal && adaptivity.goal->kind == Goal::Kind::force &&
-      adaptivity.goal->component != 1)
-    throw InputError("Adaptivity/Goal",
-                     "forces across the axis cancel around it. Ask for the force along y.");
-  if (model.is_axisymmetric && !model.has_swirl() && adaptivity.goal &&
-      adaptivity.goal->kind == Goal::Kind::torque)
-    throw InputError("Adaptivity/Goal", "without Swirl there is no torque about the axis. Set "
-                                        "Swirl = true, or choose another goal.");
+  check_goal();
   choose_regularization_aim();
   warnings = formula_doubts(root);
+  for (std::string &doubt : tables.doubts())
+    warnings.push_back(std::move(doubt));
   if (geometry.is_from_file)
   {
     const MeshQuality quality = geometry.coarse->quality();
@@ -164,6 +162,66 @@ FlowCase<dim>::FlowCase(Section &root, MPI_Comm communicator,
       warnings.push_back(std::move(doubt));
     geometry_error = wall_shape_error(quality, model);
   }
+}
+
+template <int dim>
+void FlowCase<dim>::read_output(Section &output, const Program program)
+{
+  output.read(
+      [&](ParameterHandler &prm)
+      {
+        add_points(prm, "Probes", probes, "Points at which the flow is reported.");
+        if (program != Program::droplet)
+          prm.add_parameter("Average from", average_from,
+                            "The time from which the walls' stress and slip are averaged.",
+                            non_negative);
+      });
+  postprocessors = output.read_plugins<Postprocessor<dim>>("Postprocessors",
+                                                           "What else to compute for the summary.");
+  lines = read_lines<dim>(output.subsection("Lines"));
+  output.finish();
+  if (average_from > 0 && average_from >= time.end)
+    throw InputError(
+        "Output/Average from",
+        time.is_unsteady()
+            ? formatted("%g leaves nothing to average. Expected less than the End, %g.",
+                        average_from, time.end)
+            : "a steady flow has no time. Give Time/End, or remove this key.");
+}
+
+template <int dim>
+void FlowCase<dim>::check_interface_program(const Program program) const
+{
+  if (program == Program::flow)
+    return;
+  for (const auto &[name, condition, gradient, angle] : model.boundaries)
+    if (condition->flow_rate() != nullptr || condition->lumped_model() != nullptr)
+      throw InputError("Boundaries/" + name + (condition->is_periodic() ? "/Flow rate" : "/Type"),
+                       "flow rates and lumped models are for one fluid. With an interface, give a "
+                       "velocity, a normal speed, a pressure or a Body force.");
+    else if (angle != 0)
+      throw InputError("Boundaries/" + name + "/Partner",
+                       "this is a turned copy, and an interface repeats only under a shift. Mesh "
+                       "the whole domain, or cut it by planes of symmetry.");
+}
+
+template <int dim>
+void FlowCase<dim>::check_goal() const
+{
+  if (!model.is_axisymmetric || !adaptivity.goal)
+    return;
+  const Goal &goal = *adaptivity.goal;
+  if (goal.kind == Goal::Kind::force && goal.component != model.axial())
+    throw InputError(
+        "Adaptivity/Goal",
+        formatted("forces across the axis cancel around it. Ask for the force along %c.",
+                  "xy"[model.axial()]));
+  if (goal.kind == Goal::Kind::torque && !model.has_swirl())
+    throw InputError("Adaptivity/Goal", "without Swirl there is no torque about the axis. Set "
+                                        "Swirl = true, or choose another goal.");
+  if (goal.kind == Goal::Kind::pressure && model.boundaries[goal.index].condition->is_axis())
+    throw InputError("Adaptivity/Goal",
+                     "the axis has no area, and so no mean pressure. Use a probe.");
 }
 
 template <int dim>
@@ -313,16 +371,16 @@ void FlowCase<dim>::find_periods()
     geometry.coarse->fill(coarse, geometry.periodic_pairs);
   }
 
-  std::vector<Tensor<1, 3>> periods;
+  std::vector<PeriodicMap> periods;
   for (const auto &[first, second] : pairs)
   {
     const BoundaryPair pair(ids[first], ids[second]);
     within_section("Boundaries/" + model.boundaries[first].name + "/Partner",
                    [&]
                    {
-                     periods.push_back(in_dimension<3>(
-                         given_mesh ? period_between<dim>(given_mesh->triangulation, pair)
-                                    : period_between(coarse, pair)));
+                     periods.push_back(given_mesh
+                                           ? period_between<dim>(given_mesh->triangulation, pair)
+                                           : period_between(coarse, pair));
                    });
   }
   model.set_periods(periods);

@@ -28,8 +28,8 @@ bool must_stay(const std::string &key)
   if (key == "Geometry/File")
     return false;
   for (const char *start :
-       {"Dimension", "Axisymmetric", "Swirl", "Geometry/", "Droplet/Radius",
-        "Droplet/Initial angle", "Droplet/Cells across", "Discretization/Degree", "Fluid/Rheology",
+       {"Dimension", "Axis", "Swirl", "Geometry/", "Droplet/Radius", "Droplet/Initial angle",
+        "Droplet/Cells across", "Discretization/Degree", "Fluid/Rheology",
         "Surrounding fluid/Rheology", "Interface/Level set", "Adaptivity/Strategy", "Sweep/"})
     if (boost::starts_with(key, start))
       return true;
@@ -43,6 +43,7 @@ void check_resumption(Json stored_values, const Section &root, Log &log)
 {
   for (const char *key : {"Axisymmetric", "Swirl"})
     stored_values.emplace(key, "false");
+  stored_values.emplace("Axis", "y");
   const std::map<std::string, std::string> values = root.resolved_values();
   for (const char *key : {"Droplet/Radius", "Interface/Level set"})
     if (stored_values.contains(key) != (values.count(key) > 0))
@@ -59,7 +60,8 @@ void check_resumption(Json stored_values, const Section &root, Log &log)
       continue;
     const std::string was = stored_values[key];
     const std::string &now = values.at(key);
-    if (must_stay(key) || (key == "Time/End" && was.empty() != now.empty()))
+    if (must_stay(key) ||
+        ((key == "Time/End" || boost::ends_with(key, "/Flow rate")) && was.empty() != now.empty()))
       throw InputError(key, formatted("this is '%s', but the checkpoint has '%s'. Set it back, or "
                                       "start anew with --overwrite.",
                                       now.c_str(), was.c_str()));
@@ -77,11 +79,13 @@ bool same_equations(const Json &stored_values, const Section &root)
                        [&](const char *start) { return boost::starts_with(key, start); });
   };
   const std::map<std::string, std::string> values = root.resolved_values();
-  return std::all_of(values.begin(), values.end(),
-                     [&](const auto &entry)
-                     {
-                       return is_numerical(entry.first) ||
-                              same_value(stored_values.value(entry.first, ""), entry.second);
-                     });
+  return std::all_of(
+      values.begin(), values.end(),
+      [&](const auto &entry)
+      {
+        return is_numerical(entry.first) ||
+               same_value(stored_values.value(entry.first, entry.first == "Axis" ? "y" : ""),
+                          entry.second);
+      });
 }
 } // namespace slipflow::internal

@@ -88,6 +88,15 @@ void SelfChecks::add(const LineResolution &line, const double step, MPI_Comm com
   line_weighted_share += step * Utilities::MPI::sum(line.weighted_share, communicator);
 }
 
+void SelfChecks::note_slip_speeds(const FlowModel &model, const Json &boundaries)
+{
+  for (const FlowModel::Boundary &own : model.boundaries)
+    if (extrapolated_wall.empty() && own.condition->is_wall() &&
+        boundaries[own.name].value("max_slip_speed", 0.) >
+            (1 + 1e-3) * own.condition->law()->largest_known_slip())
+      extrapolated_wall = own.name;
+}
+
 void SelfChecks::add_to(Json &summary) const
 {
   Json checks{{"mass_imbalance", mass_imbalance},
@@ -117,6 +126,10 @@ void SelfChecks::add_to(Json &summary) const
                        yielding_wall +
                        "' passes the yield stress. A layer thinner than the cells may flow. Raise "
                        "Geometry/Refinements, or use Adaptivity.");
+  if (!extrapolated_wall.empty())
+    warnings.push_back("The wall '" + extrapolated_wall +
+                       "' slips faster than the table of its law reaches, so its stress is "
+                       "extrapolated. Extend the File up to its max_slip_speed.");
   add_tolerance_warnings(summary, warnings);
 }
 } // namespace slipflow::internal

@@ -7,6 +7,7 @@
 #include <slipflow/output/fields.h>
 #include <slipflow/output/measurements.h>
 #include <slipflow/physics/data_checks.h>
+#include <slipflow/physics/lumped_flow.h>
 
 namespace slipflow::internal
 {
@@ -15,7 +16,8 @@ Simulation<dim>::Simulation(const FlowCase<dim> &flow_case, MPI_Comm communicato
                             const Preparation &prepare)
     : flow_case(flow_case), log(log), plan(plan_resources(flow_case, communicator)),
       elements(flow_case.adaptivity.changes_degrees() ? 2 : flow_case.model.degree,
-               flow_case.model.degree, flow_case.model.n_components),
+               flow_case.model.degree, flow_case.model.n_components,
+               flow_case.model.lumped_boundaries.size()),
       flow(std::make_unique<MeshedFlow<dim>>())
 {
   if (!flow_case.given_mesh)
@@ -49,7 +51,9 @@ Simulation<dim>::Simulation(const FlowCase<dim> &flow_case, MPI_Comm communicato
   check_data(flow_case.model, spaces);
   if (!flow_case.model.has_free_surface())
     within_section("Output/Probes",
-                   [&] { locate_points(flow_case.probes, spaces.dof_handler, spaces.mappings); });
+                   [&] { locate_probes(flow_case.probes, spaces.dof_handler, spaces.mappings); });
+  if (!flow_case.model.has_free_surface())
+    check_lines(flow_case.lines, spaces);
 }
 
 template <int dim>
@@ -87,6 +91,8 @@ void Simulation<dim>::describe() const
   if (!flow_case.given_mesh)
     for (const std::string &note : flow_case.geometry.coarse->notes())
       log.print("  note:           " + note);
+  if (model.turn)
+    log.print("  note:           A periodic partner is " + model.turn->describe() + ".");
   if (!model.has_density() && model.gravity.norm() > 0)
     log.print("  note:           Gravity has no effect, since Density is 0.");
   log.print("");
@@ -131,6 +137,7 @@ Json Simulation<dim>::summary() const
   if (flow_case.time.is_unsteady() ? history.has_value() : result.failure.empty())
     current.mass_imbalance = std::max(checks.mass_imbalance,
                                       mass_imbalance(state(), fluxes, area, summary["max_speed"]));
+  current.note_slip_speeds(flow_case.model, summary["boundaries"]);
   summary["warnings"] = flow_case.warnings;
   current.add_to(summary);
   return summary;
@@ -177,6 +184,27 @@ Json Simulation<dim>::measures() const
     summary["postprocessors"][postprocessor->registered_name()] = postprocessor->evaluate(view);
 
   return summary;
+}
+
+template <int dim>
+void Simulation<dim>::keep_lumped_unknowns(const std::vector<std::vector<double>> &values,
+                                           const unsigned int n_levels)
+{
+  for (unsigned int i = 0; i < values.size(); ++i)
+    for (std::size_t j = 0; j < values[i].size(); ++j)
+    {
+      std::vector<double> &levels = flow->scalars[lumped_name(i, j)];
+      levels.insert(levels.begin(), values[i][j]);
+      levels.resize(n_levels);
+    }
+}
+
+template <int dim>
+std::string Simulation<dim>::lumped_name(const unsigned int index, const std::size_t unknown) const
+{
+  const FlowModel &model = flow_case.model;
+  return names::lumped_unknown(model.boundaries[model.lumped_boundaries[index]].name,
+                               lumped_unknowns(model, index)[unknown].first);
 }
 
 template <int dim>

@@ -23,6 +23,8 @@ StartFlow<dim>::StartFlow(std::filesystem::path directory, const Section &root,
            (was_axisymmetric ? "about an axis"
                              : "in " + parameters.at("Dimension").get<std::string>() + "D") +
            ", and this one is not.");
+  if (same_name(parameters.value("Axis", "y"), "x") != (flow_case.model.radial == 1))
+    refuse("its flow has the other Axis.");
   if (!file.header().at("flow").contains("stretches"))
     refuse("its checkpoint is of an earlier release, and lacks the places of the cells. Let that "
            "case write a new one, with --resume.");
@@ -99,6 +101,13 @@ FlowVector StartFlow<dim>::flow(const Spaces<dim> &spaces, const bool needs_pres
   for (unsigned int block = 0; block < fields.size(); ++block)
     result.block(block) = fields[block];
   return result;
+}
+
+template <int dim>
+double StartFlow<dim>::scalar(const std::string &name, const double otherwise) const
+{
+  const Json scalars = file.header().at("flow").value("scalars", Json::object());
+  return scalars.contains(name) ? scalars[name].at(0).template get<double>() : otherwise;
 }
 
 template <int dim>

@@ -5,6 +5,7 @@
 #include <slipflow/drivers/start_flow.h>
 #include <slipflow/drivers/steady_simulation.h>
 #include <slipflow/physics/data_checks.h>
+#include <slipflow/physics/lumped_flow.h>
 
 namespace slipflow::internal
 {
@@ -86,6 +87,9 @@ const SolveResult &SteadySimulation<dim>::solve(const Observer<dim> &observer)
       observer.add_row(summary());
     adapt();
   }
+  // A run in time may start from these.
+  if (result.failure.empty() && has_globals(flow->solution))
+    this->keep_lumped_unknowns(LumpedFlow<dim>(state()).values(), 1);
   if (!result.operating_point.force_no_slip)
     observer.finish(*flow, progress_at({reached, result.operating_point}, result.total),
                     result.failure.empty());

@@ -36,6 +36,7 @@ OperatingPoint find_step_scales(FlowSystem<dim> &system, const FlowCase<dim> &fl
   OperatingPoint point = system.operating_point;
   point.force_no_slip = true;
   point.mass = system.model.density / end;
+  point.lone_step = end;
   std::pair<double, double> largest_load_and_time;
   for (const double time : sample_times(end))
   {

@@ -3,6 +3,7 @@
 #include <slipflow/base/collective.h>
 #include <slipflow/base/text.h>
 #include <slipflow/diagnostics/mean_shear.h>
+#include <slipflow/diagnostics/wall_averages.h>
 #include <slipflow/drivers/fluid_scales.h>
 #include <slipflow/drivers/progress.h>
 #include <slipflow/drivers/start_flow.h>
@@ -11,6 +12,7 @@
 #include <slipflow/drivers/unsteady_simulation.h>
 #include <slipflow/output/measurements.h>
 #include <slipflow/physics/data_checks.h>
+#include <slipflow/physics/lumped_flow.h>
 #include <slipflow/physics/new_level.h>
 #include <slipflow/solvers/time_weights.h>
 
@@ -63,6 +65,63 @@ UnsteadySimulation<dim>::UnsteadySimulation(const FlowCase<dim> &flow_case, MPI_
     check_data_at(flow_case.model, *flow->spaces, time);
   flow->solution = flow_case.start ? flow_case.start->flow(*flow->spaces, !flow_case.two_phase)
                                    : initial_flow(flow_case.model, *flow->spaces);
+  // A table that ends too early is refused now.
+  if (flow_case.has_tables)
+    check_data_at(flow_case.model, *flow->spaces, flow_case.time.end);
+  for (unsigned int i = 0; i < flow_case.model.lumped_boundaries.size(); ++i)
+  {
+    const auto unknowns = lumped_unknowns(flow_case.model, i);
+    for (std::size_t j = 0; j < unknowns.size(); ++j)
+    {
+      const std::string name = this->lumped_name(i, j);
+      flow->scalars[name] = {flow_case.start ? flow_case.start->scalar(name, unknowns[j].second)
+                                             : unknowns[j].second};
+    }
+  }
+  resume_averages();
+}
+
+template <int dim>
+void UnsteadySimulation<dim>::resume_averages()
+{
+  // A droplet's wall moves with its mesh.
+  if (flow_case.droplet)
+    return;
+  const double from = flow_case.average_from;
+  std::vector<double> &asked = flow->scalars[names::average_from];
+  if (flow->wall_averages && asked.at(0) == from)
+    return;
+  if (flow->wall_averages && from < control.time())
+    throw InputError("Output/Average from",
+                     formatted("the checkpoint at t = %g has the averages from %g. Give that, or a "
+                               "time that is still to come.",
+                               control.time(), asked[0]));
+  asked = {from};
+  flow->scalars[names::averaged_since] = {std::max(from, control.time())};
+  flow->wall_averages.emplace();
+}
+
+template <int dim>
+double UnsteadySimulation<dim>::lumped_deviation(const FlowVector &difference,
+                                                 const FlowVector &solution)
+{
+  const std::vector<double> differences = globals_of(difference);
+  const std::vector<double> pressures = globals_of(solution);
+  double largest = 0;
+  // The others follow the flow at once.
+  for (unsigned int i = 0; i < pressures.size(); ++i)
+    if (!lumped_unknowns(flow_case.model, i).empty())
+    {
+      control.state.pressure = std::max(control.state.pressure, std::abs(pressures[i]));
+      largest = std::max(largest, std::abs(differences[i]));
+    }
+  if (largest == 0)
+    return 0;
+  // A capacitor may drain while nothing flows.
+  control.state.speed = std::max(control.state.speed, 1e-100);
+  const double viscous_stress =
+      result.operating_point.viscosity * control.state.speed / flow->spaces->domain.diameter();
+  return largest / std::max(control.state.pressure, viscous_stress) * control.state.speed;
 }
 
 template <int dim>
@@ -91,6 +150,8 @@ OperatingPoint UnsteadySimulation<dim>::find_scales()
   // Lest the first steps from rest be measured against next to nothing.
   control.state.speed = std::max(mean_speed(flow->solution, flow_case.model.n_components),
                                  1e-2 * mean_speed(typical, flow_case.model.n_components));
+  for (const double pressure : globals_of(typical))
+    control.state.pressure = std::max(control.state.pressure, 1e-2 * std::abs(pressure));
   return point;
 }
 
@@ -123,6 +184,8 @@ void UnsteadySimulation<dim>::start()
   result.operating_point = find_scales();
   result.operating_point.time = 0;
   result.operating_point.mass = 0;
+  result.operating_point.lone_step = 0;
+  result.operating_point.profiles.reset();
   complete_operating_point(flow_case.solver, flow_case.model, result.operating_point);
   flow->wall_states = {wall_states_of(state())};
   next_points = this->fluid_points();
@@ -176,7 +239,22 @@ void UnsteadySimulation<dim>::go_on_from(std::unique_ptr<MeshedFlow<dim>> stored
     throw InputError("Shared libraries",
                      "a wall law has another number of state variables than in the checkpoint. "
                      "Load the plugin with which that was written.");
+  for (unsigned int i = 0; i < flow_case.model.lumped_boundaries.size(); ++i)
+    for (std::size_t j = 0; j < lumped_unknowns(flow_case.model, i).size(); ++j)
+      if (flow->scalars.count(this->lumped_name(i, j)) == 0)
+        throw InputError("Shared libraries",
+                         "a lumped model has other unknowns than in the checkpoint. Load the "
+                         "plugin with which that was written.");
+  resume_averages();
+  restore_history();
+}
+
+template <int dim>
+void UnsteadySimulation<dim>::restore_history()
+{
   history.emplace(history_for(control.time(), 1));
+  result.operating_point.profiles =
+      stored_profiles(flow_case.model, *flow->spaces, flow->wall_states[0]);
 }
 
 template <int dim>
@@ -191,7 +269,20 @@ BdfHistory UnsteadySimulation<dim>::history_for(const double time, const unsigne
     velocities.push_back(&flow->field(names::velocity, level));
     walls.push_back(&flow->wall_states[level]);
   }
-  return {derivative_weights(times), velocities, walls};
+  const std::vector<double> weights = derivative_weights(times);
+  BdfHistory own(weights, velocities, walls);
+  for (unsigned int i = 0; i < flow_case.model.lumped_boundaries.size(); ++i)
+  {
+    std::vector<double> &last = own.last_lumped.emplace_back();
+    std::vector<double> &offsets = own.lumped_offsets.emplace_back();
+    for (std::size_t j = 0; j < lumped_unknowns(flow_case.model, i).size(); ++j)
+    {
+      const auto levels = flow->scalars.at(this->lumped_name(i, j)).begin() + first;
+      last.push_back(*levels);
+      offsets.push_back(-std::inner_product(weights.begin() + 1, weights.end(), levels, 0.));
+    }
+  }
+  return own;
 }
 
 template <int dim>
@@ -233,10 +324,12 @@ UnsteadySimulation<dim>::attempt_step(FluidPoints &points, BdfHistory &next_hist
   deviation -= solution;
   return {"",
           solution,
-          mean_speed(deviation, flow_case.model.n_components),
+          std::max(mean_speed(deviation, flow_case.model.n_components),
+                   lumped_deviation(deviation, solution)),
           mean_speed(solution, flow_case.model.n_components),
           {},
-          solver->residual_sums()};
+          solver->residual_sums(),
+          flow_system->operating_point.profiles};
 }
 
 template <int dim>
@@ -251,6 +344,7 @@ UnsteadySimulation<dim>::attempt_regularized_step(FluidPoints &points, BdfHistor
   Attempt attempt = attempt_step(points, next_history, nullptr);
   const auto measure = [&]
   {
+    points[0].profiles = attempt.profiles;
     return measure_creep(
         this->state_of(attempt.solution, points, &next_history, attempt.second_fluid));
   };
@@ -309,8 +403,9 @@ bool UnsteadySimulation<dim>::try_step()
   }
   log.record(formatted("    to t = %.10g", time));
   RegularizationReport report;
-  const auto [failure, solution, deviation, size, second_fluid, residual_sums] =
+  const auto [failure, solution, deviation, size, second_fluid, residual_sums, profiles] =
       attempt_regularized_step(points, next_history, report);
+  points[0].profiles = profiles;
   result.total = result.total + solver->take_work();
   if (!failure.empty())
   {
@@ -347,6 +442,8 @@ bool UnsteadySimulation<dim>::try_step()
     regularization.remember_power();
   // A copy would drop the ghost values.
   history.emplace(std::move(next_history));
+  if (has_globals(solution))
+    this->keep_lumped_unknowns(LumpedFlow<dim>(state()).values(), control.state.times.size());
   return true;
 }
 
@@ -362,6 +459,9 @@ void UnsteadySimulation<dim>::run_steps(const Observer<dim> &observer)
     finish_step(is_accepted);
     if (!is_accepted)
       continue;
+    if (flow->wall_averages)
+      accumulate_wall_averages(state(), control.state.times[1],
+                               flow->scalars.at(names::averaged_since)[0], *flow->wall_averages);
     const bool estimates =
         adaptivity.estimates() && !flow_case.two_phase &&
         (control.state.steps % adaptivity.interval == 0 || control.time() == end);
@@ -372,6 +472,7 @@ void UnsteadySimulation<dim>::run_steps(const Observer<dim> &observer)
       this->survey_flow();
     const Json row = summary();
     this->checks.mass_imbalance = row["checks"]["mass_imbalance"];
+    this->checks.note_slip_speeds(flow_case.model, row["boundaries"]);
     observer.add_row(row);
     if (is_output)
       observer.add_fields(state(), indicators, control.time());
@@ -472,7 +573,7 @@ void UnsteadySimulation<dim>::move_to_mesh(std::unique_ptr<MeshedFlow<dim>> next
   // What follow_mesh() replaces may still refer to it.
   const std::unique_ptr<MeshedFlow<dim>> last = std::move(flow);
   this->replace_flow(std::move(next));
-  history.emplace(history_for(control.time(), 1));
+  restore_history();
   follow_mesh();
 }
 
@@ -491,6 +592,9 @@ Json UnsteadySimulation<dim>::measures() const
   summary["time_stepping"] = {{"steps", steps.steps},
                               {"rejected_steps", steps.rejected_steps},
                               {"step", steps.steps > 0 ? steps.times[0] - steps.times[1] : 0}};
+  if (flow->wall_averages)
+    summary["time_stepping"]["averaged_time"] =
+        std::max(control.time() - flow->scalars.at(names::averaged_since)[0], 0.);
   space_error.add_to_summary(flow_case.adaptivity, summary);
   return summary;
 }

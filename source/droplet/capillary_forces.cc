@@ -30,8 +30,8 @@ CapillaryForces<dim>::CapillaryForces(const DropletMesh<dim> &mesh, const Capill
             const ContactLinePoint at = capillarity.line_point(in_space(node.position), point.time);
             const auto state = states.find(index);
             const Tensor<1, dim> wall_velocity =
-                mesh.model.boundaries[Cap<dim>::substrate].condition->velocity_at(node.position,
-                                                                                  point.time);
+                mesh.model.boundaries[Cap<dim>::substrate].condition->wall_velocity(node.position,
+                                                                                    point.time);
             line.emplace(index,
                          LineNode{{capillarity, at, point.viscosity,
                                    state != states.end() ? state->second : LineFriction::pinned},

@@ -112,6 +112,7 @@ FlowVector interpolate(const Spaces<dim> &from, const FlowVector &flow, const Sp
   FlowVector result = to.make_vector();
   for (const unsigned int block : {velocity_block, pressure_block})
     result.block(block) = interpolate(from, from.shape(block), flow.block(block), to);
+  set_globals(result, globals_of(flow));
   return result;
 }
 

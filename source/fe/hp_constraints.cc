@@ -25,6 +25,8 @@ struct Seam
     std::array<unsigned int, 1 << rank> corners;
     /// False if the cell has only a child.
     bool is_whole;
+    /// The periodic turns that lead from the first image to this one.
+    int turns;
   };
 
   bool touches_own_cell() const
@@ -55,7 +57,8 @@ public:
                     const std::vector<Part> images = images_of(index);
                     for (const Part &image : images)
                       for (unsigned int child = 0; child < image->n_children(); ++child)
-                        parents[image->child_index(child)] = images[0]->index();
+                        parents[image->child_index(child)] = {
+                            images[0]->index(), turns_between(images[0]->index(), image->index())};
                   });
     for_each_part(dof_handler, [&](const auto &cell, const unsigned int number, const int index)
                   { add(cell, number, index); });
@@ -65,7 +68,7 @@ public:
   Seam<dim, rank> &of(const int index)
   {
     const auto parent = parents.find(index);
-    return all[parent == parents.end() ? images_of(index)[0]->index() : parent->second];
+    return all[parent == parents.end() ? images_of(index)[0]->index() : parent->second.first];
   }
 
   /// Whether smaller cells lie across an edge or a face of an active cell.
@@ -85,8 +88,8 @@ private:
   std::vector<Part> images_of(const int index) const
   {
     std::vector<Part> images;
-    for (const int image : links.images(rank, index))
-      images.emplace_back(&triangulation, 0, image);
+    for (const auto &image : links.images(rank, index))
+      images.emplace_back(&triangulation, 0, image.first);
     std::sort(images.begin(), images.end(),
               [](const Part &first, const Part &second)
               {
@@ -95,6 +98,11 @@ private:
                        std::tuple(centres[1][0], centres[1][1], centres[1][2]);
               });
     return images;
+  }
+
+  int turns_between(const int from, const int to) const
+  {
+    return from == to ? 0 : links.images(rank, from).at(to);
   }
 
   template <typename Visitor>
@@ -118,6 +126,8 @@ private:
     auto &side = seam.sides.emplace_back();
     side.cell = cell;
     side.is_whole = parents.count(index) == 0;
+    side.turns = side.is_whole ? turns_between(images_of(index)[0]->index(), index)
+                               : parents.at(index).second;
     for (unsigned int i = 0; i < side.corners.size(); ++i)
       side.corners[i] = rank == 1 ? GeometryInfo<dim>::line_to_cell_vertices(number, i)
                                   : GeometryInfo<dim>::face_to_cell_vertices(number, i);
@@ -132,12 +142,13 @@ private:
   }
 
   /// In the coordinates of `first`, of which `part` is an image.
-  static void add_vertices(const Part &part, const Part &first, Seam<dim, rank> &seam)
+  void add_vertices(const Part &part, const Part &first, Seam<dim, rank> &seam) const
   {
-    const Tensor<1, dim> shift = first->center() - part->center();
+    const int turns = turns_between(part->index(), first->index());
     for (const unsigned int i : part->vertex_indices())
       for (const unsigned int j : first->vertex_indices())
-        if (first->vertex(j).distance(part->vertex(i) + shift) <
+        if (first->vertex(j).distance(first->center() +
+                                      links.turned(part->vertex(i) - part->center(), turns)) <
             1e-3 * part->minimum_vertex_distance())
           seam.vertices[part->vertex_index(i)] = GeometryInfo<rank>::unit_cell_vertex(j);
     if constexpr (rank == 2)
@@ -152,7 +163,8 @@ private:
 
   const Triangulation<dim> &triangulation;
   const PeriodicLinks<dim> &links;
-  std::map<int, int> parents;
+  /// For a child, its seam and the turns that lead from that to its parent.
+  std::map<int, std::pair<int, int>> parents;
 };
 
 /// The unknowns of one field at one point of a seam.
@@ -222,8 +234,12 @@ public:
     }
   }
 
-  /// Tie a node inside the seam to the masters, unless it is one of them.
-  void constrain(const SeamNode<rank> &node, AffineConstraints<double> &constraints) const
+  /// Tie a node inside the seam to the masters, unless it is one of them. `add_entries` takes a
+  /// master
+  /// and its weight.
+  template <typename AddEntries>
+  void constrain(const SeamNode<rank> &node, AffineConstraints<double> &constraints,
+                 const AddEntries &add_entries) const
   {
     for (unsigned int i = 0; i < rank; ++i)
       if (is_same(node.position[i], 0) || is_same(node.position[i], 1))
@@ -238,8 +254,7 @@ public:
       constraints.add_line(index);
     for (const SeamNode<rank> &master : masters)
       if (const double weight = shape(master.position, node.position); std::abs(weight) > 1e-13)
-        for (unsigned int component = 0; component < node.indices.size(); ++component)
-          constraints.add_entry(node.indices[component], master.indices[component], weight);
+        add_entries(master, weight);
   }
 
 private:
@@ -263,7 +278,8 @@ private:
 };
 
 template <int dim, int rank>
-void constrain_seams(const Seams<dim, rank> &seams, AffineConstraints<double> &constraints)
+void constrain_seams(const Seams<dim, rank> &seams, const PeriodicLinks<dim> &links,
+                     AffineConstraints<double> &constraints)
 {
   for (const auto &entry : seams.all)
   {
@@ -286,7 +302,12 @@ void constrain_seams(const Seams<dim, rank> &seams, AffineConstraints<double> &c
                                   master.cell->get_fe().degree - field, seam.degree - field);
       for (const auto &side : seam.sides)
         for (const SeamNode<rank> &node : nodes_of(seam, side, field))
-          basis.constrain(node, constraints);
+          basis.constrain(node, constraints,
+                          [&](const SeamNode<rank> &other, const double weight)
+                          {
+                            links.add_entries(node.indices, other.indices, weight, field == 0,
+                                              side.turns - master.turns, constraints);
+                          });
     }
   }
 }
@@ -324,19 +345,21 @@ void limit_edges_by_faces(const DoFHandler<3> &dof_handler, Seams<3, 2> &faces, 
 /// finds. In 3D, that leaves gaps at edges where several degrees meet. Its periodic counterpart
 /// takes one degree only.
 template <int dim>
-void make_hp_constraints(const DoFHandler<dim> &dof_handler, AffineConstraints<double> &constraints)
+void make_hp_constraints(const DoFHandler<dim> &dof_handler, const bool turns_velocity,
+                         AffineConstraints<double> &constraints)
 {
-  const PeriodicLinks<dim> links(dof_handler.get_triangulation());
+  const PeriodicLinks<dim> links(dof_handler.get_triangulation(), turns_velocity);
   Seams<dim, 1> edges(dof_handler, links);
   if constexpr (dim == 3)
   {
     // Faces come first, since whole edges lie inside the split ones.
     Seams<3, 2> faces(dof_handler, links);
     limit_edges_by_faces(dof_handler, faces, edges);
-    constrain_seams(faces, constraints);
+    constrain_seams(faces, links, constraints);
   }
-  constrain_seams(edges, constraints);
+  constrain_seams(edges, links, constraints);
   links.constrain_vertices(dof_handler, constraints);
+  links.constrain_axis(dof_handler, constraints);
 }
 
 /// Learn the constraints of the ghost cells from their owners. The local lines grow by the unknowns
@@ -378,7 +401,7 @@ void share_constraints(const DoFHandler<dim> &dof_handler, AffineConstraints<dou
 
 template <int dim>
 void make_continuity_constraints(const DoFHandler<dim> &dof_handler, const bool has_one_degree,
-                                 AffineConstraints<double> &constraints)
+                                 AffineConstraints<double> &constraints, const bool turns_velocity)
 {
   IndexSet known;
   DoFTools::extract_locally_relevant_dofs(dof_handler, known);
@@ -387,7 +410,7 @@ void make_continuity_constraints(const DoFHandler<dim> &dof_handler, const bool 
     DoFTools::make_hanging_node_constraints(dof_handler, constraints);
   else
   {
-    make_hp_constraints(dof_handler, constraints);
+    make_hp_constraints(dof_handler, turns_velocity, constraints);
     share_constraints(dof_handler, constraints);
   }
   constraints.close();

@@ -14,17 +14,24 @@ LocalConstraints::LocalConstraints(const Spaces<dim> &spaces, const FieldShape &
   const unsigned int n_own = spaces.shape(shape.block).n_components;
   const types::global_dof_index first =
       shape.block == velocity_block ? 0 : spaces.n_unknowns(velocity_block);
-  const auto starts_node = [&](const types::global_dof_index index)
+
+  // Under a turn, each component of the velocity has its own line. Else the first stands for all.
+  const bool is_turned =
+      spaces.turn && shape.block == velocity_block && shape.n_components == n_own;
+  const unsigned int stride = is_turned ? 1 : n_own;
+  const unsigned int n_copies = is_turned ? 1 : shape.n_components;
+  const auto is_wanted = [&](const types::global_dof_index index)
   {
-    return index >= first && index - first < layout->size() && (index - first) % n_own == 0 &&
+    return index >= first && index - first < layout->size() && (index - first) % stride == 0 &&
            (layout->in_local_range(index - first) || layout->is_ghost_entry(index - first));
   };
-  const auto local_index = [&](const types::global_dof_index index, const unsigned int component)
-  { return layout->global_to_local(index - first) / n_own * shape.n_components + component; };
+  const auto local_index = [&](const types::global_dof_index index, const unsigned int copy)
+  { return layout->global_to_local(index - first) / stride * n_copies + copy; };
 
   // Masters are never constrained, so a constrained unknown that is here belongs to a cell.
-  for (const auto &line : spaces.constraints.get_lines())
-    for (unsigned int c = 0; c < shape.n_components && starts_node(line.index); ++c)
+  for (const auto &line :
+       (is_turned ? spaces.constraints : spaces.scalar_constraints()).get_lines())
+    for (unsigned int c = 0; c < n_copies && is_wanted(line.index); ++c)
     {
       constrained.push_back(local_index(line.index, c));
       for (const auto &[master, weight] : line.entries)
@@ -58,6 +65,32 @@ void LocalConstraints::condense(FieldVector &vector) const
     vector.begin()[column] += value * vector.begin()[row];
   clear_constrained(vector);
   vector.compress(VectorOperation::add);
+}
+
+void LocalConstraints::condense_blocks(std::vector<FieldVector> &columns) const
+{
+  // The weights of one node stand together.
+  const unsigned int n = columns.size();
+  std::map<unsigned int, Tensor<2, 3>> by_master;
+  for (auto weight = weights.begin(); weight != weights.end();)
+  {
+    const unsigned int node = weight->row / n;
+    by_master.clear();
+    for (; weight != weights.end() && weight->row / n == node; ++weight)
+      by_master[weight->column / n][weight->row % n][weight->column % n] = weight->value;
+    by_master.erase(node);
+    Tensor<2, 3> block;
+    for (unsigned int k = 0; k < n * n; ++k)
+      block[k / n][k % n] = columns[k % n].begin()[n * node + k / n];
+    for (const auto &[master, map] : by_master)
+    {
+      const Tensor<2, 3> share = transpose(map) * block * map;
+      for (unsigned int k = 0; k < n * n; ++k)
+        columns[k % n].begin()[n * master + k / n] += share[k / n][k % n];
+    }
+  }
+  for (FieldVector &column : columns)
+    column.compress(VectorOperation::add);
 }
 
 void LocalConstraints::condense_diagonal(FieldVector &diagonal) const

@@ -78,6 +78,22 @@ void MeshedFlow<dim>::push_level(const std::string &name, const FieldVector &lat
 }
 
 template <int dim>
+std::vector<std::vector<double>> MeshedFlow<dim>::global_levels() const
+{
+  std::vector<std::vector<double>> levels;
+  for (unsigned int level = 0; level <= earlier.size(); ++level)
+    levels.push_back(globals_of(flow_at(level)));
+  return levels;
+}
+
+template <int dim>
+void MeshedFlow<dim>::set_global_levels(const std::vector<std::vector<double>> &levels)
+{
+  for (std::size_t level = 0; level < levels.size(); ++level)
+    set_globals(level == 0 ? solution : earlier.at(level - 1), levels[level]);
+}
+
+template <int dim>
 void MeshedFlow<dim>::move_spaces()
 {
   if (has(names::positions))

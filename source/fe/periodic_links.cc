@@ -1,43 +1,51 @@
+#include <slipflow/base/tensors.h>
 #include <slipflow/fe/periodic_links.h>
+#include <slipflow/geometry/periodicity.h>
+
+#include <deal.II/dofs/dof_accessor.h>
+#include <deal.II/fe/fe.h>
+
+#include <set>
 
 namespace slipflow::internal
 {
-namespace
-{
-using Unknowns = std::vector<types::global_dof_index>;
-
-void tie_to_first(const std::set<Unknowns> &copies, AffineConstraints<double> &constraints)
-{
-  for (auto copy = std::next(copies.begin()); copy != copies.end(); ++copy)
-    for (unsigned int i = 0; i < copy->size(); ++i)
-      if (!constraints.is_constrained((*copy)[i]))
-      {
-        constraints.add_line((*copy)[i]);
-        constraints.add_entry((*copy)[i], (*copies.begin())[i], 1);
-      }
-}
-} // namespace
-
 template <int dim>
-PeriodicLinks<dim>::PeriodicLinks(const Triangulation<dim> &triangulation)
+PeriodicLinks<dim>::PeriodicLinks(const Triangulation<dim> &triangulation,
+                                  const bool turns_velocity)
+    : turns_velocity(turns_velocity)
 {
+  BoundaryPair turned_ids;
+  std::tie(turn, turned_ids) = turn_of(triangulation);
   for (const auto &[own, neighbour] : triangulation.get_periodic_face_map())
     if (const auto &other = neighbour.first; own.first->level() == other.first->level())
-      link_faces(own.first->face(own.second), other.first->face(other.second));
+    {
+      const auto face = own.first->face(own.second);
+      const types::boundary_id id = face->boundary_id();
+      link_faces(face, other.first->face(other.second),
+                 turn ? static_cast<int>(id == turned_ids.first) -
+                            static_cast<int>(id == turned_ids.second)
+                      : 0);
+    }
+}
+
+template <int dim>
+Tensor<1, dim> PeriodicLinks<dim>::turned(const Tensor<1, dim> &vector, const int turns) const
+{
+  return turns == 0 ? vector : in_dimension<dim>(turn->rotation(turns * turn->angle)) * vector;
 }
 
 template <int dim>
 template <typename Face>
-void PeriodicLinks<dim>::link_faces(const Face &face, const Face &image)
+void PeriodicLinks<dim>::link_faces(const Face &face, const Face &image, const int turns)
 {
   const auto link = [&](const unsigned int rank, const int first, const int second)
   {
-    links[rank][first].insert(second);
-    links[rank][second].insert(first);
+    links[rank][first][second] = turns;
+    links[rank][second][first] = -turns;
   };
   const auto match = [&](const Point<dim> &point, const Point<dim> &other)
   {
-    return ((point - face->center()) - (other - image->center())).norm() <
+    return (turned(point - face->center(), turns) - (other - image->center())).norm() <
            1e-3 * face->minimum_vertex_distance();
   };
 
@@ -55,22 +63,45 @@ void PeriodicLinks<dim>::link_faces(const Face &face, const Face &image)
 }
 
 template <int dim>
-std::vector<int> PeriodicLinks<dim>::images(const unsigned int rank, const int index) const
+std::map<int, int> PeriodicLinks<dim>::images(const unsigned int rank, const int index) const
 {
-  std::vector<int> all{index};
-  for (std::size_t done = 0; done < all.size(); ++done)
-    if (const auto direct = links[rank].find(all[done]); direct != links[rank].end())
-      for (const int image : direct->second)
-        if (std::count(all.begin(), all.end(), image) == 0)
-          all.push_back(image);
+  std::map<int, int> all{{index, 0}};
+  if (links[rank].count(index) == 0)
+    return all;
+  for (std::vector<int> pending{index}; !pending.empty();)
+  {
+    const int next = pending.back();
+    pending.pop_back();
+    for (const auto &[image, turns] : links[rank].at(next))
+      if (all.emplace(image, all[next] + turns).second)
+        pending.push_back(image);
+  }
   return all;
+}
+
+template <int dim>
+void PeriodicLinks<dim>::add_entries(const std::vector<types::global_dof_index> &node,
+                                     const std::vector<types::global_dof_index> &masters,
+                                     const double weight, const bool has_velocity, const int turns,
+                                     AffineConstraints<double> &constraints) const
+{
+  const unsigned int n_turned = has_velocity && turns_velocity && turns != 0 ? dim : 0;
+  for (unsigned int j = 0; j < n_turned; ++j)
+  {
+    const Tensor<1, dim> column = turned(Point<dim>::unit_vector(j), turns);
+    for (unsigned int i = 0; i < dim; ++i)
+      if (std::abs(column[i]) > 1e-13)
+        constraints.add_entry(node[i], masters[j], weight * column[i]);
+  }
+  for (unsigned int i = n_turned; i < node.size(); ++i)
+    constraints.add_entry(node[i], masters[i], weight);
 }
 
 template <int dim>
 void PeriodicLinks<dim>::constrain_vertices(const DoFHandler<dim> &dof_handler,
                                             AffineConstraints<double> &constraints) const
 {
-
+  using Unknowns = std::vector<types::global_dof_index>;
   std::map<int, Unknowns> unknowns;
   std::set<int> own_vertices;
   for (const auto &cell : dof_handler.active_cell_iterators())
@@ -87,10 +118,64 @@ void PeriodicLinks<dim>::constrain_vertices(const DoFHandler<dim> &dof_handler,
 
   for (const int vertex : own_vertices)
   {
-    std::set<Unknowns> copies;
-    for (const int image : images(0, vertex))
-      copies.insert(unknowns.at(image));
-    tie_to_first(copies, constraints);
+    std::map<Unknowns, int> copies;
+    for (const auto &[image, turns] : images(0, vertex))
+      copies[unknowns.at(image)] = turns;
+    const auto &[first, first_turns] = *copies.begin();
+    for (auto copy = std::next(copies.begin()); copy != copies.end(); ++copy)
+      if (!constraints.is_constrained(copy->first[0]))
+      {
+        for (const types::global_dof_index index : copy->first)
+          constraints.add_line(index);
+        add_entries(copy->first, first, 1, true, copy->second - first_turns, constraints);
+      }
+  }
+}
+
+template <int dim>
+void PeriodicLinks<dim>::constrain_axis(const DoFHandler<dim> &dof_handler,
+                                        AffineConstraints<double> &constraints) const
+{
+  if (!turn || !turns_velocity)
+    return;
+  const Tensor<1, 3> &axis = turn->axis;
+  unsigned int main = 0;
+  for (unsigned int d = 0; d < 3; ++d)
+    main = std::abs(axis[d]) > std::abs(axis[main]) ? d : main;
+
+  const auto constrain = [&](const auto &index_of)
+  {
+    for (unsigned int d = 0; d < dim; ++d)
+      if (d != main && !constraints.is_constrained(index_of(d)))
+      {
+        constraints.add_line(index_of(d));
+        if (axis[d] != 0)
+          constraints.add_entry(index_of(d), index_of(main), axis[d] / axis[main]);
+      }
+  };
+  const auto is_on_axis = [&](const int vertex)
+  { return links[0].count(vertex) > 0 && links[0].at(vertex).count(vertex) > 0; };
+  std::vector<types::global_dof_index> indices;
+  for (const auto &cell : dof_handler.active_cell_iterators())
+  {
+    std::vector<unsigned int> corners;
+    for (unsigned int corner = 0; cell->is_locally_owned() && corner < cell->n_vertices(); ++corner)
+      if (is_on_axis(cell->vertex_index(corner)))
+        corners.push_back(corner);
+    if (corners.empty())
+      continue;
+    const FiniteElement<dim> &element = cell->get_fe();
+    indices.resize(element.n_dofs_per_cell());
+    cell->get_dof_indices(indices);
+    const std::vector<Point<dim>> &points = element.base_element(0).get_unit_support_points();
+    for (unsigned int a = 0; a < points.size(); ++a)
+      if (std::accumulate(corners.begin(), corners.end(), 0.,
+                          [&](const double sum, const unsigned int corner) {
+                            return sum +
+                                   GeometryInfo<dim>::d_linear_shape_function(points[a], corner);
+                          }) > 1 - 1e-10)
+        constrain([&](const unsigned int d)
+                  { return indices[element.component_to_system_index(d, a)]; });
   }
 }
 

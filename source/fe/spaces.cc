@@ -4,6 +4,7 @@
 #include <slipflow/fe/hp_constraints.h>
 #include <slipflow/fe/spaces.h>
 #include <slipflow/fe/surface_point.h>
+#include <slipflow/geometry/periodicity.h>
 
 #include <deal.II/base/mpi.templates.h>
 #include <deal.II/dofs/dof_tools.h>
@@ -30,7 +31,8 @@ Spaces<dim>::Spaces(const parallel::distributed::Triangulation<dim> &triangulati
                     const Elements<dim> &offered,
                     const std::function<unsigned int(const CellId &)> &degree_of)
     : Elements<dim>(offered), triangulation(triangulation), domain(triangulation),
-      dof_handler(triangulation), boundary_ids(boundary_ids_of(triangulation))
+      turn(turn_of(triangulation).first), dof_handler(triangulation),
+      boundary_ids(boundary_ids_of(triangulation))
 {
   for (const auto &cell : dof_handler.active_cell_iterators())
     if (cell->is_locally_owned())
@@ -123,13 +125,22 @@ void Spaces<dim>::distribute()
   count_cells();
   number_unknowns();
   const std::vector sizes{n_unknowns(velocity_block), n_unknowns(pressure_block)};
-  make_continuity_constraints(dof_handler, counts.size() == 1, constraints);
+  make_continuity_constraints(dof_handler, counts.size() == 1, constraints, turn.has_value());
+  if (turn)
+    make_continuity_constraints(dof_handler, counts.size() == 1, unturned_constraints, false);
+
   const IndexSet used =
-      unknowns_in_use(dof_handler.locally_owned_dofs(), cell_indices, constraints);
-  IndexSet known = constraints.get_local_lines();
+      unknowns_in_use(dof_handler.locally_owned_dofs(), cell_indices, scalar_constraints());
+  IndexSet known = scalar_constraints().get_local_lines();
   known.add_indices(used);
   relevant = known.split_by_block(sizes);
-  vector_layout.reinit(FlowVector(owned, used.split_by_block(sizes), communicator()));
+
+  std::vector<IndexSet> own_blocks = owned;
+  std::vector<IndexSet> used_blocks = used.split_by_block(sizes);
+  if (this->n_globals > 0)
+    used_blocks.push_back(own_blocks.emplace_back(
+        own_range(is_root(communicator()) ? this->n_globals : 0, communicator())));
+  vector_layout.reinit(FlowVector(own_blocks, used_blocks, communicator()));
   read_nodes();
 }
 
@@ -253,7 +264,8 @@ void Spaces<dim>::reinit_matrix(FlowMatrix &matrix, const Blocks blocks) const
 }
 
 template <int dim>
-const std::vector<Point<3>> &Spaces<dim>::boundary_centroids(const bool revolves) const
+const std::vector<Point<3>> &
+Spaces<dim>::boundary_centroids(const std::optional<unsigned int> radial) const
 {
   if (!centroids.empty())
     return centroids;
@@ -262,7 +274,8 @@ const std::vector<Point<3>> &Spaces<dim>::boundary_centroids(const bool revolves
   for_each_surface_point(*this, mappings,
                          [&](const SurfacePoint &point)
                          {
-                           const double weight = point.area * (revolves ? point.position[0] : 1);
+                           const double weight =
+                               point.area * (radial ? point.position[*radial] : 1);
                            areas[point.boundary] += weight;
                            moments[point.boundary] += weight * point.position;
                          });

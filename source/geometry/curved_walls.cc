@@ -48,20 +48,23 @@ typename ElementMesh<dim>::Bend bend_with(const Tensor<1, dim> &chord,
   return bend;
 }
 
-/// The faces of one boundary, and the mean of their centres.
+/// The nodes of the faces of one boundary, and their shapes.
 template <int dim>
-std::pair<std::vector<const std::vector<unsigned int> *>, Tensor<1, dim>>
+std::pair<std::vector<std::vector<unsigned int>>, BoundaryFaces>
 faces_on(const ElementMesh<dim> &mesh, const unsigned int boundary)
 {
-  std::vector<const std::vector<unsigned int> *> faces;
-  Tensor<1, dim> sum;
+  std::vector<std::vector<unsigned int>> faces;
+  BoundaryFaces shapes;
   for (const auto &face : mesh.faces)
     if (face.boundary == boundary)
     {
-      faces.push_back(&face.nodes);
-      sum += centre_of(mesh.nodes, face.nodes);
+      faces.push_back(face.nodes);
+      shapes.area += in_dimension<3>(area_vector(mesh.nodes, face.nodes));
+      shapes.corners.emplace_back();
+      for (const unsigned int node : face.nodes)
+        shapes.corners.back().push_back(in_space(mesh.nodes[node]));
     }
-  return {faces, sum / static_cast<double>(faces.size())};
+  return {faces, shapes};
 }
 } // namespace
 
@@ -142,32 +145,22 @@ void bend_along_normals(ElementMesh<dim> &mesh, const double feature_angle)
 template <int dim>
 void copy_bends(ElementMesh<dim> &mesh, const BoundaryPair &boundaries)
 {
-  const auto [faces, centre] = faces_on(mesh, boundaries.first);
-  const auto [other_faces, other_centre] = faces_on(mesh, boundaries.second);
-  const Tensor<1, dim> shift = other_centre - centre;
-  // By faces, since the two sides of an interior wall have nodes in the same places.
-  RTree<std::pair<Point<dim>, const std::vector<unsigned int> *>> images;
-  for (const std::vector<unsigned int> *face : other_faces)
-    images.insert({centre_of(mesh.nodes, *face), face});
-
-  for (const std::vector<unsigned int> *face : faces)
+  const auto [faces, shapes] = faces_on(mesh, boundaries.first);
+  const auto [others, other_shapes] = faces_on(mesh, boundaries.second);
+  const PeriodicMatch match(shapes, other_shapes, dim);
+  if (!match.fault.empty())
+    return;
+  const Tensor<2, dim> rotation = in_dimension<dim>(match.map.rotation());
+  for (std::size_t i = 0; i < faces.size(); ++i)
   {
-    const std::vector<unsigned int> &image =
-        *images.qbegin(boost::geometry::index::nearest(centre_of(mesh.nodes, *face) + shift, 1))
-             ->second;
-    const auto mismatch = [&](const unsigned int node, const unsigned int other)
-    { return (mesh.nodes[node] + shift).distance(mesh.nodes[other]); };
-    const auto image_of = [&](const unsigned int node)
-    {
-      return *std::min_element(image.begin(), image.end(),
-                               [&](const unsigned int one, const unsigned int other)
-                               { return mismatch(node, one) < mismatch(node, other); });
-    };
-    for (const unsigned int from : *face)
-      for (const unsigned int to : *face)
-        if (from < to && mismatch(from, image_of(from)) + mismatch(to, image_of(to)) <
-                             2 * periodic_tolerance * mesh.nodes[from].distance(mesh.nodes[to]))
-          mesh.set_bend(image_of(from), image_of(to), mesh.bend(from, to));
+    const auto &[other, corners] = match.images[i];
+    for (unsigned int from = 0; from < corners.size(); ++from)
+      for (unsigned int to = 0; to < from; ++to)
+      {
+        const typename ElementMesh<dim>::Bend bend = mesh.bend(faces[i][from], faces[i][to]);
+        mesh.set_bend(others[other][corners[from]], others[other][corners[to]],
+                      {rotation * bend[0], rotation * bend[1]});
+      }
   }
 }
 

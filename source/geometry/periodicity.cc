@@ -1,4 +1,5 @@
 #include <slipflow/base/errors.h>
+#include <slipflow/base/tensors.h>
 #include <slipflow/base/text.h>
 #include <slipflow/geometry/periodicity.h>
 
@@ -16,88 +17,58 @@ using FacePairs =
 template <int dim>
 using CoarseFace = typename Triangulation<dim>::face_iterator;
 
-/// The coarse faces of a boundary, and the mean of their centres.
 template <int dim>
-std::pair<std::vector<CoarseFace<dim>>, Tensor<1, dim>>
+std::pair<std::vector<CoarseFace<dim>>, BoundaryFaces>
 coarse_faces(const Triangulation<dim> &triangulation, const types::boundary_id id)
 {
   std::vector<CoarseFace<dim>> faces;
-  Tensor<1, dim> sum;
+  BoundaryFaces shapes;
   for (const auto &cell : triangulation.cell_iterators_on_level(0))
     for (const auto &face : cell->face_iterators())
       if (face->at_boundary() && face->boundary_id() == id)
       {
         faces.push_back(face);
-        sum += face->center();
+        std::vector<Point<3>> &corners = shapes.corners.emplace_back();
+        for (const unsigned int i : face->vertex_indices())
+          corners.push_back(in_space(face->vertex(i)));
+        const Tensor<1, 3> area =
+            dim == 2
+                ? cross_product_3d(corners[1] - corners[0], Tensor<1, 3>(Point<3>::unit_vector(2)))
+                : cross_product_3d(corners.back() - corners[0], corners[dim - 1] - corners[1]) / 2;
+        shapes.area +=
+            (area * in_dimension<3>(face->center() - cell->center()) > 0 ? 1 : -1) * area;
       }
-  return {faces, sum / static_cast<double>(faces.size())};
+  return {faces, shapes};
 }
 
-/// How the second of two boundaries is a shifted copy of the first.
+/// The map, and the vertices of the first boundary with their images. Throws an InputError if there
+/// is none.
 template <int dim>
-struct PeriodicMatch
+std::pair<PeriodicMap, std::map<Point<dim> *, Point<dim> *>>
+match_vertices(const Triangulation<dim> &triangulation, const BoundaryPair &ids)
 {
-  /// Throws an InputError if it is none.
-  PeriodicMatch(const Triangulation<dim> &triangulation, const BoundaryPair &ids)
-  {
-    const std::string remedy =
-        " Choose a parallel boundary of the same shape, meshed alike, as Gmsh's Periodic does.";
-    const auto [faces, centre] = coarse_faces(triangulation, ids.first);
-    const auto [others, other_centre] = coarse_faces(triangulation, ids.second);
-    if (faces.size() != others.size())
-      throw InputError(
-          formatted(
-              "the partner is no shifted copy: it has %zu coarse faces, and this boundary %zu.",
-              others.size(), faces.size()) +
-          remedy);
-    shift = other_centre - centre;
-    RTree<std::pair<Point<dim>, std::size_t>> centres;
-    for (std::size_t i = 0; i < others.size(); ++i)
-      centres.insert({others[i]->center(), i});
-    for (const CoarseFace<dim> &face : faces)
-      match(face, others[centres.qbegin(boost::geometry::index::nearest(face->center() + shift, 1))
-                             ->second]);
-    if (worst_share > periodic_tolerance)
-      throw InputError(formatted("the partner is no shifted copy: after the shift %s, the vertex "
-                                 "at %s is %.2g from its image. "
-                                 "That is %.2g of its face, and %g is allowed.",
-                                 point_text(shift).c_str(), point_text(worst_place).c_str(),
-                                 worst_distance, worst_share, periodic_tolerance) +
-                       remedy);
-    // Gravity would drive a flow along what is only the mesher's error.
-    for (unsigned int d = 0; d < dim; ++d)
-      if (std::abs(shift[d]) <= largest_distance + 1e-14 * shift.norm())
-        shift[d] = 0;
-  }
-
-  Tensor<1, dim> shift;
-  /// The vertices of the first boundary and their images.
+  const auto [faces, shapes] = coarse_faces(triangulation, ids.first);
+  const auto [others, other_shapes] = coarse_faces(triangulation, ids.second);
+  const PeriodicMatch match(shapes, other_shapes, dim);
+  if (!match.fault.empty())
+    throw InputError(match.fault);
   std::map<Point<dim> *, Point<dim> *> images;
+  for (std::size_t i = 0; i < faces.size(); ++i)
+    for (const unsigned int corner : faces[i]->vertex_indices())
+      images[&faces[i]->vertex(corner)] =
+          &others[match.images[i].first]->vertex(match.images[i].second[corner]);
+  return {match.map, images};
+}
 
-private:
-  void match(const CoarseFace<dim> &face, const CoarseFace<dim> &image)
-  {
-    for (const unsigned int i : face->vertex_indices())
-    {
-      const Point<dim> moved = face->vertex(i) + shift;
-      Point<dim> *nearest = &image->vertex(0);
-      for (const unsigned int j : image->vertex_indices())
-        if (moved.distance(image->vertex(j)) < moved.distance(*nearest))
-          nearest = &image->vertex(j);
-      images[&face->vertex(i)] = nearest;
-      const double distance = moved.distance(*nearest);
-      largest_distance = std::max(largest_distance, distance);
-      if (const double share = distance / face->minimum_vertex_distance(); share > worst_share)
-        std::tie(worst_share, worst_distance, worst_place) =
-            std::tuple(share, distance, face->vertex(i));
-    }
-  }
-
-  double largest_distance = 0;
-  double worst_share = 0;
-  double worst_distance = 0;
-  Point<dim> worst_place;
-};
+template <int dim>
+std::vector<BoundaryPair> joined_pairs(const Triangulation<dim> &triangulation)
+{
+  std::set<BoundaryPair> pairs;
+  for (const auto &[own, other] : triangulation.get_periodic_face_map())
+    pairs.insert(std::minmax({own.first->face(own.second)->boundary_id(),
+                              other.first.first->face(other.first.second)->boundary_id()}));
+  return {pairs.begin(), pairs.end()};
+}
 
 /// deal.II finds the faces' orientations, but compares their vertices with an absolute tolerance.
 /// So for that time, each vertex and its image lie at one whole number.
@@ -109,7 +80,7 @@ FacePairs<dim> faces_across(Triangulation<dim> &triangulation,
   for (const BoundaryPair &ids : pairs)
   {
     std::map<Point<dim> *, Point<dim>> places;
-    for (const auto &[vertex, image] : PeriodicMatch<dim>(triangulation, ids).images)
+    for (const auto &[vertex, image] : match_vertices(triangulation, ids).second)
     {
       places.emplace(vertex, *vertex);
       places.emplace(image, *image);
@@ -126,9 +97,18 @@ FacePairs<dim> faces_across(Triangulation<dim> &triangulation,
 } // namespace
 
 template <int dim>
-Tensor<1, dim> period_between(const Triangulation<dim> &triangulation, const BoundaryPair &ids)
+PeriodicMap period_between(const Triangulation<dim> &triangulation, const BoundaryPair &ids)
 {
-  return PeriodicMatch<dim>(triangulation, ids).shift;
+  return match_vertices(triangulation, ids).first;
+}
+
+template <int dim>
+std::pair<std::optional<Turn>, BoundaryPair> turn_of(const Triangulation<dim> &triangulation)
+{
+  for (const BoundaryPair &ids : joined_pairs(triangulation))
+    if (const PeriodicMap map = period_between(triangulation, ids); map.turn)
+      return {map.turn, ids};
+  return {};
 }
 
 template <int dim>
@@ -142,16 +122,13 @@ void join_boundaries(Triangulation<dim> &triangulation, const std::vector<Bounda
 template <int dim>
 void copy_periodicity(const Triangulation<dim> &original, Triangulation<dim> &copy)
 {
-  std::set<BoundaryPair> pairs;
-  for (const auto &[own, other] : original.get_periodic_face_map())
-    pairs.insert(std::minmax({own.first->face(own.second)->boundary_id(),
-                              other.first.first->face(other.first.second)->boundary_id()}));
+  const std::vector<BoundaryPair> pairs = joined_pairs(original);
   if (!pairs.empty() && copy.get_periodic_face_map().empty())
-    copy.Triangulation<dim>::add_periodicity(
-        faces_across(copy, std::vector(pairs.begin(), pairs.end())));
+    copy.Triangulation<dim>::add_periodicity(faces_across(copy, pairs));
 }
 
 SLIPFLOW_INSTANTIATE(period_between);
+SLIPFLOW_INSTANTIATE(turn_of);
 SLIPFLOW_INSTANTIATE(join_boundaries);
 SLIPFLOW_INSTANTIATE(copy_periodicity);
 } // namespace slipflow::internal

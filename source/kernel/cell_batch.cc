@@ -50,7 +50,7 @@ public:
   explicit Batch(const KernelRule &rule) : data{rule}
   {
     data.points.resize(rule.n_points());
-    data.inverse_radii.resize(data.is_axisymmetric ? rule.n_points() : 0);
+    data.hoop_curvatures.resize(data.is_axisymmetric ? rule.n_points() : 0);
   }
 
 private:
@@ -71,7 +71,7 @@ private:
       set_lane(data.points[q].inverse_jacobian, lane, interior[q].inverse_jacobian);
       set_lane(data.points[q].weight, lane, interior[q].weight);
       if (data.is_axisymmetric)
-        set_lane(data.inverse_radii[q], lane, interior[q].inverse_radius);
+        set_lane(data.hoop_curvatures[q], lane, in_dimension<3>(interior[q].hoop_curvature));
       data.bulk.set(q, interior.size(), lane, interior[q], context);
     }
   }
@@ -94,9 +94,9 @@ private:
       if (!data.boundary.needs_gradient())
         continue;
       data.face_inverse_jacobians.resize(count);
-      data.face_inverse_radii.resize(count);
+      data.face_hoop_curvatures.resize(count);
       set_lane(data.face_inverse_jacobians[i], lane, point.inverse_jacobian);
-      set_lane(data.face_inverse_radii[i], lane, point.inverse_radius);
+      set_lane(data.face_hoop_curvatures[i], lane, in_dimension<3>(point.hoop_curvature));
     }
     for (const PointBlock &block : inverse_local_jacobian(interior, boundary))
       set_lane(data.inverse_block(block.row, block.column), lane, block.value);

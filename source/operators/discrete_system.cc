@@ -54,7 +54,7 @@ void DiscreteSystem<dim>::for_each_fluid_cell(const std::vector<FlowVector> &flo
 
 template <int dim>
 bool DiscreteSystem<dim>::assemble(FlowVector &residual, const FlowVector &solution,
-                                   const FluidPoints &at)
+                                   FluidPoints &at)
 {
   const std::vector<FlowVector> flows = unknowns.split(solution);
   residual = 0;

@@ -1,5 +1,7 @@
 #include <slipflow/operators/assembly.h>
+#include <slipflow/operators/developed_flow.h>
 #include <slipflow/operators/flow_system.h>
+#include <slipflow/operators/lumped_terms.h>
 #include <slipflow/physics/rigid_motions.h>
 
 namespace slipflow::internal
@@ -9,9 +11,43 @@ FlowSystem<dim>::FlowSystem(const FlowModel &model, const Spaces<dim> &spaces,
                             const LinearMethod method, const bool has_mass)
     : Base(model, spaces, method, 1), at_rest(spaces.make_vector()), loads(spaces.make_vector())
 {
-  at_rest.block(pressure_block) = resting_pressure();
+  for (unsigned int boundary = 0; boundary < model.boundaries.size(); ++boundary)
+    if (model.boundaries[boundary].condition->flow_rate() != nullptr)
+      sections.push_back(std::make_unique<DevelopedFlow>(resting_state(), boundary));
+  if (has_globals(at_rest))
+    lumped = std::make_unique<LumpedTerms<dim>>(resting_state(), this->unknowns);
+  find_rest();
   set_free_motions(has_mass ? std::vector<FieldVector>() : free_rigid_motions(model, spaces));
   set_viscosity(model.rheology->viscosity);
+}
+
+template <int dim>
+FlowSystem<dim>::~FlowSystem() = default;
+
+template <int dim>
+bool FlowSystem<dim>::assemble(FlowVector &residual, const FlowVector &solution, FluidPoints &at)
+{
+  try
+  {
+    if (!sections.empty())
+    {
+      const FieldVector pressure = with_ghosts(solution.block(pressure_block));
+      const auto profiles = std::make_shared<DevelopedProfiles>();
+      for (const std::unique_ptr<DevelopedFlow> &section : sections)
+        section->add_profile(at[0], this->history, pressure, *profiles);
+      at[0].profiles = profiles;
+    }
+    if (!Base::assemble(residual, solution, at))
+      return false;
+    if (lumped)
+      lumped->set_residual({model, spaces, solution, at[0], this->history}, residual);
+    return true;
+  }
+  catch (const LawError &error)
+  {
+    this->fault = error.what();
+    return false;
+  }
 }
 
 template <int dim>
@@ -57,14 +93,23 @@ void FlowSystem<dim>::set_viscosity(const double viscosity)
   Assert(viscosity > 0, ExcMessage("The norm needs a viscosity above 0."));
   operating_point.viscosity = viscosity;
   operating_point.rate_scale = 0;
-  linear_system.scales = assemble_scales(resting_state());
+  measure_scales();
   measure_loads();
+}
+
+template <int dim>
+void FlowSystem<dim>::measure_scales()
+{
+  linear_system.scales = assemble_scales(resting_state());
+  if (lumped)
+    lumped->complete_scales(linear_system.scales);
 }
 
 template <int dim>
 void FlowSystem<dim>::measure_loads()
 {
-  this->assemble(loads, at_rest, {resting_state().operating_point});
+  FluidPoints resting{resting_state().operating_point};
+  assemble(loads, at_rest, resting);
   load_norm = this->scaled_norm(loads);
 }
 
@@ -76,7 +121,7 @@ void FlowSystem<dim>::move_to(const OperatingPoint &point)
   operating_point = point;
   if (keeps_scales)
     return;
-  linear_system.scales = assemble_scales(resting_state());
+  measure_scales();
   measure_loads();
 }
 
@@ -89,7 +134,7 @@ void FlowSystem<dim>::move_in_time(const OperatingPoint &point, const BdfHistory
   this->history = new_history;
   move_to(point);
   if (!model.is_closed())
-    at_rest.block(pressure_block) = resting_pressure();
+    find_rest();
   measure_loads();
   least_size = 1e-4 * typical_speed * linear_system.scales.block(velocity_block).l2_norm();
   load_norm = std::max(load_norm, least_size);
@@ -102,6 +147,17 @@ void FlowSystem<dim>::normalize(FlowVector &solution) const
   linear_system.null_space.project_solution(solution);
   solution += at_rest;
   this->unknowns.distribute(solution);
+}
+
+template <int dim>
+void FlowSystem<dim>::find_rest()
+{
+  std::vector<double> pressures(model.lumped_boundaries.size());
+  for (unsigned int i = 0; i < pressures.size(); ++i)
+    pressures[i] = LumpedModels{model, operating_point, this->history}.resting_pressure(
+        i, typical_resistance(model, spaces, operating_point));
+  set_globals(at_rest, pressures);
+  at_rest.block(pressure_block) = resting_pressure();
 }
 
 template <int dim>
@@ -175,6 +231,8 @@ void FlowSystem<dim>::update_operators(const FlowVector &solution)
                         });
   if (needs_schur)
     schur->finish(state(solution));
+  if (lumped)
+    lumped->differentiate(state(solution), linear_system.is_transposed, linear_system.border);
 
   if (at.rate_scale == 0 && at.mass == 0)
     return;
@@ -191,7 +249,7 @@ double FlowSystem<dim>::unbalanced_load(const FlowVector &solution)
   if (free_motions.empty() || load_norm <= round_off(at_rest))
     return 0;
   FlowVector residual = spaces.make_vector();
-  this->assemble(residual, solution, this->points);
+  assemble(residual, solution, this->points);
 
   // Compare with the work of all loads, were they aligned with the motion at its top speed.
   const double total_load = loads.block(velocity_block).l1_norm();

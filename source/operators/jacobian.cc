@@ -64,7 +64,8 @@ Jacobian<dim>::Jacobian(const FlowModel &model, const Unknowns<dim> &unknowns,
   if (is_stored)
     spaces.reinit_matrix(system.jacobian, Blocks::all_but_pressure);
 
-  if (system.semicoarsens && method != LinearMethod::direct)
+  // Only these levels follow a turn.
+  if ((system.semicoarsens || spaces.turn) && method != LinearMethod::direct)
     system.make_coarse_levels = [this]
     { return make_semicoarsened_velocities(this->system, this->unknowns.spaces, *this); };
   // Gauss–Seidel on a stored matrix copes with aggregation from the degree 2.
@@ -78,7 +79,7 @@ Jacobian<dim>::Jacobian(const FlowModel &model, const Unknowns<dim> &unknowns,
     };
   else if (method == LinearMethod::iterative)
     system.rigid_motions =
-        rigid_motions(spaces, spaces.node_positions(), whole.block(velocity_block));
+        rigid_motions(model, spaces, spaces.node_positions(), whole.block(velocity_block));
 }
 
 template <int dim>
@@ -141,17 +142,15 @@ void Jacobian<dim>::finish(std::vector<Coupling> new_couplings)
       NodeBlocks::add(coupling.indices[velocity_block][n * a] / n, coupling.nodal_blocks[a],
                       wall_blocks);
   if (pass == Cells::all)
-    bulk_blocks = zero_columns();
-  for (unsigned int j = 0; j < n; ++j)
   {
-    if (pass == Cells::all)
-    {
+    bulk_blocks = zero_columns();
+    for (unsigned int j = 0; j < n; ++j)
       batches->add_nodal_blocks(j, bulk_blocks[j]);
-      unknowns.constraints[velocity_block].condense_diagonal(bulk_blocks[j]);
-    }
-    unknowns.constraints[velocity_block].condense_diagonal(wall_blocks[j]);
-    wall_blocks[j] += bulk_blocks[j];
+    unknowns.constraints[velocity_block].condense_blocks(bulk_blocks);
   }
+  unknowns.constraints[velocity_block].condense_blocks(wall_blocks);
+  for (unsigned int j = 0; j < n; ++j)
+    wall_blocks[j] += bulk_blocks[j];
   node_blocks.invert(std::exchange(wall_blocks, {}));
 
   if (method != LinearMethod::matrix_free)

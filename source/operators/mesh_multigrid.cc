@@ -2,6 +2,7 @@
 #include <slipflow/multigrid/multigrid.h>
 #include <slipflow/operators/mesh_multigrid.h>
 #include <slipflow/operators/nested_spaces.h>
+#include <slipflow/operators/node_frames.h>
 #include <slipflow/operators/subdomain.h>
 
 namespace slipflow::internal
@@ -69,10 +70,18 @@ MeshNodes velocity_nodes(const Spaces<dim> &spaces, const std::vector<Coupling> 
 /// The patches of the Jacobian, or for the purpose of multigrid those of its velocity block.
 template <int dim>
 Multigrid::Patches patches_of(const SaddlePointSystem &system, const Spaces<dim> &spaces,
-                              const Jacobian<dim> &jacobian, const Purpose purpose)
+                              const Jacobian<dim> &jacobian, const Purpose purpose,
+                              const std::shared_ptr<const NodeFrames> &frames)
 {
-  return [&, purpose](const PatchVisitor &visit)
+  return [&, purpose, frames](const PatchVisitor &visit_turned)
   {
+    FullMatrix<double> turned;
+    const auto visit = [&](const CellIndices &nodes, const FullMatrix<double> &matrix)
+    {
+      if (frames)
+        frames->to_frames(nodes[velocity_block], turned = matrix);
+      visit_turned(nodes, frames ? turned : matrix);
+    };
     const auto wanted = [&](CellIndices nodes)
     {
       if (purpose != Purpose::jacobian)
@@ -93,28 +102,68 @@ Multigrid::Patches patches_of(const SaddlePointSystem &system, const Spaces<dim>
   };
 }
 
+/// Null unless the mesh has a turn.
+template <int dim>
+std::shared_ptr<const NodeFrames> frames_of(const Spaces<dim> &spaces)
+{
+  return spaces.turn ? std::make_shared<NodeFrames>(spaces) : nullptr;
+}
+
+/// A copy without any global unknowns.
+FlowVector fields_of(const FlowVector &vector)
+{
+  FlowVector fields(2);
+  for (const unsigned int block : {velocity_block, pressure_block})
+    fields.block(block) = vector.block(block);
+  fields.collect_sizes();
+  return fields;
+}
+
 class CoupledMultigrid : public Preconditioner
 {
 public:
-  CoupledMultigrid(const SaddlePointSystem &system, MeshNodes mesh, Multigrid::Patches patches)
-      : system(system), multigrid(std::move(mesh), std::move(patches), 3, &system.scales,
-                                  [&system](FlowVector &result, const FlowVector &vector)
-                                  { system.apply_jacobian(result, vector); })
+  CoupledMultigrid(const SaddlePointSystem &system, MeshNodes mesh, Multigrid::Patches patches,
+                   std::shared_ptr<const NodeFrames> node_frames)
+      : system(system), frames(std::move(node_frames)), defect(fields_of(system.scales)),
+        correction(defect), multigrid(std::move(mesh), std::move(patches), 3, &defect,
+                                      [this](FlowVector &result, const FlowVector &vector)
+                                      { multiply(result, vector); })
   {
   }
 
-  bool update() override { return multigrid.update(system.scales); }
+  bool update() override { return multigrid.update(fields_of(system.scales)); }
 
   /// The finest level's products follow the system, and all else may lag.
   bool update_lightly() override { return true; }
 
   void apply(FlowVector &result, const FlowVector &residual) const override
   {
-    multigrid.apply(result, residual);
+    for (const unsigned int block : {velocity_block, pressure_block})
+      defect.block(block) = residual.block(block);
+    if (frames)
+      frames->to_frames(defect.block(velocity_block));
+    multigrid.apply(correction, defect);
+    if (frames)
+      frames->from_frames(correction.block(velocity_block));
+    for (const unsigned int block : {velocity_block, pressure_block})
+      result.block(block) = correction.block(block);
   }
 
 private:
+  void multiply(FlowVector &result, const FlowVector &vector) const
+  {
+    if (!frames)
+      return system.apply_jacobian(result, vector);
+    FlowVector cartesian = vector;
+    frames->from_frames(cartesian.block(velocity_block));
+    system.apply_jacobian(result, cartesian);
+    frames->to_frames(result.block(velocity_block));
+  }
+
   const SaddlePointSystem &system;
+  std::shared_ptr<const NodeFrames> frames;
+  mutable FlowVector defect;
+  mutable FlowVector correction;
   Multigrid multigrid;
 };
 
@@ -131,8 +180,9 @@ FlowVector without_pressure(const FieldVector &velocity, const MeshNodes &mesh)
 class SemicoarsenedVelocities : public CoarseLevels
 {
 public:
-  SemicoarsenedVelocities(const FieldVector &layout, MeshNodes mesh, Multigrid::Patches patches)
-      : defect(without_pressure(layout, mesh)), correction(defect),
+  SemicoarsenedVelocities(const FieldVector &layout, MeshNodes mesh, Multigrid::Patches patches,
+                          std::shared_ptr<const NodeFrames> node_frames)
+      : frames(std::move(node_frames)), defect(without_pressure(layout, mesh)), correction(defect),
         multigrid(std::move(mesh), std::move(patches), 0, &defect)
   {
   }
@@ -146,11 +196,16 @@ public:
   void add_correction(FieldVector &solution, const FieldVector &fine_defect) const override
   {
     defect.block(velocity_block) = fine_defect;
+    if (frames)
+      frames->to_frames(defect.block(velocity_block));
     multigrid.apply(correction, defect);
+    if (frames)
+      frames->from_frames(correction.block(velocity_block));
     solution += correction.block(velocity_block);
   }
 
 private:
+  std::shared_ptr<const NodeFrames> frames;
   mutable FlowVector defect;
   mutable FlowVector correction;
   Multigrid multigrid;
@@ -162,9 +217,10 @@ std::unique_ptr<Preconditioner>
 make_coupled_multigrid(const SaddlePointSystem &system, const Spaces<dim> &spaces,
                        const Jacobian<dim> &jacobian, const bool semicoarsens)
 {
+  const auto frames = frames_of(spaces);
   return std::make_unique<CoupledMultigrid>(
       system, flow_nodes(spaces, jacobian.couplings(), semicoarsens),
-      patches_of(system, spaces, jacobian, Purpose::jacobian));
+      patches_of(system, spaces, jacobian, Purpose::jacobian, frames), frames);
 }
 
 template <int dim>
@@ -172,9 +228,10 @@ std::unique_ptr<CoarseLevels> make_semicoarsened_velocities(const SaddlePointSys
                                                             const Spaces<dim> &spaces,
                                                             const Jacobian<dim> &jacobian)
 {
+  const auto frames = frames_of(spaces);
   return std::make_unique<SemicoarsenedVelocities>(
       system.scales.block(velocity_block), velocity_nodes(spaces, jacobian.couplings()),
-      patches_of(system, spaces, jacobian, Purpose::multigrid));
+      patches_of(system, spaces, jacobian, Purpose::multigrid, frames), frames);
 }
 
 SLIPFLOW_INSTANTIATE(make_coupled_multigrid);

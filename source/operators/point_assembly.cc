@@ -22,8 +22,8 @@ Integrand PointAssembly<dim>::unit_variation(const FlowPoint &point, const unsig
     (field < dim ? jet.velocity[field] : jet.pressure) = 1;
   else
     (field < dim ? jet.gradient[field] : jet.pressure_gradient)[derivative - 1] = 1;
-  if (point.inverse_radius > 0)
-    set_hoop_gradient(jet.velocity, point.inverse_radius, jet.gradient);
+  if (point.hoop_curvature != Tensor<1, 2>())
+    set_hoop_gradient(jet.velocity, point.hoop_curvature, jet.gradient);
   return jet;
 }
 
@@ -32,7 +32,7 @@ typename PointAssembly<dim>::Slots PointAssembly<dim>::weighted_slots(const Flow
                                                                       const Integrand &integrand)
 {
   const Tensor<1, 3> force =
-      integrand.velocity + hoop_force(integrand.gradient, point.inverse_radius);
+      integrand.velocity + hoop_force(integrand.gradient, point.hoop_curvature);
   Slots slots;
   for (unsigned int field = 0; field <= dim; ++field)
   {

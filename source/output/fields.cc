@@ -1,3 +1,4 @@
+#include <slipflow/output/derived_fields.h>
 #include <slipflow/output/fields.h>
 #include <slipflow/output/measurements.h>
 #include <slipflow/output/vtu_writer.h>
@@ -8,7 +9,7 @@ namespace slipflow::internal
 {
 namespace
 {
-/// Call `visit(cell, points)` with the flow on a grid of k + 1 points a side in each cell of degree
+/// Call `visit(flow, points)` with the flow on a grid of k + 1 points a side in each cell of degree
 /// k.
 template <int dim, typename Visitor>
 void for_each_grid(const FlowState<dim> &state, const Visitor &visit)
@@ -18,10 +19,10 @@ void for_each_grid(const FlowState<dim> &state, const Visitor &visit)
   for (unsigned int i = 0; i < spaces.elements.size(); ++i)
     lines.emplace_back(spaces.elements[i].degree,
                        QIterated<1>(QTrapezoid<1>(), spaces.elements[i].degree));
-  for_each_cell(
-      state, Cells::all,
-      [&](const CellFlow<dim> &flow)
-      { visit(flow.cell, flow.at(TensorQuadrature<dim>(lines[flow.cell->active_fe_index()]))); });
+  for_each_cell(state, Cells::all,
+                [&](const CellFlow<dim> &flow) {
+                  visit(flow, flow.at(TensorQuadrature<dim>(lines[flow.cell->active_fe_index()])));
+                });
 }
 } // namespace
 
@@ -30,7 +31,8 @@ void write_fields(const FlowState<dim> &state, const Vector<double> &indicators,
                   const std::filesystem::path &file)
 {
   std::vector<typename VtuWriter<dim>::Field> fields{
-      {"velocity", 1}, {"pressure", 0}, {"stress", 2}, {"degree", 0}, {"rank", 0}};
+      {"velocity", 1},   {"pressure", 0},  {"stress", 2},    {"degree", 0},   {"rank", 0},
+      {"shear_rate", 0}, {"viscosity", 0}, {"vorticity", 1}, {"unyielded", 0}};
   if (indicators.size() > 0)
     fields.push_back({"indicator", 0});
   if (state.model.is_axisymmetric)
@@ -45,8 +47,9 @@ void write_fields(const FlowState<dim> &state, const Vector<double> &indicators,
   VtuWriter<dim> writer(fields);
   std::vector<double> values;
   for_each_grid(state,
-                [&](const CellIterator<dim> &cell, const std::vector<FlowPoint> &points)
+                [&](const CellFlow<dim> &flow, const std::vector<FlowPoint> &points)
                 {
+                  const CellIterator<dim> &cell = flow.cell;
                   values.clear();
                   for (const FlowPoint &point : points)
                   {
@@ -56,6 +59,11 @@ void write_fields(const FlowState<dim> &state, const Vector<double> &indicators,
                            own_components * Tensor<2, 3>(point.cauchy_stress()) * own_components);
                     append(values, cell->get_fe().degree);
                     append(values, cell->subdomain_id());
+                    const DerivedFields derived(flow, point);
+                    append(values, derived.shear_rate);
+                    append(values, derived.viscosity);
+                    append(values, derived.vorticity);
+                    append(values, derived.is_unyielded ? 1 : 0);
                     if (indicators.size() > 0)
                       append(values, indicators[cell->active_cell_index()]);
                     if (state.model.is_axisymmetric)
@@ -102,7 +110,7 @@ double max_speed(const FlowState<dim> &state)
 {
   double largest = 0;
   for_each_grid(state,
-                [&](const CellIterator<dim> & /*cell*/, const std::vector<FlowPoint> &points)
+                [&](const CellFlow<dim> & /*flow*/, const std::vector<FlowPoint> &points)
                 {
                   for (const FlowPoint &point : points)
                     largest = std::max(largest, point.velocity.norm());

@@ -1,4 +1,6 @@
+#include <slipflow/diagnostics/wall_averages.h>
 #include <slipflow/output/measurements.h>
+#include <slipflow/physics/lumped_flow.h>
 #include <slipflow/physics/residuals.h>
 
 namespace slipflow::internal
@@ -13,27 +15,69 @@ struct BoundaryTotals
   Tensor<1, 3> torque;
   double slipping_area = 0;
   double max_slip_speed = 0;
+  double pressure = 0;
+  /// The integrals of the members of WallAverage.
+  Tensor<1, 3> averages;
 };
+
+template <int dim>
+void add_to_totals(const FlowState<dim> &state, const CellFlow<dim> &flow,
+                   std::vector<BoundaryTotals> &totals)
+{
+  for (unsigned int index = 0; index < flow.boundary.size(); ++index)
+  {
+    const BoundaryPoint &point = flow.boundary[index];
+    BoundaryTotals &own = totals[point.boundary];
+    own.area += point.weight;
+    own.flux += point.weight * point.normal_velocity();
+    own.pressure += point.weight * point.pressure();
+    const Tensor<1, 3> force = -point.weight * discrete_traction(point);
+    own.force += force;
+    for (unsigned int axis = 0; axis < 3; ++axis)
+      own.torque[axis] += force * state.model.rotation(axis, point.position);
+    if (!point.condition->is_wall())
+      continue;
+    own.slipping_area += point.is_slipping() ? point.weight : 0;
+    own.max_slip_speed = std::max(own.max_slip_speed, point.slip.norm());
+    const WallAverage average = wall_average(state, flow, index);
+    own.averages +=
+        point.weight * Point<3>(average.stress, average.oscillatory_index, average.slip_share);
+  }
+}
+
+/// Add the pressure's drop over a driven period, and the unknowns of the lumped models.
+template <int dim>
+void add_lumped_values(const FlowState<dim> &state, Json &boundaries)
+{
+  const FlowModel &model = state.model;
+  LumpedFlow<dim> lumped(state);
+  for (unsigned int i = 0; i < model.lumped_boundaries.size(); ++i)
+  {
+    const FlowModel::Boundary &boundary = model.boundaries[model.lumped_boundaries[i]];
+    Json &entry = boundaries[boundary.name];
+    if (boundary.condition->is_periodic())
+      entry["pressure_drop"] = lumped.flow.globals[i];
+    try
+    {
+      const std::vector<double> values =
+          lumped.answer(i, typical_resistance(model, state.spaces, state.operating_point)).values;
+      for (std::size_t j = 0; j < values.size(); ++j)
+        entry["unknowns"][lumped_unknowns(model, i)[j].first] = values[j];
+    }
+    catch (const LawError &)
+    {
+      // The run has failed, and says why.
+    }
+  }
+}
 } // namespace
 
 template <int dim>
 Json measure_boundaries(const FlowState<dim> &state)
 {
   std::vector<BoundaryTotals> totals(state.model.boundaries.size());
-  for_each_boundary_point(state,
-                          [&](const BoundaryPoint &point)
-                          {
-                            BoundaryTotals &own = totals[point.boundary];
-                            own.area += point.weight;
-                            own.flux += point.weight * point.normal_velocity();
-                            const Tensor<1, 3> force = -point.weight * discrete_traction(point);
-                            own.force += force;
-                            for (unsigned int axis = 0; axis < 3; ++axis)
-                              own.torque[axis] +=
-                                  force * state.model.rotation(axis, point.position);
-                            own.slipping_area += point.is_slipping() ? point.weight : 0;
-                            own.max_slip_speed = std::max(own.max_slip_speed, point.slip.norm());
-                          });
+  for_each_cell(state, Cells::at_boundary,
+                [&](const CellFlow<dim> &flow) { add_to_totals(state, flow, totals); });
 
   MPI_Comm communicator = state.spaces.communicator();
   const auto sum = [&](const auto &value) { return Utilities::MPI::sum(value, communicator); };
@@ -45,14 +89,22 @@ Json measure_boundaries(const FlowState<dim> &state)
     Json &entry = result[state.model.boundaries[id].name];
     entry["area"] = area;
     entry["flux"] = sum(own.flux);
+    if (area > 0)
+      entry["mean_pressure"] = sum(own.pressure) / area;
     entry["force"] = to_json(revolved(state.model, sum(own.force)), state.model.n_components);
     entry["torque"] = dim == 3 ? to_json(sum(own.torque)) : Json(sum(own.torque[0]));
     if (state.model.boundaries[id].condition->is_wall())
     {
       entry["slip_fraction"] = sum(own.slipping_area) / area;
       entry["max_slip_speed"] = Utilities::MPI::max(own.max_slip_speed, communicator);
+      const Tensor<1, 3> averages = sum(own.averages) / area;
+      entry["mean_wall_stress"] = averages[0];
+      entry["oscillatory_shear_index"] = averages[1];
+      entry["slip_time_share"] = averages[2];
     }
   }
+  if (has_globals(state.solution))
+    add_lumped_values(state, result);
   return result;
 }
 

@@ -179,7 +179,9 @@ PackedFlow pack_flow(const MeshedFlow<dim> &flow)
   PackedFlow packed;
   packed.description = {{"fields", describe_fields(levels)},
                         {"scalars", flow.scalars},
+                        {"globals", flow.global_levels()},
                         {"wall_levels", flow.wall_states.size()},
+                        {"has_wall_averages", flow.wall_averages.has_value()},
                         {"highest_degree", spaces.degree_range().second},
                         {"trees", tree_numbers(spaces.triangulation)},
                         {"fingerprint", fingerprint(spaces.triangulation).first}};
@@ -195,6 +197,8 @@ PackedFlow pack_flow(const MeshedFlow<dim> &flow)
           put(packed.values, value);
       for (const WallStates &states : flow.wall_states)
         put_wall_states<dim>(packed.values, cell, states);
+      if (flow.wall_averages)
+        put_wall_states<dim>(packed.values, cell, *flow.wall_averages);
     }
 
   const std::uint64_t size = packed.values.size();
@@ -237,7 +241,10 @@ unpack_flow(const Json &description, const std::string_view index, const std::st
     if (!stored.field.name.empty())
       flow->add(stored.field);
   flow->scalars = description.value("scalars", flow->scalars);
+  flow->set_global_levels(description.value("globals", std::vector<std::vector<double>>()));
   flow->wall_states.resize(description.at("wall_levels").get<unsigned int>());
+  if (description.value("has_wall_averages", false))
+    flow->wall_averages.emplace();
   for (const auto &cell : spaces.dof_handler.active_cell_iterators())
     if (cell->is_locally_owned())
     {
@@ -251,6 +258,8 @@ unpack_flow(const Json &description, const std::string_view index, const std::st
       }
       for (WallStates &states : flow->wall_states)
         take_wall_states<dim>(bytes, cell, states);
+      if (flow->wall_averages)
+        take_wall_states<dim>(bytes, cell, *flow->wall_averages);
     }
   flow->move_spaces();
   return flow;

@@ -12,6 +12,9 @@
 #include <boost/serialization/string.hpp>
 #include <boost/serialization/vector.hpp>
 
+#include <unordered_map>
+#include <unordered_set>
+
 namespace slipflow::internal
 {
 namespace
@@ -19,9 +22,24 @@ namespace
 constexpr const char *summary_file = "summary.json";
 constexpr const char *statistics_file = "statistics.csv";
 
-std::string numbered_file(const std::string &name, const std::size_t index)
+std::string numbered_file(const std::string &name, const std::size_t index,
+                          const char *suffix = "vtu")
 {
-  return formatted("%s-%05zu.vtu", name.c_str(), index);
+  return formatted("%s-%05zu.%s", name.c_str(), index, suffix);
+}
+
+/// Add the numbers within a value with their JSON pointers, in order. Json::flatten() takes a time
+/// that is quadratic in their count.
+void add_numbers(const Json &value, const std::string &pointer,
+                 std::vector<std::pair<std::string, std::string>> &numbers)
+{
+  if (value.is_boolean())
+    numbers.emplace_back(pointer, value.get<bool>() ? "1" : "0");
+  else if (value.is_number())
+    numbers.emplace_back(pointer, value.dump());
+  else if (value.is_structured())
+    for (const auto &[key, member] : value.items())
+      add_numbers(member, pointer + (Json::json_pointer() / key).to_string(), numbers);
 }
 } // namespace
 
@@ -63,25 +81,20 @@ void RunOutput::write_table() const
 void RunOutput::add_row(const Json &summary)
 {
   // Postprocessors need not agree on all ranks, and the root's counts.
-  const Json leaves = summary.flatten();
+  std::vector<std::pair<std::string, std::string>> numbers;
+  add_numbers(summary, "", numbers);
+  const std::unordered_set<std::string> known(columns.begin(), columns.end());
   std::vector<std::string> added;
-  for (const auto &[pointer, value] : leaves.items())
-    if ((value.is_number() || value.is_boolean()) &&
-        std::count(columns.begin(), columns.end(), pointer) == 0)
+  for (const auto &[pointer, text] : numbers)
+    if (known.count(pointer) == 0)
       added.push_back(pointer);
   added = Utilities::MPI::broadcast(communicator, added);
   columns.insert(columns.end(), added.begin(), added.end());
 
   std::string row;
+  std::unordered_map<std::string, std::string> texts(numbers.begin(), numbers.end());
   for (const std::string &column : columns)
-  {
-    const Json value = leaves.value(column, Json());
-    if (value.is_boolean())
-      row += value.get<bool>() ? '1' : '0';
-    else if (value.is_number())
-      row += value.dump();
-    row += ',';
-  }
+    row += texts[column] + ',';
   row.back() = '\n';
   if (!added.empty())
     boost::replace_all(table, "\n", std::string(added.size(), ',') + '\n');
@@ -91,6 +104,17 @@ void RunOutput::add_row(const Json &summary)
     append_text(directory / statistics_file, row, communicator);
   else
     write_table();
+}
+
+void RunOutput::write_line(const std::string &name, const std::string &text) const
+{
+  write_text(directory / (name + ".csv"), text, communicator);
+  write_text(directory / numbered_file(name, times.size(), "csv"), text, communicator);
+  // What is left of a longer, earlier run.
+  for (std::size_t index = times.size() + 1;
+       is_root(communicator) &&
+       std::filesystem::remove(directory / numbered_file(name, index, "csv"));)
+    ++index;
 }
 
 void RunOutput::write_series(const std::string &name) const
@@ -105,7 +129,7 @@ void RunOutput::write_series(const std::string &name) const
 
 template <int dim>
 void RunOutput::add_fields(const FlowState<dim> &state, const Vector<double> &indicators,
-                           const double time)
+                           const double time, const std::vector<SampleLine> &lines)
 {
   if (!times.empty() && times.back() == time)
     return;
@@ -118,6 +142,8 @@ void RunOutput::add_fields(const FlowState<dim> &state, const Vector<double> &in
          ? write_zero_level<dim>
          : write_interface<dim>)(state, directory / numbered_file("interface", times.size()));
   }
+  for (const SampleLine &line : lines)
+    write_line("line-" + line.name, line_table(state, line));
   times.push_back(time);
   for (const std::string &name : series)
     write_series(name);
@@ -136,6 +162,8 @@ void RunOutput::finish(const Json &summary)
              summary.dump(2, ' ', false, Json::error_handler_t::replace) + '\n', communicator);
 }
 
-template void RunOutput::add_fields(const FlowState<2> &, const Vector<double> &, double);
-template void RunOutput::add_fields(const FlowState<3> &, const Vector<double> &, double);
+template void RunOutput::add_fields(const FlowState<2> &, const Vector<double> &, double,
+                                    const std::vector<SampleLine> &);
+template void RunOutput::add_fields(const FlowState<3> &, const Vector<double> &, double,
+                                    const std::vector<SampleLine> &);
 } // namespace slipflow::internal

@@ -1,4 +1,5 @@
 #include <slipflow/geometry/point_location.h>
+#include <slipflow/output/samples.h>
 #include <slipflow/output/solution.h>
 #include <slipflow/physics/residuals.h>
 
@@ -39,32 +40,10 @@ BoundaryValues<dim> public_boundary_values(const BoundaryPoint &point)
 template <int dim>
 std::vector<FlowValues<dim>> Solution<dim>::at(const std::vector<Point<dim>> &points) const
 {
-  CellFlow<dim> flow(state);
   std::vector<FlowValues<dim>> result;
-  for (const PointLocation<dim> &location : locate_points(points, dof_handler(), mappings()))
-  {
-    FlowPoint sum;
-    for (const auto &[cell, unit_point] : location.places)
-    {
-      flow.reinit(cell);
-      const FlowPoint point = flow.at(unit_point);
-      sum.velocity += point.velocity;
-      sum.velocity_gradient += point.velocity_gradient;
-      sum.excess_pressure += point.pressure();
-      sum.extra_stress += point.extra_stress;
-    }
-    const auto average = [&](auto &own)
-    {
-      own = Utilities::MPI::sum(own, state.spaces.communicator()) /
-            static_cast<double>(location.n_places);
-    };
-    average(sum.velocity);
-    average(sum.velocity_gradient);
-    average(sum.excess_pressure);
-    average(sum.extra_stress);
-    sum.position = in_space(location.point);
-    result.push_back(public_values<dim>(sum));
-  }
+  for (const std::optional<FlowSample> &sample :
+       sample_flow(state, locate_probes(points, dof_handler(), mappings())))
+    result.push_back(public_values<dim>(sample->flow));
   return result;
 }
 
@@ -110,9 +89,10 @@ Tensor<1, dim> Solution<dim>::force(const std::string &boundary) const
 {
   Tensor<1, dim> result;
   // Radial forces cancel around the axis.
-  for (unsigned int i = state.model.is_axisymmetric ? 1 : 0; i < dim; ++i)
-    result[i] =
-        integrate(boundary, [i](const BoundaryValues<dim> &point) { return point.force[i]; });
+  for (unsigned int i = 0; i < dim; ++i)
+    if (i != state.model.revolved_coordinate())
+      result[i] =
+          integrate(boundary, [i](const BoundaryValues<dim> &point) { return point.force[i]; });
   return result;
 }
 

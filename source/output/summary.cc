@@ -43,7 +43,7 @@ std::string droplet_text(const Json &droplet)
 std::string closing_table(const Json &summary)
 {
   const Json &boundaries = summary["boundaries"];
-  std::string text = formatted("%-12s%15s", "boundary", "outward flux");
+  std::string text = formatted("%-12s%15s%15s", "boundary", "outward flux", "mean pressure");
   for (std::size_t i = 0; i < boundaries.front()["force"].size(); ++i)
     text += formatted("%14s%c", "force ", "xyz"[i]);
   text += formatted("%15s%15s\n", "slip fraction", "max slip speed");
@@ -51,6 +51,9 @@ std::string closing_table(const Json &summary)
   for (const auto &[name, boundary] : boundaries.items())
   {
     text += formatted("%-12s%15.8g", name.c_str(), boundary["flux"].get<double>()) +
+            (boundary.contains("mean_pressure")
+                 ? formatted("%15.7g", boundary["mean_pressure"].get<double>())
+                 : std::string(15, ' ')) +
             vector_text(boundary["force"]);
     if (boundary.contains("slip_fraction"))
       text += formatted("%15.4f%15.6g", boundary["slip_fraction"].get<double>(),
@@ -58,14 +61,22 @@ std::string closing_table(const Json &summary)
     text += '\n';
   }
 
+  for (const auto &[name, boundary] : boundaries.items())
+    if (boundary.contains("pressure_drop"))
+      text += formatted("The pressure drops by %.8g from %s to its partner.\n",
+                        boundary["pressure_drop"].get<double>(), name.c_str());
+
+  constexpr std::size_t most_probes = 100;
   const Json &probes = summary["probes"];
   if (!probes.empty())
     text += formatted("\n%-12s%15s%15s\n", "probe", "pressure", "velocity");
-  for (std::size_t i = 0; i < probes.size(); ++i)
+  for (std::size_t i = 0; i < std::min(probes.size(), most_probes); ++i)
     if (probes[i].contains("pressure"))
       text += formatted("%-12zu%15.8g", i, probes[i]["pressure"].get<double>()) +
               vector_text(probes[i]["velocity"]) + '\n';
 
+  if (probes.size() > most_probes)
+    text += formatted("summary.json has all %zu probes.\n", probes.size());
   if (summary.contains("droplet"))
     text += droplet_text(summary["droplet"]);
   if (summary.contains("postprocessors"))

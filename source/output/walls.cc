@@ -1,5 +1,6 @@
 #include <slipflow/base/collective.h>
 #include <slipflow/base/text.h>
+#include <slipflow/diagnostics/wall_averages.h>
 #include <slipflow/output/files.h>
 #include <slipflow/output/vtu_writer.h>
 #include <slipflow/output/wall_table.h>
@@ -16,13 +17,21 @@ namespace
 {
 /// The fields of the VTU file, in the order of wall_values().
 template <int dim>
-std::vector<typename VtuWriter<dim - 1>::Field> wall_fields()
+std::vector<typename VtuWriter<dim - 1>::Field> wall_fields(const FlowState<dim> &state)
 {
-  return {{"slip_velocity", 1}, {"slip_speed", 0}, {"wall_traction", 1}, {"wall_stress", 0},
-          {"normal_stress", 0}, {"threshold", 0},  {"slipping", 0}};
+  std::vector<typename VtuWriter<dim - 1>::Field> fields{
+      {"slip_velocity", 1}, {"slip_speed", 0}, {"wall_traction", 1}, {"wall_stress", 0},
+      {"normal_stress", 0}, {"threshold", 0},  {"slipping", 0}};
+  if (state.wall_averages != nullptr)
+    fields.insert(
+        fields.end(),
+        {{"mean_wall_stress", 0}, {"oscillatory_shear_index", 0}, {"slip_time_share", 0}});
+  return fields;
 }
 
-std::vector<double> wall_values(const BoundaryPoint &point, const unsigned int n_components)
+std::vector<double> wall_values(const BoundaryPoint &point,
+                                const std::optional<WallAverage> &average,
+                                const unsigned int n_components)
 {
   const Tensor<1, 3> traction = discrete_traction(point);
   const Tensor<1, 3> drag = -point.tangential() * traction;
@@ -32,29 +41,31 @@ std::vector<double> wall_values(const BoundaryPoint &point, const unsigned int n
   append(values, drag, n_components);
   values.insert(values.end(), {drag.norm(), traction * point.normal, point.threshold,
                                point.is_slipping() ? 1. : 0.});
+  if (average)
+    values.insert(values.end(), {average->stress, average->oscillatory_index, average->slip_share});
   return values;
 }
 
 template <int dim>
-std::string table_header(const unsigned int n_components)
+std::string table_header(const FlowState<dim> &state)
 {
   std::string header = dim == 2 ? "boundary,piece,arc_length,x,y,area" : "boundary,x,y,z,area";
-  for (const auto &[name, rank] : wall_fields<dim>())
+  for (const auto &[name, rank] : wall_fields(state))
     if (rank == 0)
       header += ',' + name;
     else
-      for (unsigned int i = 0; i < n_components; ++i)
+      for (unsigned int i = 0; i < state.model.n_components; ++i)
         header += ',' + name + '_' + "xyz"[i];
   return header + '\n';
 }
 
 template <int dim>
-std::string table_row(const BoundaryPoint &point)
+std::string table_row(const BoundaryPoint &point, const std::optional<WallAverage> &average)
 {
   std::vector<double> numbers;
   append(numbers, point.position, dim);
   append(numbers, point.weight);
-  const std::vector<double> values = wall_values(point, point.wall_point.dimension);
+  const std::vector<double> values = wall_values(point, average, point.wall_point.dimension);
   numbers.insert(numbers.end(), values.begin(), values.end());
   std::string row;
   for (const double number : numbers)
@@ -85,7 +96,7 @@ class WallWriter
 {
 public:
   explicit WallWriter(const FlowState<dim> &state)
-      : state(state), corner_lines(tile_corners(state.spaces)), tiles(wall_fields<dim>()),
+      : state(state), corner_lines(tile_corners(state.spaces)), tiles(wall_fields(state)),
         names(state.model.boundary_names())
   {
   }
@@ -101,11 +112,14 @@ public:
       if (q == 0)
         corners = flow.at(flow.bases().template on_face<dim>(
             point.face, corner_lines[flow.cell->active_fe_index()]));
-      add_tile(q, flow.degree() + 1, wall_values(point, 3));
+      const auto average = state.wall_averages != nullptr
+                               ? std::optional(wall_average(state, flow, i))
+                               : std::nullopt;
+      add_tile(q, flow.degree() + 1, wall_values(point, average, 3));
       if constexpr (dim == 2)
-        add_to_edge(flow, point, q, table_row<dim>(point));
+        add_to_edge(flow, point, q, table_row<dim>(point, average));
       else
-        rows += csv_cell(names[point.boundary]) + ',' + table_row<dim>(point);
+        rows += csv_cell(names[point.boundary]) + ',' + table_row<dim>(point, average);
     }
   }
 
@@ -120,9 +134,8 @@ public:
         all_edges.insert(all_edges.end(), of_rank.begin(), of_rank.end());
       rows = rows_along_walls(all_edges, names);
     }
-    write_joined_text(
-        table, (is_root(communicator) ? table_header<dim>(state.model.n_components) : "") + rows,
-        communicator);
+    write_joined_text(table, (is_root(communicator) ? table_header(state) : "") + rows,
+                      communicator);
   }
 
 private:

@@ -60,14 +60,16 @@ void CellFields<dim>::fill(const unsigned int q, FlowPoint &point) const
   point.hydrostatic_pressure = model.hydrostatic_pressure(point.position);
   if (model.is_axisymmetric)
   {
+    const unsigned int radial = model.radial;
     const auto &slopes = position.jets[q].slopes;
-    const bool is_on_axis =
-        point.position[0] <= 1e-10 * std::sqrt(slopes[0].norm_square() + slopes[1].norm_square());
+    const bool is_on_axis = point.position[radial] <=
+                            1e-10 * std::sqrt(slopes[0].norm_square() + slopes[1].norm_square());
     Tensor<2, 3> &gradient = point.velocity_gradient;
-    point.inverse_radius = is_on_axis ? 0 : 1 / point.position[0];
+    const Tensor<1, 2> outward = Point<2>::unit_vector(radial);
+    point.hoop_curvature = (is_on_axis ? 0 : 1 / point.position[radial]) * outward;
     // On the axis, v / r has the limit ∂v/∂r.
-    set_hoop_gradient(is_on_axis ? transpose(gradient)[0] : point.velocity,
-                      is_on_axis ? 1 : point.inverse_radius, gradient);
+    set_hoop_gradient(is_on_axis ? transpose(gradient)[radial] : point.velocity,
+                      is_on_axis ? outward : point.hoop_curvature, gradient);
   }
 }
 
@@ -76,7 +78,7 @@ void CellFields<dim>::submit(const unsigned int q, const FlowPoint &point,
                              const Integrand &integrand)
 {
   tested_velocity.jets[q].value =
-      point.weight * (integrand.velocity + hoop_force(integrand.gradient, point.inverse_radius));
+      point.weight * (integrand.velocity + hoop_force(integrand.gradient, point.hoop_curvature));
   tested_pressure.jets[q].value = point.weight * integrand.pressure;
   for (unsigned int d = 0; d < dim; ++d)
   {

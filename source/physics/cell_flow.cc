@@ -1,5 +1,6 @@
 #include <slipflow/fe/cell_values.h>
 #include <slipflow/physics/cell_flow.h>
+#include <slipflow/physics/developed_profiles.h>
 #include <slipflow/physics/stress_elimination.h>
 #include <slipflow/physics/terms/supg.h>
 
@@ -8,13 +9,17 @@ namespace slipflow::internal
 namespace
 {
 template <int dim>
-std::vector<double> outflow_pressures_of(const FlowState<dim> &state)
+std::vector<double> outflow_pressures_of(const FlowState<dim> &state,
+                                         const std::vector<double> &globals)
 {
   std::vector<double> pressures = state.operating_point.outflow_pressures;
   if (pressures.empty() && state.model.has_weight_on_outflow())
-    for (const Point<3> &centroid : state.spaces.boundary_centroids(state.model.is_axisymmetric))
+    for (const Point<3> &centroid :
+         state.spaces.boundary_centroids(state.model.revolved_coordinate()))
       pressures.push_back(-state.model.hydrostatic_pressure(centroid));
   pressures.resize(state.model.boundaries.size());
+  for (unsigned int i = 0; i < globals.size(); ++i)
+    pressures[state.model.lumped_boundaries[i]] += globals[i];
   return pressures;
 }
 
@@ -28,8 +33,9 @@ void clear_velocity(FlowPoint &point)
 template <int dim>
 CellFlow<dim>::CellFlow(const FlowState<dim> &state)
     : model(state.model), spaces(state.spaces), operating_point(state.operating_point),
-      history(state.history), fluid(model.viscous_law(operating_point)),
-      is_at_rest(state.is_at_rest), outflow_pressures(outflow_pressures_of(state)), fields(model)
+      globals(globals_of(state.solution)), history(state.history),
+      fluid(model.viscous_law(operating_point)), is_at_rest(state.is_at_rest),
+      outflow_pressures(outflow_pressures_of(state, globals)), fields(model)
 {
   AssertDimension(model.n_components, spaces.n_components);
   if (state.second_fluid.level_set == nullptr)
@@ -55,7 +61,7 @@ TermContext CellFlow<dim>::context(const unsigned int phase) const
   if (fluids[0])
     return fluids[phase]->context();
   AssertDimension(phase, 0);
-  return {model, operating_point, degree(), cell_width, !boundary.empty(), has_imbalance};
+  return {model, operating_point, degree(), cell_width, !boundary.empty(), has_imbalance, &globals};
 }
 
 template <int dim>
@@ -197,7 +203,7 @@ void CellFlow<dim>::prepare_stabilization()
   {
     FlowPoint &point = interior[q];
     point.imbalance =
-        total_force(point, own) - hoop_divergence(point.extra_stress, point.inverse_radius);
+        total_force(point, own) - hoop_divergence(point.extra_stress, point.hoop_curvature);
     for (unsigned int d = 0; d < dim; ++d)
       point.imbalance -= stress_field.jets[q].slopes[d] * point.inverse_jacobian[d];
   }
@@ -267,12 +273,28 @@ void CellFlow<dim>::evaluate_face(const unsigned int face, BoundaryPoint *const 
 
     point.viscosity_ratio = model.viscosity_ratio(point.position, operating_point.time);
     point.outflow_pressure = outflow_pressures[boundary_index];
-    point.impose(model, boundary_index, operating_point,
-                 model.nitsche_penalty * std::pow(degree() / 2., 2) * point.viscosity_ratio *
-                     operating_point.viscosity / point.width);
+    point.impose(
+        model, boundary_index, operating_point,
+        model.penalty(degree(), point.viscosity_ratio * operating_point.viscosity, point.width));
     if (history != nullptr)
       point.wall_point.memory = history->memory(cell->id(), face, q, points_per_face());
   }
+  if (points->condition->flow_rate() != nullptr)
+    give_profile(face, points);
+}
+
+template <int dim>
+void CellFlow<dim>::give_profile(const unsigned int face, BoundaryPoint *const points) const
+{
+  for (unsigned int q = 0; q < points_per_face(); ++q)
+    points[q].given_velocity = points[q].velocity;
+  if (!operating_point.profiles)
+    return;
+  const auto &faces = operating_point.profiles->faces;
+  const auto own = faces.find({cell->id(), face});
+  if (own != faces.end() && own->second.size() == points_per_face())
+    for (unsigned int q = 0; q < points_per_face(); ++q)
+      points[q].given_velocity = own->second[q];
 }
 
 template <int dim>

@@ -2,6 +2,8 @@
 #include <slipflow/base/text.h>
 #include <slipflow/fe/surface_point.h>
 #include <slipflow/physics/data_checks.h>
+#include <slipflow/physics/lumped_flow.h>
+#include <slipflow/physics/plane_section.h>
 
 namespace slipflow::internal
 {
@@ -48,7 +50,7 @@ void evaluate_coefficients(const FlowModel &model, const Spaces<dim> &spaces, co
 void evaluate_condition(const BoundaryCondition &condition, const SurfacePoint &point,
                         const double time)
 {
-  condition.velocity(point.position, time);
+  condition.velocity(point.position, point.normal, time);
   condition.traction(point.position, point.normal, time);
   if (const WallLaw *law = condition.law())
     try
@@ -64,15 +66,44 @@ void evaluate_condition(const BoundaryCondition &condition, const SurfacePoint &
     }
 }
 
-void check_axis(const BoundaryCondition &condition, const SurfacePoint &point)
+void check_axis(const BoundaryCondition &condition, const SurfacePoint &point,
+                const unsigned int radial)
 {
-  const bool is_on_axis = std::abs(point.position[0]) <= 1e-8 * point.area;
+  const bool is_on_axis = std::abs(point.position[radial]) <= 1e-8 * point.area;
   if (is_on_axis != condition.is_axis())
-    throw InputError("Type",
-                     "at " + point_text(point.position, 2) +
-                         (is_on_axis
-                              ? ", this boundary lies on the axis. Set its Type to axis."
-                              : ", this boundary lies off the axis, x = 0. Choose another Type."));
+    throw InputError(
+        "Type",
+        "at " + point_text(point.position, 2) +
+            (is_on_axis
+                 ? ", this boundary lies on the axis. Set its Type to axis."
+                 : formatted(", this boundary lies off the axis, %c = 0. Choose another Type.",
+                             "xy"[radial])));
+}
+
+std::string key_of_flux(const BoundaryCondition &condition)
+{
+  if (condition.flow_rate() != nullptr)
+    return "/Flow rate";
+  if (condition.law() != nullptr)
+    return "/Wall velocity";
+  return condition.registered_name() == "velocity" ? "/Velocity" : "";
+}
+
+/// The formulas that hold for a whole boundary.
+template <int dim>
+void evaluate_rates_and_models(const FlowModel &model, const Spaces<dim> &spaces, const double time)
+{
+  OperatingPoint at;
+  at.time = time;
+  for (const auto &[name, condition, gradient, angle] : model.boundaries)
+    if (const Formula *rate = condition->flow_rate())
+      within_section("Boundaries/" + name, [&] { rate->value({}, time); });
+  for (unsigned int i = 0; i < model.lumped_boundaries.size(); ++i)
+    within_section(
+        "Boundaries/" + model.boundaries[model.lumped_boundaries[i]].name,
+        [&] {
+          LumpedModels{model, at}.resting_pressure(i, typical_resistance(model, spaces, at));
+        });
 }
 
 template <int dim>
@@ -84,7 +115,7 @@ void check_flux_balance(const FlowModel &model, const Spaces<dim> &spaces, const
   const auto add_point = [&](const SurfacePoint &point)
   {
     const Tensor<1, 3> velocity =
-        model.boundaries[point.boundary].condition->velocity(point.position, time);
+        model.boundaries[point.boundary].condition->velocity(point.position, point.normal, time);
     const double area = point.area * model.revolution(point.position);
     fluxes[point.boundary] += area * velocity * point.normal;
     // Allow for the error of quadrature, and for that of the normal of a wall that slides.
@@ -94,8 +125,15 @@ void check_flux_balance(const FlowModel &model, const Spaces<dim> &spaces, const
   for_each_surface_point(spaces, spaces.mappings, add_point);
   Utilities::MPI::sum(fluxes, spaces.communicator(), fluxes);
 
+  allowed = Utilities::MPI::sum(allowed, spaces.communicator());
+  for (unsigned int id = 0; id < fluxes.size(); ++id)
+    if (const Formula *rate = model.boundaries[id].condition->flow_rate())
+    {
+      fluxes[id] = -rate->value({}, time);
+      allowed += 1e-6 * std::abs(fluxes[id]);
+    }
   const double net = std::accumulate(fluxes.begin(), fluxes.end(), 0.);
-  if (std::abs(net) <= Utilities::MPI::sum(allowed, spaces.communicator()))
+  if (std::abs(net) <= allowed)
     return;
 
   std::vector<std::string> shares;
@@ -104,12 +142,12 @@ void check_flux_balance(const FlowModel &model, const Spaces<dim> &spaces, const
       shares.push_back(formatted("%s %g", model.boundaries[id].name.c_str(), fluxes[id]));
   const auto [lowest, highest] = std::minmax_element(fluxes.begin(), fluxes.end());
   const auto &culprit = model.boundaries[(net < 0 ? lowest : highest) - fluxes.begin()];
-  throw InputError(
-      "Boundaries/" + culprit.name +
-          (culprit.condition->law() != nullptr ? "/Wall velocity" : "/Velocity"),
-      formatted("the domain is closed, but has a net %s of %g (outward flux: %s). Balance the "
-                "velocities, or open a boundary with the Type pressure, traction or outflow.",
-                net < 0 ? "inflow" : "outflow", std::abs(net), listed(shares).c_str()));
+  throw InputError("Boundaries/" + culprit.name + key_of_flux(*culprit.condition),
+                   formatted("the domain is closed, but has a net %s of %g (outward flux: %s). "
+                             "Balance the velocities and flow rates, or open a boundary with the "
+                             "Type pressure, traction, outflow or Windkessel.",
+                             net < 0 ? "inflow" : "outflow", std::abs(net),
+                             listed(shares).c_str()));
 }
 } // namespace
 
@@ -119,16 +157,17 @@ void check_data(const FlowModel &model, const Spaces<dim> &spaces, const double 
 {
   const auto evaluate_boundary = [&](const SurfacePoint &point)
   {
-    if (model.is_axisymmetric && point.position[0] < -1e-8 * point.area)
-      throw InputError("Axisymmetric", "x is the radius, but the domain reaches " +
-                                           point_text(point.position, 2) +
-                                           ". Take only the half with x >= 0.");
+    if (model.is_axisymmetric && point.position[model.radial] < -1e-8 * point.area)
+      throw InputError(
+          "Axisymmetric",
+          formatted("%c is the radius, but the domain reaches %s. Take only the half with %c >= 0.",
+                    "xy"[model.radial], point_text(point.position, 2).c_str(), "xy"[model.radial]));
     const auto &boundary = model.boundaries[point.boundary];
     within_section("Boundaries/" + boundary.name,
                    [&]
                    {
                      if (model.is_axisymmetric)
-                       check_axis(*boundary.condition, point);
+                       check_axis(*boundary.condition, point, model.radial);
                      evaluate_condition(*boundary.condition, point, time);
                    });
   };
@@ -141,6 +180,10 @@ void check_data(const FlowModel &model, const Spaces<dim> &spaces, const double 
           within_section(other->fluid_name, [&] { evaluate_coefficients(*other, spaces, time); });
         for_each_surface_point(spaces, spaces.mappings, evaluate_boundary);
       });
+  evaluate_rates_and_models(model, spaces, time);
+  for (unsigned int id = 0; id < model.boundaries.size() && time == 0; ++id)
+    if (model.boundaries[id].condition->flow_rate() != nullptr)
+      const PlaneSection<dim> section(model, spaces, id);
   if (model.is_closed())
     check_flux_balance(model, spaces, time, typical_speed);
 }

@@ -11,7 +11,7 @@ void BoundaryPoint::impose(const FlowModel &model, const unsigned int boundary_i
   boundary_name = model.boundaries[boundary].name;
   condition = model.boundaries[boundary].condition.get();
   density = at.density;
-  given_velocity = condition->velocity(position, at.time);
+  given_velocity = condition->velocity(position, normal, at.time);
 
   law = condition->law();
   wall_point = wall_point_at(position, normal, law, penalty, at.time, model.n_components);
@@ -65,8 +65,8 @@ bool BoundaryPoint::is_slipping() const
 Tensor<1, 3> BoundaryPoint::open_load() const
 {
   Assert(condition->is_open(), ExcMessage("Only an open boundary has a given traction."));
-  if (condition->is_outflow())
-    return -outflow_pressure * normal;
-  return condition->traction(position, normal, wall_point.time) + hydrostatic_pressure * normal;
+
+  return condition->traction(position, normal, wall_point.time) +
+         (condition->is_outlet() ? -outflow_pressure : hydrostatic_pressure) * normal;
 }
 } // namespace slipflow::internal

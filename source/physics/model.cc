@@ -39,19 +39,49 @@ double geometric_mean(const Formula &formula, const std::vector<Point<3>> &point
   return std::exp(std::accumulate(logarithms.begin(), logarithms.end(), 0.) /
                   static_cast<double>(logarithms.size()));
 }
+
+/// The projection of a vector on the span of some others.
+Tensor<1, 3> part_along(const std::vector<Tensor<1, 3>> &directions, const Tensor<1, 3> &vector)
+{
+  Tensor<1, 3> part;
+  Tensor<2, 3> across = identity<3>();
+  for (const Tensor<1, 3> &direction : directions)
+    if (const Tensor<1, 3> rest = across * direction; rest.norm() > 1e-8 * direction.norm())
+    {
+      part += vector * rest / rest.norm_square() * rest;
+      across -= outer_product(rest, rest) / rest.norm_square();
+    }
+  return part;
+}
+
+/// Gravity and the other periods must stay as they are under the turn.
+void check_turn(const PeriodicMap &map, const std::vector<PeriodicMap> &all,
+                const Tensor<1, 3> &gravity)
+{
+  const auto is_across = [&](const Tensor<1, 3> &vector)
+  { return cross_product_3d(map.turn->axis, vector).norm() > 1e-6 * vector.norm(); };
+  const std::string fact = "the partner is a copy that is " + map.turn->describe() + ", ";
+  if (is_across(gravity))
+    throw InputError(fact + "but Gravity is not along that axis, so the flow cannot repeat.");
+  for (const PeriodicMap &other : all)
+    if (&other != &map && (other.turn || is_across(other.shift)))
+      throw InputError(fact + "so any other periodic pair must be shifted along that axis.");
+}
 } // namespace
 
 void FlowModel::read_top_level(Section &root)
 {
   unsigned int revolves = 0;
+  unsigned int axis = 1;
   unsigned int swirls = 0;
   Formula acceleration(dimension);
   root.read(
       [&](ParameterHandler &prm)
       {
-        add_choice(
-            prm, "Axisymmetric", revolves, {"false", "true"}, "false",
-            "Whether the plane stands for its revolution about the y axis, with x as the radius.");
+        add_choice(prm, "Axisymmetric", revolves, {"false", "true"}, "false",
+                   "Whether the plane stands for its revolution about the Axis.");
+        add_choice(prm, "Axis", axis, {"x", "y"}, "y",
+                   "The axis of an Axisymmetric case. The other coordinate is the radius.");
         add_choice(prm, "Swirl", swirls, {"false", "true"}, "false",
                    "Whether the fluid may also turn about the axis. Vectors then have a third "
                    "component, around it.");
@@ -83,8 +113,12 @@ void FlowModel::read_top_level(Section &root)
     throw InputError("Axisymmetric", "this needs Dimension = 2. Set that, or remove this key.");
   if (swirls == 1 && !is_axisymmetric)
     throw InputError("Swirl", "this needs an axis. Set Axisymmetric = true, or remove this key.");
-  if (is_axisymmetric && (gravity[0] != 0 || gravity[2] != 0))
-    throw InputError("Gravity", "in an Axisymmetric case it must lie along the axis, y.");
+  if (axis == 0 && !is_axisymmetric)
+    throw InputError("Axis", "this has no effect. Set Axisymmetric = true, or remove this key.");
+  radial = 1 - axis;
+  if (is_axisymmetric && (gravity[radial] != 0 || gravity[2] != 0))
+    throw InputError("Gravity", formatted("in an Axisymmetric case it must lie along the axis, %c.",
+                                          "xy"[axis]));
 }
 
 void FlowModel::read_fluid(Section &section, const SamplePoints &sample_points)
@@ -155,15 +189,17 @@ void FlowModel::read_boundaries(Section &section, const std::vector<std::string>
                        formatted("this boundary has no condition. Add 'subsection %s' with a Type. "
                                  "Each of these needs one: %s.%s",
                                  name.c_str(), listed(names).c_str(), hint.c_str()));
-    auto condition = own.read_plugin<BoundaryCondition>("Type", "The kind of boundary.", "",
-                                                        [&](BoundaryCondition &created)
-                                                        { created.n_components = n_components; });
+    auto condition = as_condition(own.read_plugin<BoundaryType>(
+        "Type", "The kind of boundary.", "",
+        [&](BoundaryType &created) { created.n_components = n_components; }));
     condition->read_plugins(own);
     own.finish();
     if (condition->is_axis() && !is_axisymmetric)
       throw InputError(
           "Boundaries/" + name + "/Type",
           "an axis needs 'set Axisymmetric = true'. A mirror plane has the Type symmetry.");
+    if (condition->lumped_model() != nullptr)
+      lumped_boundaries.push_back(boundaries.size());
     boundaries.push_back({name, std::move(condition)});
   }
 }
@@ -181,7 +217,8 @@ void FlowModel::read_surrounding(Section &section, const SamplePoints &sample_po
   other.is_stabilized = is_stabilized;
   other.least_peclet = least_peclet;
   other.boundaries = boundaries;
-  other.set_periods(periods);
+  other.periods = periods;
+  other.driving_gravity = driving_gravity;
 }
 
 bool FlowModel::is_closed() const
@@ -195,7 +232,8 @@ std::vector<std::pair<unsigned int, unsigned int>> FlowModel::periodic_pairs() c
   std::vector<std::pair<unsigned int, unsigned int>> pairs;
   for (unsigned int own = 0; own < boundaries.size(); ++own)
   {
-    const auto &[name, condition] = boundaries[own];
+    const std::string &name = boundaries[own].name;
+    const auto &condition = boundaries[own].condition;
     if (!condition->is_periodic())
       continue;
     const std::string key = "Boundaries/" + name + "/Partner";
@@ -208,25 +246,61 @@ std::vector<std::pair<unsigned int, unsigned int>> FlowModel::periodic_pairs() c
     if (answer == nullptr || !same_name(*answer, name))
       throw InputError(key, formatted("'%s' must have Type = periodic and Partner = %s.",
                                       partner.c_str(), name.c_str()));
+    if (condition->lumped_model() != nullptr &&
+        boundaries[other].condition->lumped_model() != nullptr)
+      throw InputError(
+          "Boundaries/" + name + "/Flow rate",
+          "the partner has one too. Keep that of the boundary through which the flow enters.");
     if (own < other)
       pairs.emplace_back(own, other);
   }
   return pairs;
 }
 
-void FlowModel::set_periods(const std::vector<Tensor<1, 3>> &shifts)
+void FlowModel::set_periods(const std::vector<PeriodicMap> &maps)
 {
-  periods = shifts;
-  driving_gravity = 0;
-  Tensor<2, 3> across = identity<3>();
-  for (const Tensor<1, 3> &period : periods)
-    if (is_axisymmetric && std::abs(period[0]) > 1e-8 * period.norm())
-      throw InputError("Axisymmetric", "the flow can be periodic only along the axis, y.");
-    else if (const Tensor<1, 3> rest = across * period; rest.norm() > 1e-8 * period.norm())
+  const std::vector<std::pair<unsigned int, unsigned int>> pairs = periodic_pairs();
+  periods.clear();
+  turn.reset();
+  for (std::size_t i = 0; i < maps.size(); ++i)
+  {
+    const PeriodicMap &map = maps[i];
+    Boundary &first = boundaries[pairs[i].first];
+    Boundary &second = boundaries[pairs[i].second];
+    if (is_axisymmetric && (map.turn || std::abs(map.shift[radial]) > 1e-8 * map.shift.norm()))
+      throw InputError(
+          "Axisymmetric",
+          formatted("the flow can be periodic only along the axis, %c.", "xy"[axial()]));
+    if (map.turn)
     {
-      driving_gravity += gravity * rest / rest.norm_square() * rest;
-      across -= outer_product(rest, rest) / rest.norm_square();
+      within_section("Boundaries/" + first.name + "/Partner",
+                     [&] { check_turn(map, maps, gravity); });
+      turn = map.turn;
+      first.period_angle = turn->angle;
+      second.period_angle = -turn->angle;
+      continue;
     }
+    periods.push_back(map.shift);
+    std::vector<Tensor<1, 3>> others;
+    for (const PeriodicMap &other : maps)
+      if (&other != &map)
+        others.push_back(other.shift);
+    const Tensor<1, 3> own = map.shift - part_along(others, map.shift);
+    first.period_gradient = own.norm() > 1e-8 * map.shift.norm()
+                                ? own / own.norm_square()
+                                : map.shift / map.shift.norm_square();
+    second.period_gradient = -first.period_gradient;
+  }
+  driving_gravity = part_along(periods, gravity);
+}
+
+Tensor<1, 3> FlowModel::periodic_drive(const unsigned int boundary, const Point<3> &position) const
+{
+  const Boundary &own = boundaries[boundary];
+  if (own.period_angle == 0)
+    return own.period_gradient;
+  const Tensor<1, 3> around = cross_product_3d(turn->axis, position - turn->centre);
+  return around / (own.period_angle * around.norm_square());
 }
 
 bool FlowModel::has_free_surface() const
@@ -240,7 +314,7 @@ bool FlowModel::has_weight_on_outflow() const
 {
   return has_density() && gravity.norm() > 0 &&
          std::any_of(boundaries.begin(), boundaries.end(),
-                     [](const Boundary &boundary) { return boundary.condition->is_outflow(); });
+                     [](const Boundary &boundary) { return boundary.condition->is_outlet(); });
 }
 
 bool FlowModel::has_varying_material() const

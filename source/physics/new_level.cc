@@ -1,6 +1,7 @@
 #include <slipflow/base/collective.h>
 #include <slipflow/base/text.h>
 #include <slipflow/fe/cell_values.h>
+#include <slipflow/physics/developed_profiles.h>
 #include <slipflow/physics/new_level.h>
 
 namespace slipflow::internal
@@ -9,6 +10,8 @@ namespace
 {
 std::vector<double> ask_for_state(const BoundaryPoint &point, const bool is_initial)
 {
+  if (point.condition->flow_rate() != nullptr)
+    return {point.given_velocity[0], point.given_velocity[1], point.given_velocity[2]};
   const WallLaw &law = *point.condition->law();
   const std::vector<double> initial = law.initial_state(
       point.tangential() * (point.velocity - point.given_velocity), point.wall_point);
@@ -43,7 +46,7 @@ FlowVector initial_flow(const FlowModel &model, const Spaces<dim> &spaces)
     }
   };
   refuse_together(spaces.communicator(), [&] { within_section(model.fluid_name, interpolate); });
-  spaces.constraints.distribute(flow);
+  distribute_constraints(spaces, spaces.shape(velocity_block), flow.block(velocity_block));
   return flow;
 }
 
@@ -76,7 +79,7 @@ WallStates wall_states_of(const FlowState<dim> &state)
                 [&](const CellFlow<dim> &flow)
                 {
                   for (const BoundaryPoint &point : flow.boundary)
-                    if (point.condition->is_wall())
+                    if (point.condition->is_wall() || point.condition->flow_rate() != nullptr)
                       add_point(flow, point);
                 });
   if (fault = first_text(fault, state.spaces.communicator()); !fault.empty())
@@ -84,6 +87,23 @@ WallStates wall_states_of(const FlowState<dim> &state)
   return states;
 }
 
+template <int dim>
+std::shared_ptr<const DevelopedProfiles>
+stored_profiles(const FlowModel &model, const Spaces<dim> &spaces, const WallStates &states)
+{
+  const auto profiles = std::make_shared<DevelopedProfiles>();
+  for (const auto &[face, own] : states)
+    if (model
+            .boundaries[spaces.boundary_index(
+                spaces.cell(face.first)->face(face.second)->boundary_id())]
+            .condition->flow_rate() != nullptr)
+      for (std::size_t i = 0; i < own.values.size(); i += 3)
+        profiles->faces[face].emplace_back(
+            Point<3>(own.values[i], own.values[i + 1], own.values[i + 2]));
+  return profiles;
+}
+
+SLIPFLOW_INSTANTIATE(stored_profiles);
 SLIPFLOW_INSTANTIATE(initial_flow);
 SLIPFLOW_INSTANTIATE(wall_states_of);
 } // namespace slipflow::internal

@@ -28,7 +28,7 @@ struct RigidMotion
 
 /// The motions have speeds of order 1 on the mesh.
 template <int dim>
-std::vector<RigidMotion> motion_basis(const Spaces<dim> &spaces)
+std::vector<RigidMotion> motion_basis(const Spaces<dim> &spaces, const unsigned int radial)
 {
   const RigidMotion rest{
       {}, {}, in_space(spaces.domain.box.center()), spaces.domain.diameter() / 2};
@@ -44,8 +44,8 @@ std::vector<RigidMotion> motion_basis(const Spaces<dim> &spaces)
   {
     // The swirl is proportional to the radius.
     RigidMotion &turn = basis.emplace_back(RigidMotion{{}, {}, {}, rest.size});
-    turn.spin[2][0] = 1;
-    turn.spin[0][2] = -1;
+    turn.spin[2][radial] = 1;
+    turn.spin[radial][2] = -1;
   }
   return basis;
 }
@@ -64,6 +64,29 @@ Tensor<2, 3> resisted_directions(const FlowModel &model, const SurfacePoint &poi
   return identity_on(model.n_components);
 }
 
+/// The products of the amounts by which the motions fail to be periodic.
+FullMatrix<double> periodic_mismatch(const FlowModel &model, const std::vector<RigidMotion> &basis)
+{
+  FullMatrix<double> products(basis.size());
+  const auto add = [&](const auto &mismatch)
+  {
+    for (unsigned int i = 0; i < basis.size(); ++i)
+      for (unsigned int j = 0; j < basis.size(); ++j)
+        products(i, j) += mismatch(basis[i]) * mismatch(basis[j]);
+  };
+  // Only a rotation about a shift is periodic.
+  for (const Tensor<1, 3> &period : model.periods)
+    add([&](const RigidMotion &motion) { return motion.spin * period / period.norm(); });
+  // Under a turn, only a screw about its axis is.
+  if (const std::optional<Turn> &turn = model.turn)
+  {
+    add([&](const RigidMotion &motion) { return motion.spin * turn->axis; });
+    add([&](const RigidMotion &motion)
+        { return cross_product_3d(turn->axis, motion.at(turn->centre)); });
+  }
+  return products;
+}
+
 /// The coefficients of the free motions: the null space of ∫_Γ (resisted part of w_i)·w_j.
 template <int dim>
 std::vector<Vector<double>> free_combinations(const FlowModel &model, const Spaces<dim> &spaces,
@@ -72,9 +95,12 @@ std::vector<Vector<double>> free_combinations(const FlowModel &model, const Spac
   const unsigned int n = basis.size();
   FullMatrix<double> resisted_size(n);
   FullMatrix<double> size(n);
+  FullMatrix<double> fluxes(model.boundaries.size(), n);
   const auto add_point = [&](const SurfacePoint &point)
   {
     const Tensor<2, 3> resisted = resisted_directions(model, point);
+    for (unsigned int i = 0; i < n; ++i)
+      fluxes(point.boundary, i) += point.area * basis[i].at(point.position) * point.normal;
     for (unsigned int i = 0; i < n; ++i)
       for (unsigned int j = 0; j < n; ++j)
       {
@@ -93,14 +119,14 @@ std::vector<Vector<double>> free_combinations(const FlowModel &model, const Spac
   Utilities::MPI::sum(size, spaces.communicator(), size);
 
   // About an axis, a radial shift and a tilt stretch the fluid.
-  for (const unsigned int i : {0, 2})
+  for (const unsigned int i : {model.radial, 2U})
     resisted_size(i, i) += model.is_axisymmetric ? size(0, 0) : 0;
-  // Only a rotation about a period is periodic.
-  for (const Tensor<1, 3> &period : model.periods)
-    for (unsigned int i = 0; i < n; ++i)
-      for (unsigned int j = 0; j < n; ++j)
-        resisted_size(i, j) +=
-            size(0, 0) * (basis[i].spin * period) * (basis[j].spin * period) / period.norm_square();
+  // A lumped model resists a flux.
+  Utilities::MPI::sum(fluxes, spaces.communicator(), fluxes);
+  for (const unsigned int boundary : model.lumped_boundaries)
+    for (unsigned int k = 0; k < n * n; ++k)
+      resisted_size(k / n, k % n) += fluxes(boundary, k / n) * fluxes(boundary, k % n) / size(0, 0);
+  resisted_size.add(size(0, 0), periodic_mismatch(model, basis));
 
   LAPACKFullMatrix<double> left(n);
   LAPACKFullMatrix<double> right(n);
@@ -139,13 +165,13 @@ bool is_anchored(const FlowModel &model, const Spaces<dim> &spaces)
 }
 
 template <int dim>
-std::vector<FieldVector> rigid_motions(const Spaces<dim> &spaces, const FieldVector &positions,
-                                       const FieldVector &velocity)
+std::vector<FieldVector> rigid_motions(const FlowModel &model, const Spaces<dim> &spaces,
+                                       const FieldVector &positions, const FieldVector &velocity)
 {
   const unsigned int n = spaces.n_components;
   AssertDimension(positions.locally_owned_size() / dim, velocity.locally_owned_size() / n);
   std::vector<FieldVector> all;
-  for (const RigidMotion &motion : motion_basis(spaces))
+  for (const RigidMotion &motion : motion_basis(spaces, model.radial))
   {
     FieldVector &own = all.emplace_back(zero_like(velocity));
     for (unsigned int node = 0; node < own.locally_owned_size() / n; ++node)
@@ -163,9 +189,10 @@ std::vector<FieldVector> free_rigid_motions(const FlowModel &model, const Spaces
   if (is_anchored(model, spaces))
     return {};
   const std::vector<FieldVector> all = rigid_motions(
-      spaces, spaces.node_positions(), spaces.make_field(spaces.shape(velocity_block)));
+      model, spaces, spaces.node_positions(), spaces.make_field(spaces.shape(velocity_block)));
   std::vector<FieldVector> free;
-  for (const Vector<double> &combination : free_combinations(model, spaces, motion_basis(spaces)))
+  for (const Vector<double> &combination :
+       free_combinations(model, spaces, motion_basis(spaces, model.radial)))
   {
     FieldVector &motion = free.emplace_back(zero_like(all[0]));
     for (unsigned int i = 0; i < all.size(); ++i)
@@ -175,9 +202,6 @@ std::vector<FieldVector> free_rigid_motions(const FlowModel &model, const Spaces
 }
 
 SLIPFLOW_INSTANTIATE(is_anchored);
-template std::vector<FieldVector> rigid_motions(const Spaces<2> &, const FieldVector &,
-                                                const FieldVector &);
-template std::vector<FieldVector> rigid_motions(const Spaces<3> &, const FieldVector &,
-                                                const FieldVector &);
+SLIPFLOW_INSTANTIATE(rigid_motions);
 SLIPFLOW_INSTANTIATE(free_rigid_motions);
 } // namespace slipflow::internal

@@ -17,8 +17,9 @@ Epetra_Map joint_map(const SaddlePointSystem &system)
 {
   std::vector<Index> owned;
   for (const types::global_dof_index index : system.scales.locally_owned_elements())
-    owned.push_back(static_cast<Index>(index));
-  return {static_cast<Index>(system.scales.size()), static_cast<int>(owned.size()), owned.data(),
+    if (index < system.jacobian.m())
+      owned.push_back(static_cast<Index>(index));
+  return {static_cast<Index>(system.jacobian.m()), static_cast<int>(owned.size()), owned.data(),
           Index(0), system.jacobian.block(0, 0).trilinos_matrix().Comm()};
 }
 

@@ -9,7 +9,7 @@ template <typename Visitor>
 void for_each_run(const FlowVector &layout, const Visitor &visit)
 {
   constexpr std::size_t length = 1024;
-  for (const unsigned int block : {velocity_block, pressure_block})
+  for (unsigned int block = 0; block < layout.n_blocks(); ++block)
     for (std::size_t first = 0, size = layout.block(block).locally_owned_size(); first < size;
          first += length)
       visit(block, first, std::min(first + length, size));

@@ -15,8 +15,7 @@ std::string describe(const LinearMethod method, const Changeover &changeover)
   if (method == LinearMethod::direct)
     return "direct (MUMPS)";
   return std::string("iterative (GMRES, ") +
-         (changeover.coupled == Changeover::always ? "coupled multigrid"
-                                                   : "block preconditioner with Trilinos ML") +
+         (changeover.coupled == Changeover::always ? "coupled multigrid" : "block preconditioner") +
          (method == LinearMethod::matrix_free ? ", matrix-free)" : ")");
 }
 
@@ -45,6 +44,9 @@ bool LinearSolver::update(const bool is_total)
   abandon_step_if_asked(system.scales.block(velocity_block).get_mpi_communicator());
   if (!preconditioner)
     preconditioner = make_preconditioner();
+  is_bordered = false;
+  if (is_total)
+    elimination.clear();
   is_stale = !is_total && iterations_per_digit > 0 && extra_iterations < update_cost &&
              preconditioner->update_lightly();
   return is_stale || preconditioner->update();
@@ -53,13 +55,49 @@ bool LinearSolver::update(const bool is_total)
 void LinearSolver::multiply(FlowVector &result, const FlowVector &vector) const
 {
   system.apply_jacobian(result, vector);
+  if (is_bordered)
+    system.border.add_product(result, vector);
   system.null_space.project_residual(result);
+}
+
+void LinearSolver::precondition(FlowVector &result, const FlowVector &residual) const
+{
+  abandon_step_if_asked(residual.block(velocity_block).get_mpi_communicator());
+  preconditioner->apply(result, residual);
+  if (has_globals(result))
+    result.block(global_block) = 0;
+  system.null_space.project_solution(result);
+  if (is_bordered)
+    elimination.complete(system.border, result, residual);
+}
+
+bool LinearSolver::eliminate_border()
+{
+  // An error in a response costs the solves a few iterations, so a rough or an older one will do.
+  const auto solve_roughly = [&](FlowVector &guess, FlowVector load)
+  {
+    system.null_space.project_residual(load);
+    if (method == LinearMethod::direct)
+      return precondition(guess, load);
+    FlowVector residual = load;
+    multiply(residual, guess);
+    residual.sadd(-1, load);
+    if (!(norm(residual) < norm(load)))
+    {
+      guess = 0;
+      residual = load;
+    }
+    if (norm(residual) > 0.03 * norm(load))
+      iterate(guess, residual, load, 1e-3 * norm(load), {30});
+  };
+  is_bordered = elimination.update(system.border, system.scales, solve_roughly);
+  return is_bordered;
 }
 
 double LinearSolver::norm(const FlowVector &residual) const
 {
   double sum = 0;
-  for (const unsigned int block : {velocity_block, pressure_block})
+  for (unsigned int block = 0; block < residual.n_blocks(); ++block)
   {
     const double *const entries = residual.block(block).begin();
     const double *const scales = system.scales.block(block).begin();
@@ -77,12 +115,7 @@ double LinearSolver::iterate(FlowVector &solution, FlowVector &residual,
 {
   const Gmres::System task{
       [&](FlowVector &result, const FlowVector &vector) { multiply(result, vector); },
-      [&](FlowVector &result, const FlowVector &vector)
-      {
-        abandon_step_if_asked(vector.block(velocity_block).get_mpi_communicator());
-        preconditioner->apply(result, vector);
-        system.null_space.project_solution(result);
-      },
+      [&](FlowVector &result, const FlowVector &vector) { precondition(result, vector); },
       system.scales};
   const unsigned int first = iterations;
   const double initial = norm(residual);
@@ -124,6 +157,9 @@ double LinearSolver::solve(FlowVector &solution, const FlowVector &right_hand_si
   gave_up = false;
   if (initial_norm == 0)
     return 0;
+  if (has_globals(load) && !is_bordered && !eliminate_border())
+    return 1;
+  gave_up = false;
 
   FlowVector residual = load;
   double reached = initial_norm;

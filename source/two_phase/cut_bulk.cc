@@ -38,7 +38,7 @@ public:
       divergence += gauss_points[g].extra_stress * in_dimension<3>(shapes.gradients[g]);
       stress += shapes.values[g] * gauss_points[g].extra_stress;
     }
-    return divergence + hoop_divergence(stress, point.inverse_radius);
+    return divergence + hoop_divergence(stress, point.hoop_curvature);
   }
 
   /// Test div dτ with (∇w) a at the point of the last call of at().
@@ -52,7 +52,7 @@ public:
       for (unsigned int g = 0; g < gauss_points.size(); ++g, ++moment)
       {
         moment->gradient += factor * shapes.gradients[g];
-        moment->over_radius += factor * shapes.values[g] * point.inverse_radius;
+        moment->over_radius += factor * shapes.values[g] * point.hoop_curvature[0];
       }
     }
   }
@@ -67,12 +67,13 @@ public:
         Tensor<2, 3> gradient;
         value[column % dim] = velocity_shapes[g].values[column / dim];
         gradient[column % dim] = in_dimension<3>(velocity_shapes[g].gradients[column / dim]);
-        if (gauss_points[g].inverse_radius > 0)
-          set_hoop_gradient(value, gauss_points[g].inverse_radius, gradient);
+        if (gauss_points[g].hoop_curvature[0] > 0)
+          set_hoop_gradient(value, gauss_points[g].hoop_curvature, gradient);
         const SymmetricTensor<2, 3> stress =
             terms::stress_change(gauss_points[g].tangent, symmetrize(gradient));
         const Tensor<2, dim> in_plane = in_dimension<dim>(Tensor<2, 3>(stress));
-        const Tensor<1, dim> hoop = in_dimension<dim>(hoop_divergence(stress, 1.));
+        const Tensor<1, dim> hoop =
+            in_dimension<dim>(hoop_divergence(stress, Tensor<1, 2>({1., 0.})));
         for (unsigned int a = 0; a < velocity_shapes[g].size(); ++a)
         {
           const Moment &moment = moments[a * gauss_points.size() + g];

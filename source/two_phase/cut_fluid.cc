@@ -8,7 +8,7 @@ namespace
 {
 template <int dim>
 Integrand velocity_jet(const Shapes<dim> &shapes, const std::vector<Tensor<1, dim>> &nodal,
-                       const double inverse_radius)
+                       const Tensor<1, 2> &hoop_curvature)
 {
   Tensor<1, dim> value;
   Tensor<2, dim> gradient;
@@ -18,8 +18,8 @@ Integrand velocity_jet(const Shapes<dim> &shapes, const std::vector<Tensor<1, di
     gradient += outer_product(nodal[a], shapes.gradients[a]);
   }
   Integrand jet{in_dimension<3>(value), in_dimension<3>(gradient), 0, {}};
-  if (inverse_radius > 0)
-    set_hoop_gradient(jet.velocity, inverse_radius, jet.gradient);
+  if (hoop_curvature[0] > 0)
+    set_hoop_gradient(jet.velocity, hoop_curvature, jet.gradient);
   return jet;
 }
 } // namespace
@@ -51,14 +51,14 @@ void CutFluid<dim>::evaluate(const CutPoint<dim> &at, FlowPoint &point)
   point.weight = at.weight;
   point.viscosity_ratio = model.viscosity_ratio(point.position, operating_point.time);
   point.inverse_jacobian = in_dimension<3>(at.inverse_jacobian);
-  point.inverse_radius = model.is_axisymmetric && at.position[0] > 0 ? 1 / at.position[0] : 0;
+  point.hoop_curvature[0] = model.is_axisymmetric && at.position[0] > 0 ? 1 / at.position[0] : 0;
   point.hydrostatic_pressure = model.hydrostatic_pressure(at.position);
 
   velocity_basis.move_to(at.unit_point);
   pressure_basis.move_to(at.unit_point);
   velocity_basis.shapes(at.inverse_jacobian, shapes[velocity_block]);
   pressure_basis.shapes(at.inverse_jacobian, shapes[pressure_block]);
-  const Integrand jet = velocity_jet(shapes[velocity_block], velocities, point.inverse_radius);
+  const Integrand jet = velocity_jet(shapes[velocity_block], velocities, point.hoop_curvature);
   point.velocity = jet.velocity;
   point.velocity_gradient = jet.gradient;
   point.momentum_history = model.density * in_dimension<3>(velocity_basis.value(offsets));
@@ -71,7 +71,7 @@ template <int dim>
 Integrand CutFluid<dim>::surplus(const FlowPoint &point) const
 {
   const Integrand reference =
-      velocity_jet(shapes[velocity_block], references, point.inverse_radius);
+      velocity_jet(shapes[velocity_block], references, point.hoop_curvature);
   return {point.velocity - reference.velocity, point.velocity_gradient - reference.gradient, 0, {}};
 }
 

@@ -18,9 +18,10 @@ bool lets_fluid_through(const PhaseMesh<dim> &mesh, const PhaseCell<dim> &cell,
        mesh.spaces.face_quadratures[cell.iterator->active_fe_index()].get_points())
   {
     mapping.move_to(with_coordinate(point, face / 2, face % 2));
-    const Tensor<1, dim> velocity =
-        condition.velocity_at(Point<dim>(mapping.value(cell.points)), time);
-    const Tensor<1, dim> across = invert(mapping.gradient(cell.points))[face / 2];
+    const Tensor<1, 3> across = in_dimension<3>(invert(mapping.gradient(cell.points))[face / 2]);
+    const Tensor<1, 3> velocity =
+        condition.velocity(in_space(Point<dim>(mapping.value(cell.points))),
+                           (face % 2 == 0 ? -1 : 1) / across.norm() * across, time);
     is_permeable |= std::abs(velocity * across) > 1e-6 * velocity.norm() * across.norm();
   }
   return is_permeable;

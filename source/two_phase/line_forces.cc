@@ -23,7 +23,7 @@ LineForce<dim>::LineForce(const PhaseStep<dim> &step, const CutCell<dim> &cut,
     return;
   law_point = capillarity.line_point(in_space(point.position), time);
   fixed_force += tension * std::cos(law_point->equilibrium_angle) * direction;
-  wall_speed = face.condition->velocity_at(point.position, time) * direction;
+  wall_speed = face.condition->wall_velocity(point.position, time) * direction;
   viscosity = step.points[0].viscosity *
               step.cut.mesh.model.viscosity_ratio(in_space(point.position), time);
   range = capillarity.pinning_range(*law_point, viscosity);
@@ -109,7 +109,7 @@ LineResolution line_resolution(const PhaseStep<dim> &step, const FieldVector &ve
         const Tensor<1, dim> direction = point.line_direction();
         basis.move_to(point.unit_point);
         const Tensor<1, dim> relative = basis.value(cut.cell->velocities(velocity)) -
-                                        face.condition->velocity_at(point.position, time);
+                                        face.condition->wall_velocity(point.position, time);
         line.add(capillarity, capillarity.line_point(in_space(point.position), time), point.weight,
                  relative * direction, viscosity, cut.cell->width,
                  slip_length_at(*face.condition->law(), point.position, point.wall_normal,

@@ -116,7 +116,7 @@ private:
       angle_integral += point.weight * angle;
       speed_integral +=
           point.weight *
-          (basis.value(velocities) - face.condition->velocity_at(point.position, time)) *
+          (basis.value(velocities) - face.condition->wall_velocity(point.position, time)) *
           point.line_direction();
       largest_angle = std::max(largest_angle, angle);
       smallest_angle = std::min(smallest_angle, angle);

@@ -22,7 +22,7 @@ class WorkedCases(ProgramTest):
         self.assert_close(run.summary["boundaries"]["outlet"]["flux"], 0.0891635, 1e-5)
         self.assertEqual(run.summary["final"], {"regularization": 0, "density": 200, "time": 0})
         self.assertEqual(run.summary["warnings"], [])
-        self.assertIn("Trilinos ML", run.stdout)
+        self.assertIn("block preconditioner", run.stdout)
 
     def test_round_knee(self):
         summary = self.solve("knee_pipe_3d.prm").summary

@@ -138,7 +138,7 @@ TEST(Parameters, ValuesAndDefaultsArrive)
   EXPECT_EQ(flow_case.model.nitsche_penalty, 10);
   EXPECT_EQ(flow_case.solver.initial_regularization, 1e-3);
   EXPECT_EQ(flow_case.solver.final_regularization, 0);
-  EXPECT_EQ(flow_case.model.boundaries[0].condition->velocity({0, 0.25, 0}, 0)[0], 0.75);
+  EXPECT_EQ(flow_case.model.boundaries[0].condition->velocity({0, 0.25, 0}, {}, 0)[0], 0.75);
 }
 
 TEST(Parameters, LayoutAndLetterCaseDoNotMatter)

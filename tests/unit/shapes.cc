@@ -184,7 +184,7 @@ TEST(Shapes, PointsOnACurvedWallAreFoundAndThoseBeyondAreNot)
       if (inside)
         EXPECT_GT(locate_points(point, spaces.dof_handler, spaces.mappings)[0].n_places, 0U);
       else
-        EXPECT_THROW(locate_points(point, spaces.dof_handler, spaces.mappings), InputError);
+        EXPECT_THROW(locate_probes(point, spaces.dof_handler, spaces.mappings), InputError);
     }
 }
 } // namespace slipflow::internal

@@ -13,6 +13,7 @@ struct Goal
   enum class Kind
   {
     flux,
+    pressure,
     force,
     torque,
     probe
@@ -36,9 +37,10 @@ struct GoalNames
   std::size_t n_probes;
 };
 
-constexpr const char *goal_forms = "'flux BOUNDARY', 'force BOUNDARY x', 'torque BOUNDARY' (in 3D "
-                                   "with an axis), 'probe NUMBER pressure' or "
-                                   "'probe NUMBER velocity x', with x, y or z";
+constexpr const char *goal_forms =
+    "'flux BOUNDARY', 'pressure BOUNDARY',  'force BOUNDARY x', 'torque BOUNDARY' (in 3D "
+    "with an axis), 'probe NUMBER pressure' or "
+    "'probe NUMBER velocity x', with x, y or z";
 
 /// Nothing for an empty text. Throws an InputError.
 std::optional<Goal> parse_goal(const std::string &text, const GoalNames &names);
@@ -56,7 +58,12 @@ public:
   /// unknowns is added to it.
   double on_cell(const CellFlow<dim> &flow, Vector<double> *derivative) const;
 
+  /// The cell's part of the derivative by each global unknown.
+  void add_global_derivative(const CellFlow<dim> &flow, std::vector<double> &derivative) const;
+
 private:
+  Tensor<1, 3> force_direction(const BoundaryPoint &point) const;
+  double pressure(const CellFlow<dim> &flow, Vector<double> *derivative) const;
   double flux(const CellFlow<dim> &flow, Vector<double> *derivative) const;
   double force(const CellFlow<dim> &flow, Vector<double> *derivative) const;
   double probe(const CellFlow<dim> &flow, Vector<double> *derivative) const;
@@ -64,5 +71,6 @@ private:
   Goal goal;
   FlowState<dim> state;
   PointLocation<dim> location;
+  double area = 0;
 };
 } // namespace slipflow::internal

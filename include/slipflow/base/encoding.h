@@ -1,10 +1,16 @@
 #pragma once
 
+#include <filesystem>
 #include <optional>
 #include <string>
 
 namespace slipflow::internal
 {
+/// A file's bytes, of which it reads little more than `limit`. Throws an InputError that begins
+/// with `context`.
+std::string file_bytes(const std::filesystem::path &file, std::size_t limit,
+                       const std::string &context);
+
 /// UTF-8 with '\n' as its line end, from the bytes of a text file: UTF-8, UTF-16 or UTF-32, with or
 /// without a byte-order mark. Nothing if they are no text.
 std::optional<std::string> decoded_text(const std::string &bytes);

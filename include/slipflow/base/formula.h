@@ -47,6 +47,9 @@ public:
   /// Whether no component depends on place or time.
   bool is_constant() const;
 
+  /// Whether no component depends on the place.
+  bool is_uniform() const;
+
   /// The first component.
   double value(const dealii::Point<3> &position, double time = 0) const;
 

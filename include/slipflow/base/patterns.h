@@ -1,7 +1,9 @@
 #pragma once
 
+#include <deal.II/base/parameter_handler.h>
 #include <deal.II/base/patterns.h>
 
+#include <filesystem>
 #include <functional>
 #include <limits>
 #include <string>
@@ -35,6 +37,18 @@ inline const DescribedPattern positive =
 
 inline const DescribedPattern non_negative =
     number_that("a number that is 0 or more", [](const double value) { return value >= 0; });
+
+/// Declare a required key for a file, whose path is relative to the parameter file. `read` is
+/// called with the path once the key is set, and may throw an InputError.
+void add_input_file(dealii::ParameterHandler &prm, const std::string &key,
+                    const std::string &documentation,
+                    const std::function<void(const std::filesystem::path &)> &read);
+
+namespace internal
+{
+/// The description of such a key's values, by which its path is made absolute.
+constexpr const char *input_file_values = "the path of a file";
+} // namespace internal
 
 /// The last argument of ParameterHandler::add_parameter, for a key without a default.
 constexpr bool required = true;

@@ -8,6 +8,7 @@
 #include <slipflow/geometry/geometry.h>
 #include <slipflow/laws/capillarity.h>
 #include <slipflow/output/checkpoints.h>
+#include <slipflow/output/lines.h>
 #include <slipflow/output/postprocessor.h>
 #include <slipflow/physics/model.h>
 #include <slipflow/solvers/linear_solver.h>
@@ -75,6 +76,10 @@ struct FlowCase
   Sweep sweep;
   CheckpointSettings checkpoints;
   std::vector<Point<dim>> probes;
+  std::vector<SampleLine> lines;
+  /// The time from which the walls' averages count.
+  double average_from = 0;
+  bool has_tables = false;
   std::vector<std::unique_ptr<Postprocessor<dim>>> postprocessors;
   std::filesystem::path output_directory;
   /// From --start-from, until the simulation is built. It takes the place of the initial values.
@@ -87,6 +92,9 @@ struct FlowCase
 private:
   /// All first: a misspelt subsection explains why the right one lacks its keys.
   void declare_subsections(Section &root, Program program) const;
+  void read_output(Section &output, Program program);
+  void check_interface_program(Program program) const;
+  void check_goal() const;
   void read_droplet(Section &root);
   void read_two_phase(Section &root);
   void check_droplet() const;

@@ -42,6 +42,7 @@ void for_each_stored(SelfChecks &checks, const Visitor &visit)
   visit("line_weighted_share", checks.line_weighted_share);
   visit("tilted_boundary", checks.tilted_boundary);
   visit("yielding_wall", checks.yielding_wall);
+  visit("extrapolated_wall", checks.extrapolated_wall);
 }
 
 template <typename Visitor>
@@ -59,6 +60,7 @@ void for_each_stored(StepControl::State &state, const Visitor &visit)
   visit("smooth_levels", state.n_smooth);
   visit("proposal", state.proposal);
   visit("speed", state.speed);
+  visit("pressure", state.pressure);
   visit("steps", state.steps);
   visit("rejected_steps", state.rejected_steps);
   visit("jumps_in_a_row", state.jumps_in_a_row);

@@ -2,6 +2,7 @@
 
 #include <slipflow/laws/slip_length.h>
 #include <slipflow/output/summary.h>
+#include <slipflow/physics/model.h>
 
 #include <string>
 
@@ -15,6 +16,9 @@ struct SelfChecks
 
   /// Add this rank's part of the contact line, in a step of this length. Collective.
   void add(const LineResolution &line, double step, MPI_Comm communicator);
+
+  /// Look for a wall that slips faster than its law is known, among the `boundaries` of a summary.
+  void note_slip_speeds(const FlowModel &model, const Json &boundaries);
 
   double mass_imbalance = 0;
   double force_imbalance = 0;
@@ -30,5 +34,7 @@ struct SelfChecks
   /// The names of FlowSurvey::tilted_boundary and of Creep::yielding_wall, or empty.
   std::string tilted_boundary;
   std::string yielding_wall;
+  /// The first wall that note_slip_speeds() has found, or empty.
+  std::string extrapolated_wall;
 };
 } // namespace slipflow::internal

@@ -60,6 +60,7 @@ public:
                                      : SecondFluid());
     last.is_at_rest = result.regularization.is_at_rest && !flow_case.two_phase;
     last.measured_power = result.regularization.flow_power;
+    last.wall_averages = flow->wall_averages ? &*flow->wall_averages : nullptr;
     return last;
   }
   /// The content of summary.json.
@@ -77,6 +78,10 @@ protected:
   /// The operating point of `second_fluid` is taken from `points`.
   FlowState<dim> state_of(const FlowVector &solution, const FluidPoints &points,
                           const BdfHistory *own_history, SecondFluid second_fluid) const;
+  /// Make these the latest values of each lumped model's unknowns among the flow's scalars.
+  void keep_lumped_unknowns(const std::vector<std::vector<double>> &values, unsigned int n_levels);
+  std::string lumped_name(unsigned int index, std::size_t unknown) const;
+
   /// What resume() needs in any case.
   Json common_progress(const OperatingPoint &point, const SolverWork &total) const;
 

@@ -22,6 +22,9 @@ public:
   FlowVector flow(const Spaces<dim> &spaces, bool needs_pressure) const;
 
   /// Whether the other run had two fluids.
+  /// The latest value of a scalar, if the stored flow has it.
+  double scalar(const std::string &name, double otherwise) const;
+
   bool has_level_set() const;
 
   FieldVector level_set(const Spaces<dim> &spaces) const;

@@ -41,6 +41,7 @@ protected:
     double size = 0;
     SecondFluid second_fluid = {};
     ResidualSums residual_sums = {};
+    std::shared_ptr<const DevelopedProfiles> profiles = nullptr;
   };
 
   /// The scales of the operating point.
@@ -88,8 +89,18 @@ protected:
 private:
   void start();
 
+  /// Go on with the stored averages of the walls, or begin them.
+  void resume_averages();
+
+  /// The distance between two flows' lumped pressures, as the speed that is as large a share of its
+  /// scale.
+  double lumped_deviation(const FlowVector &difference, const FlowVector &solution);
+
   /// For a step to `time` from the levels `first` and after.
   BdfHistory history_for(double time, unsigned int first) const;
+
+  /// Give a flow from a checkpoint or from another mesh what the step that led to it had.
+  void restore_history();
 
   /// Whether a rheology's regularization is left to its control.
   bool controls_regularization() const;

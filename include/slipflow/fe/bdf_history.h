@@ -26,5 +26,8 @@ struct BdfHistory
   std::optional<FieldVector> mesh_velocity;
   WallStates last_walls;
   WallStates wall_offsets;
+  /// For each lumped model, its unknowns at the last level, and their offsets.
+  std::vector<std::vector<double>> last_lumped;
+  std::vector<std::vector<double>> lumped_offsets;
 };
 } // namespace slipflow::internal

@@ -5,6 +5,8 @@
 #include <deal.II/base/bounding_box.h>
 #include <deal.II/grid/tria.h>
 
+#include <optional>
+
 namespace slipflow::internal
 {
 /// Rough measures of a domain, from the corners of its coarse cells.
@@ -17,13 +19,14 @@ struct DomainSize
     {
       box.merge_with(cell->bounding_box());
       measure += cell->measure();
-      revolved_measure += 2 * numbers::PI * cell->center()[0] * cell->measure();
+      moment += cell->measure() * cell->center();
     }
   }
 
-  double volume(const bool is_axisymmetric) const
+  /// `radial` is the coordinate that is the radius, about an axis.
+  double volume(const std::optional<unsigned int> radial) const
   {
-    return is_axisymmetric ? revolved_measure : measure;
+    return radial ? 2 * numbers::PI * moment[*radial] : measure;
   }
   double diameter() const
   {
@@ -34,6 +37,6 @@ struct DomainSize
 
 private:
   double measure = 0;
-  double revolved_measure = 0;
+  Tensor<1, dim> moment;
 };
 } // namespace slipflow::internal

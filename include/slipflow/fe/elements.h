@@ -13,8 +13,8 @@ namespace slipflow::internal
 template <int dim>
 struct Elements
 {
-  Elements(unsigned int lowest_degree, unsigned int highest_degree,
-           unsigned int n_components = dim);
+  Elements(unsigned int lowest_degree, unsigned int highest_degree, unsigned int n_components = dim,
+           unsigned int n_globals = 0);
 
   /// Add the degrees up to this one. The indices of the others stay.
   void extend_to(unsigned int degree);
@@ -27,6 +27,8 @@ struct Elements
   unsigned int lowest_degree;
   /// The number of velocity components.
   unsigned int n_components;
+  /// The number of unknowns that belong to no cell.
+  unsigned int n_globals;
   /// Velocity and pressure.
   hp::FECollection<dim> elements;
   /// For each element, the index in it of the velocity node by node, then of the pressure. Nodes

@@ -21,6 +21,10 @@ public:
   /// Condense the diagonal of a matrix as if it had no other entries. The constrained entries
   /// stay. Collective.
   void condense_diagonal(FieldVector &diagonal) const;
+  /// As condense_diagonal(), for the nodal blocks of a vector field, given as a field for each
+  /// column.
+  void condense_blocks(std::vector<FieldVector> &columns) const;
+
   void clear_constrained(FieldVector &vector) const;
   /// The rows are the constrained local indices, and the columns their masters.
   const std::vector<LocalWeight> &masters() const { return weights; }

@@ -19,6 +19,16 @@ constexpr const char *surrounding_pressure = "surrounding pressure";
 constexpr const char *interface_velocity = "interface velocity";
 /// The volume that a droplet should have. It is a scalar.
 constexpr const char *volume = "volume";
+/// The time from which the walls' averages count, and the one that the case asked for. They are
+/// scalars.
+constexpr const char *averaged_since = "averaged since";
+constexpr const char *average_from = "average from";
+
+/// The scalar for an unknown of a boundary's lumped model.
+inline std::string lumped_unknown(const std::string &boundary, const std::string &unknown)
+{
+  return "boundaries/" + boundary + "/" + unknown;
+}
 } // namespace names
 
 /// One time level of one field. Level 0 is the latest.
@@ -55,6 +65,10 @@ struct MeshedFlow
   {
     return level == 0 ? solution : earlier.at(level - 1);
   }
+  /// The global unknowns of the solution, and of the earlier ones. Collective.
+  std::vector<std::vector<double>> global_levels() const;
+  void set_global_levels(const std::vector<std::vector<double>> &levels);
+
   /// Put the nodes of the spaces at the latest positions, if the mesh moves. Collective.
   void move_spaces();
 
@@ -69,6 +83,8 @@ struct MeshedFlow
   std::map<std::string, std::vector<double>> scalars;
   /// For each level, or empty in a steady flow.
   std::vector<WallStates> wall_states;
+  /// In time, the integrals from which the walls' averages follow.
+  std::optional<WallStates> wall_averages;
 
 private:
   struct Field

@@ -4,6 +4,7 @@
 #include <slipflow/fe/elements.h>
 #include <slipflow/fe/field_unknowns.h>
 #include <slipflow/fe/local_weights.h>
+#include <slipflow/geometry/periodic_map.h>
 
 #include <deal.II/distributed/tria.h>
 #include <deal.II/dofs/dof_handler.h>
@@ -129,8 +130,9 @@ public:
   /// The support points of a cell's mapping, in lexicographic order.
   std::vector<Tensor<1, dim>> geometry_nodes(const CellIterator<dim> &cell) const;
 
-  /// The centres of area, by boundary index; with `revolves`, weighted with the radius. Collective.
-  const std::vector<Point<3>> &boundary_centroids(bool revolves) const;
+  /// The centres of area, by boundary index; weighted with the coordinate `radial`, if there is
+  /// one. Collective.
+  const std::vector<Point<3>> &boundary_centroids(std::optional<unsigned int> radial) const;
 
   /// Whether the polynomial mapping turns a part of some cell inside out. Collective.
   bool has_folded_cells() const;
@@ -142,8 +144,17 @@ public:
   const IndexSet &owned_unknowns(const unsigned int block) const { return owned[block]; }
   std::uint64_t n_stress_unknowns() const;
 
+  /// The constraints as they are for a scalar in each component. They differ from `constraints`
+  /// only under a turn, which mixes the components of the velocity.
+  const AffineConstraints<double> &scalar_constraints() const
+  {
+    return turn ? unturned_constraints : constraints;
+  }
+
   const parallel::distributed::Triangulation<dim> &triangulation;
   const DomainSize<dim> domain;
+  /// What takes one periodic boundary onto its partner, if that is a turned copy.
+  const std::optional<Turn> turn;
   hp::MappingCollection<dim> mappings;
   DoFHandler<dim> dof_handler;
   AffineConstraints<double> constraints;
@@ -155,6 +166,7 @@ private:
   void read_indices();
   void read_nodes();
 
+  AffineConstraints<double> unturned_constraints;
   std::vector<types::boundary_id> boundary_ids;
   std::map<unsigned int, double> counts;
   std::vector<IndexSet> owned;

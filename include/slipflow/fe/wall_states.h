@@ -19,7 +19,8 @@ struct FaceStates
   }
 };
 
-/// By cell and face number, for those of this rank's faces whose law has a memory.
+/// By cell and face number, for those of this rank's faces whose law has a memory. A face with
+/// a flow rate remembers its velocity.
 using WallStates = std::map<std::pair<CellId, unsigned int>, FaceStates>;
 
 /// The states on the faces of `spaces`. `states` has each face, its parent or its children, in any

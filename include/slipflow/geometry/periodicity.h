@@ -1,6 +1,7 @@
 #pragma once
 
 #include <slipflow/base/tensors.h>
+#include <slipflow/geometry/periodic_map.h>
 
 #include <deal.II/grid/tria.h>
 
@@ -8,13 +9,15 @@ namespace slipflow::internal
 {
 using BoundaryPair = std::pair<types::boundary_id, types::boundary_id>;
 
-/// How far a vertex may be from its periodic image, over the shortest edge of its face.
-constexpr double periodic_tolerance = 1e-4;
-
-/// The shift that takes the coarse faces of the first boundary onto those of the second. If none
-/// does, it throws an InputError with the mismatch.
+/// What takes the coarse faces of the first boundary onto those of the second. If nothing does, it
+/// throws an InputError with the mismatch.
 template <int dim>
-Tensor<1, dim> period_between(const Triangulation<dim> &triangulation, const BoundaryPair &ids);
+PeriodicMap period_between(const Triangulation<dim> &triangulation, const BoundaryPair &ids);
+
+/// The turn of a mesh whose boundaries have been joined, if it has one, and the boundaries from and
+/// to which it goes.
+template <int dim>
+std::pair<std::optional<Turn>, BoundaryPair> turn_of(const Triangulation<dim> &triangulation);
 
 /// Make the cells on each pair neighbours. All must have a period, and the mesh no refinement yet.
 template <int dim>

@@ -27,9 +27,15 @@ struct PointLocation
 };
 
 /// A point on a curved boundary may lie just outside the cells that approximate it. It is then
-/// moved onto them. A point that lies outside is an InputError on all ranks.
+/// moved onto them. A point that lies outside has no places. Collective.
 template <int dim>
 std::vector<PointLocation<dim>> locate_points(const std::vector<Point<dim>> &points,
+                                              const DoFHandler<dim> &dof_handler,
+                                              const hp::MappingCollection<dim> &mappings);
+
+/// As locate_points(), but a point that lies outside is an InputError on all ranks.
+template <int dim>
+std::vector<PointLocation<dim>> locate_probes(const std::vector<Point<dim>> &points,
                                               const DoFHandler<dim> &dof_handler,
                                               const hp::MappingCollection<dim> &mappings);
 } // namespace slipflow::internal

@@ -51,14 +51,14 @@ struct BatchData
   const KernelRule &rule;
   std::vector<Geometry> points = {};
   /// About an axis only.
-  std::vector<Lanes> inverse_radii = {};
+  std::vector<Tensor<1, 2, Lanes>> hoop_curvatures = {};
   BulkTangents<Lanes, n> bulk = {};
 
   std::vector<Line> lines = {};
   std::vector<Lanes> face_weights = {};
   /// Only if a term needs the gradient on the boundary.
   std::vector<Tensor<2, dim, Lanes>> face_inverse_jacobians = {};
-  std::vector<Lanes> face_inverse_radii = {};
+  std::vector<Tensor<1, 2, Lanes>> face_hoop_curvatures = {};
   BoundaryTangents<Lanes, n> boundary = {};
   /// Sorted by position.
   std::vector<InverseBlock> local_inverse = {};
@@ -115,7 +115,7 @@ struct PointAccess
       jet.gradient[c] = gradient_of(c, q);
     }
     if constexpr (n > dim)
-      set_hoop_gradient(jet.velocity, batch.inverse_radii[q], jet.gradient);
+      set_hoop_gradient(jet.velocity, batch.hoop_curvatures[q], jet.gradient);
     return jet;
   }
 
@@ -140,9 +140,9 @@ struct PointAccess
       submit_flux<adds>(c, q, factor[c]);
     if constexpr (n > dim)
     {
-      const Tensor<1, n, Lanes> force = hoop_force(factor, batch.inverse_radii[q]);
-      arrays.tested(0)[q] += force[0];
-      arrays.tested(2)[q] += force[2];
+      const Tensor<1, n, Lanes> force = hoop_force(factor, batch.hoop_curvatures[q]);
+      for (unsigned int c = 0; c < n; ++c)
+        arrays.tested(c)[q] += force[c];
     }
   }
 

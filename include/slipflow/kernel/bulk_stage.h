@@ -63,7 +63,7 @@ public:
     {
       Tensor<1, n, Lanes> hoop;
       if constexpr (n > dim)
-        hoop = hoop_divergence(this->stress(q), batch.inverse_radii[q]);
+        hoop = hoop_divergence(this->stress(q), batch.hoop_curvatures[q]);
       for (unsigned int i = 0; i < n; ++i)
         arrays.spare(i)[q] = hoop[i];
     }
@@ -101,7 +101,7 @@ public:
       for (unsigned int i = 0; i < n; ++i)
         arrays.spare(i)[q] = factor[i];
       if constexpr (n > dim)
-        this->set_stress(q, transposed_hoop_divergence(factor, batch.inverse_radii[q]));
+        this->set_stress(q, transposed_hoop_divergence(factor, batch.hoop_curvatures[q]));
       else
         this->set_stress(q, {});
     }

@@ -54,7 +54,7 @@ public:
             real_gradient<n>(batch.face_inverse_jacobians[i], [&](const unsigned int d)
                              { return extrapolated(arrays.slopes(c, d), i); });
       if constexpr (n > dim)
-        set_hoop_gradient(own.velocity, batch.face_inverse_radii[i], own.gradient);
+        set_hoop_gradient(own.velocity, batch.face_hoop_curvatures[i], own.gradient);
     }
   }
 
@@ -187,7 +187,7 @@ private:
                         { arrays.slopes(c, d)[q] += shape * flux; });
       }
     if constexpr (n > dim)
-      return hoop_force(factor, batch.face_inverse_radii[i]);
+      return hoop_force(factor, batch.face_hoop_curvatures[i]);
     return {};
   }
 

@@ -6,6 +6,7 @@
 #include <deal.II/base/point.h>
 #include <deal.II/base/tensor.h>
 
+#include <limits>
 #include <vector>
 
 namespace slipflow
@@ -82,6 +83,9 @@ public:
   /// For a law whose stress falls while the slip grows: the largest −d stress / d slip. The penalty
   /// is kept at twice this or more, so that slip() has one answer.
   virtual double steepest_descent(const WallPoint & /*point*/) const { return 0; }
+
+  /// For a law from measurements: the fastest slip that they cover. A run that passes it warns.
+  virtual double largest_known_slip() const { return std::numeric_limits<double>::infinity(); }
 
   /// The state variables of a law with a memory, at the time 0. Their number must be the same
   /// everywhere.

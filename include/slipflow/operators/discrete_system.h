@@ -62,7 +62,7 @@ public:
 
 protected:
   /// The residual before the null space is projected out. False if it is undefined on some rank.
-  bool assemble(FlowVector &residual, const FlowVector &solution, const FluidPoints &at);
+  virtual bool assemble(FlowVector &residual, const FlowVector &solution, FluidPoints &at);
   double scaled_norm(const FlowVector &residual) const;
 
   /// Bring the Jacobian, and what the preconditioner needs, to a solution.

@@ -5,6 +5,10 @@
 
 namespace slipflow::internal
 {
+class DevelopedFlow;
+template <int dim>
+class LumpedTerms;
+
 /// The discrete system of one fluid. Its norm is that of a Newtonian fluid, and its tolerances are
 /// relative to the loads.
 template <int dim>
@@ -20,6 +24,9 @@ public:
   /// With `has_mass`, all operating points must have a mass, which resists any rigid motion.
   FlowSystem(const FlowModel &model, const Spaces<dim> &spaces, LinearMethod method,
              bool has_mass = false);
+  FlowSystem(const FlowSystem &) = delete;
+  FlowSystem &operator=(const FlowSystem &) = delete;
+  ~FlowSystem() override;
 
   /// Tolerances are relative to the residual of the fluid at rest, or to the flow if that is
   /// smaller, as it is where the pressure balances most of a load.
@@ -63,15 +70,22 @@ public:
 private:
   using Base::linear_system;
 
+  /// It also gives the operating point the profiles of the boundaries with a flow rate.
+  bool assemble(FlowVector &residual, const FlowVector &solution, FluidPoints &at) override;
   void update_operators(const FlowVector &solution) override;
   /// The fluid at rest, Newtonian and without slip, so that no law can fail.
   FlowState<dim> resting_state() const;
+  void find_rest();
   double resting_pressure() const;
+  void measure_scales();
   void measure_loads();
   void add_null_mode(FlowVector mode);
   /// The residual norm that round-off alone may cause at `solution`.
   double round_off(const FlowVector &solution) const;
 
+  std::vector<std::unique_ptr<DevelopedFlow>> sections;
+  /// Null without global unknowns.
+  std::unique_ptr<LumpedTerms<dim>> lumped;
   /// Absent until an iterative solver needs it.
   std::optional<SchurAssembler<dim>> schur;
   /// The viscosity and the time for which the Jacobian has the bulk terms of Newtonian Stokes flow.

@@ -6,8 +6,8 @@
 
 namespace slipflow::internal
 {
-/// Write a VTU file of velocity, pressure, Cauchy stress, and each cell's degree and
-/// rank. Also its error indicator, unless `indicators` is empty on all ranks. Collective.
+/// Write a VTU file of velocity, pressure, Cauchy stress, the DerivedFields, and each cell's degree
+/// and rank. Also its error indicator, unless `indicators` is empty on all ranks. Collective.
 template <int dim>
 void write_fields(const FlowState<dim> &state, const Vector<double> &indicators,
                   const std::filesystem::path &file);

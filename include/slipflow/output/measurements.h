@@ -24,14 +24,16 @@ Json to_json(const Tensor<rank, dim> &tensor, const unsigned int n_components = 
 template <int size>
 Tensor<1, size> revolved(const FlowModel &model, const Tensor<1, size> &integral)
 {
-  return model.is_axisymmetric ? integral[1] * Tensor<1, size>(Point<size>::unit_vector(1))
-                               : integral;
+  return model.is_axisymmetric
+             ? integral[model.axial()] * Tensor<1, size>(Point<size>::unit_vector(model.axial()))
+             : integral;
 }
 
 template <int dim>
 Tensor<1, 3> mean_velocity(const FlowState<dim> &state);
 
-/// By name: area, flux, force and torque; for walls also slip_fraction and max_slip_speed.
+/// By name: area, flux, mean pressure, force and torque; for walls also their slip and their
+/// averages over the time, and for lumped models their unknowns.
 template <int dim>
 Json measure_boundaries(const FlowState<dim> &state);
 

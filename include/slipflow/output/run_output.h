@@ -1,6 +1,7 @@
 #pragma once
 
 #include <slipflow/base/log.h>
+#include <slipflow/output/lines.h>
 #include <slipflow/output/summary.h>
 #include <slipflow/physics/cell_flow.h>
 
@@ -24,9 +25,10 @@ public:
   /// Add the numbers of a summary to statistics.csv.
   void add_row(const Json &summary);
 
-  /// Add the fields and the walls to their series, unless those already reach `time`.
+  /// Add the fields, the walls and the lines to their series, unless those already reach `time`.
   template <int dim>
-  void add_fields(const FlowState<dim> &state, const Vector<double> &indicators, double time);
+  void add_fields(const FlowState<dim> &state, const Vector<double> &indicators, double time,
+                  const std::vector<SampleLine> &lines);
 
   /// Write summary.json, and a row for it if there is none at all.
   void finish(const Json &summary);
@@ -36,6 +38,7 @@ public:
   const std::string &rows() const { return table; }
 
 private:
+  void write_line(const std::string &name, const std::string &text) const;
   void write_table() const;
   void write_series(const std::string &name) const;
 

@@ -3,35 +3,29 @@
 #include <slipflow/base/section.h>
 #include <slipflow/base/tensors.h>
 #include <slipflow/laws/wall_law.h>
+#include <slipflow/physics/boundary_type.h>
+
+namespace slipflow
+{
+class Formula;
+class LumpedBoundary;
+} // namespace slipflow
 
 namespace slipflow::internal
 {
-/// The components of the velocity that a boundary constrains. The others get a traction.
-enum class ConstrainedComponents
-{
-  all,
-  tangential,
-  none
-};
-
-/// What `Type` chooses for a boundary.
-class BoundaryCondition : public Plugin
+/// A boundary type with all that the core asks of it. A user's type is wrapped into one.
+class BoundaryCondition : public BoundaryType
 {
 public:
   /// Read the plugins that this one needs in turn.
   virtual void read_plugins(Section & /*section*/) {}
 
-  virtual ConstrainedComponents constrained() const = 0;
+  /// Not null where the flow crosses developed. It is the inward flux, and velocity() is not used.
+  virtual const Formula *flow_rate() const { return nullptr; }
 
-  /// The value of the constrained components.
-  virtual Tensor<1, 3> velocity(const Point<3> & /*position*/, double /*time*/) const { return {}; }
-
-  /// Tn in the other components.
-  virtual Tensor<1, 3> traction(const Point<3> & /*position*/, const Tensor<1, 3> & /*normal*/,
-                                double /*time*/) const
-  {
-    return {};
-  }
+  /// Not null if the boundary has a global unknown: its pressure, or if it is periodic the drop of
+  /// the pressure over one period.
+  virtual const LumpedBoundary *lumped_model() const { return nullptr; }
 
   /// Not null where the fluid may slip.
   virtual const WallLaw *law() const { return nullptr; }
@@ -57,15 +51,15 @@ public:
   /// Whether the traction is that of a developed flow: μ ∂v/∂n − pn = 0.
   virtual bool is_outflow() const { return false; }
 
-  /// velocity(), cut to the dimension of a mesh.
-  template <int dim>
-  Tensor<1, dim> velocity_at(const Point<dim> &position, const double time) const
-  {
-    return in_dimension<dim>(velocity(in_space(position), time));
-  }
+  /// Whether the pressure is hydrostatic about a mean, and the energy of backflow is taken out.
+  bool is_outlet() const { return is_outflow() || (lumped_model() != nullptr && !is_periodic()); }
 
-  /// The number of components in the formulas for vectors. It is set before add_parameters().
-  unsigned int n_components = 2;
+  /// The velocity of a wall, which needs no normal, cut to the dimension of a mesh.
+  template <int dim>
+  Tensor<1, dim> wall_velocity(const Point<dim> &position, const double time) const
+  {
+    return in_dimension<dim>(velocity(in_space(position), {}, time));
+  }
 };
 
 class Axis : public BoundaryCondition
@@ -73,9 +67,7 @@ class Axis : public BoundaryCondition
   ConstrainedComponents constrained() const override { return ConstrainedComponents::none; }
   bool is_axis() const override { return true; }
 };
-} // namespace slipflow::internal
 
-/// Offer the class `Class` as `set Type = name`.
-#define SLIPFLOW_REGISTER_BOUNDARY_TYPE(Class, name, description)                                  \
-  SLIPFLOW_INTERNAL_AT_LOAD(                                                                       \
-      register_as<::slipflow::internal::BoundaryCondition, Class>(name, description))
+/// The type itself if it is built in.
+std::unique_ptr<BoundaryCondition> as_condition(std::unique_ptr<BoundaryType> type);
+} // namespace slipflow::internal

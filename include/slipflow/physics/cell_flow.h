@@ -32,6 +32,8 @@ struct FlowState
   bool is_at_rest = false;
   /// Creep::flow_power, if the control of the regularization has measured it; else 0.
   double measured_power = 0;
+  /// In time, the integrals of accumulate_wall_averages().
+  const WallStates *wall_averages = nullptr;
 };
 
 /// Velocity, pressure and the recovered stress on one cell at a time, like deal.II's FEValues. With
@@ -89,6 +91,8 @@ public:
   const FlowModel &model;
   const Spaces<dim> &spaces;
   const OperatingPoint operating_point;
+  /// The global unknowns.
+  const std::vector<double> globals;
   CellIterator<dim> cell;
   double volume = 0;
   /// The quadrature points of the cell, and those of its faces on the boundary, in the
@@ -104,6 +108,7 @@ private:
   void read_fields();
   void read_history();
   void evaluate_face(unsigned int face, BoundaryPoint *points);
+  void give_profile(unsigned int face, BoundaryPoint *points) const;
   void recover_stress();
   void hide_creep();
   void combine_fluids();
@@ -150,6 +155,22 @@ void for_each_cell(const FlowState<dim> &state, const Cells which, const Visitor
       flow.reinit(cell);
       visit(flow);
     }
+}
+
+/// Call `visit` on this rank's cells with a face on a boundary whose index `is_wanted`. It does not
+/// communicate.
+template <int dim, typename Predicate, typename Visitor>
+void for_each_cell_at(CellFlow<dim> &flow, const Predicate &is_wanted, const Visitor &visit)
+{
+  for (const auto &cell : flow.spaces.dof_handler.active_cell_iterators())
+    for (unsigned int face = 0; cell->is_locally_owned() && face < 2 * dim; ++face)
+      if (cell->at_boundary(face) &&
+          is_wanted(flow.spaces.boundary_index(cell->face(face)->boundary_id())))
+      {
+        flow.reinit(cell);
+        visit(flow);
+        break;
+      }
 }
 
 /// Call `visit` on this rank's quadrature points on the boundary. Collective.

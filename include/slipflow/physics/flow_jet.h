@@ -38,43 +38,47 @@ struct WallJet : FlowJet<Number, n>
 /// The factors of w, ∇w, q and ∇q under an integral.
 using Integrand = FlowJet<double, 3>;
 
-/// About an axis, the components are (r, z, θ), and the unit vectors turn with θ. That gives ∇v the
-/// last column (−v_θ, 0, v_r) / r.
+/// About an axis, the third component is θ, and the unit vectors turn with it. For `curvature`,
+/// which is e_r / r, that gives ∇v the last column −v_θ e_r / r + v_r e_θ / r.
 template <typename Number>
-void set_hoop_gradient(const Tensor<1, 3, Number> &velocity, const Number &inverse_radius,
+void set_hoop_gradient(const Tensor<1, 3, Number> &velocity, const Tensor<1, 2, Number> &curvature,
                        Tensor<2, 3, Number> &gradient)
 {
-  gradient[0][2] = -inverse_radius * velocity[2];
-  gradient[2][2] = inverse_radius * velocity[0];
+  gradient[0][2] = -curvature[0] * velocity[2];
+  gradient[1][2] = -curvature[1] * velocity[2];
+  gradient[2][2] = curvature[0] * velocity[0] + curvature[1] * velocity[1];
 }
 
 /// The transpose of set_hoop_gradient(): the factor of w that stands for a factor of ∇w.
 template <typename Number>
-Tensor<1, 3, Number> hoop_force(const Tensor<2, 3, Number> &stress, const Number &inverse_radius)
+Tensor<1, 3, Number> hoop_force(const Tensor<2, 3, Number> &stress,
+                                const Tensor<1, 2, Number> &curvature)
 {
   Tensor<1, 3, Number> force;
-  force[0] = inverse_radius * stress[2][2];
-  force[2] = -inverse_radius * stress[0][2];
+  force[0] = curvature[0] * stress[2][2];
+  force[1] = curvature[1] * stress[2][2];
+  force[2] = -curvature[0] * stress[0][2] - curvature[1] * stress[1][2];
   return force;
 }
 
 /// The part of div τ about an axis that has no derivative of τ.
 template <typename Number>
 Tensor<1, 3, Number> hoop_divergence(const SymmetricTensor<2, 3, Number> &stress,
-                                     const Number &inverse_radius)
+                                     const Tensor<1, 2, Number> &curvature)
 {
   const Tensor<2, 3, Number> whole = stress;
-  return inverse_radius * whole[0] - hoop_force(whole, inverse_radius);
+  return curvature[0] * whole[0] + curvature[1] * whole[1] - hoop_force(whole, curvature);
 }
 
 /// The transpose of hoop_divergence(): the factor of τ that stands for a factor of div τ.
 template <typename Number>
 SymmetricTensor<2, 3, Number> transposed_hoop_divergence(const Tensor<1, 3, Number> &factor,
-                                                         const Number &inverse_radius)
+                                                         const Tensor<1, 2, Number> &curvature)
 {
   Tensor<2, 3, Number> whole;
-  set_hoop_gradient(-factor, inverse_radius, whole);
-  whole[0] += inverse_radius * factor;
+  set_hoop_gradient(-factor, curvature, whole);
+  whole[0] += curvature[0] * factor;
+  whole[1] += curvature[1] * factor;
   return symmetrize(whole);
 }
 } // namespace slipflow::internal

@@ -3,7 +3,7 @@
 #include <slipflow/physics/model.h>
 
 // Vectors and tensors have three components in any dimension. In the plane, the third is zero.
-// About an axis they are (r, z, θ), and the tensors have their hoop components.
+// About an axis the third is θ, and the tensors have their hoop components.
 namespace slipflow::internal
 {
 /// The flow at one point of a cell.
@@ -46,8 +46,8 @@ struct FlowPoint
   double weight = 0;
   /// Row d is the gradient of unit coordinate d.
   Tensor<2, 3> inverse_jacobian;
-  /// 1 / r in axisymmetric flow, away from the axis; else 0.
-  double inverse_radius = 0;
+  /// e_r / r in axisymmetric flow, away from the axis; else 0.
+  Tensor<1, 2> hoop_curvature;
   /// As FlowModel::viscosity_ratio(), at quadrature points only.
   double viscosity_ratio = 1;
 
@@ -111,7 +111,7 @@ struct BoundaryPoint : FlowPoint
   double density = 0;
   /// v_w
   Tensor<1, 3> given_velocity;
-  /// On an outflow, the pressure less its hydrostatic part.
+  /// On an outlet, the pressure less its hydrostatic part.
   double outflow_pressure = 0;
   /// Π, the projector on the components that the boundary constrains.
   Tensor<2, 3> constrained;

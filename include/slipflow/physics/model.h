@@ -1,6 +1,7 @@
 #pragma once
 
 #include <slipflow/base/formula.h>
+#include <slipflow/geometry/periodic_map.h>
 #include <slipflow/laws/viscous_law.h>
 #include <slipflow/physics/boundary_condition.h>
 #include <slipflow/physics/operating_point.h>
@@ -24,7 +25,7 @@ struct FlowModel
   FlowModel &operator=(const FlowModel &) = delete;
   ~FlowModel() = default;
 
-  /// Read the keys Axisymmetric, Swirl and Gravity.
+  /// Read the keys Axisymmetric, Axis, Swirl and Gravity.
   void read_top_level(Section &root);
   /// If the Viscosity is a formula, its typical value is the geometric mean at the `sample_points`.
   void read_fluid(Section &section, const SamplePoints &sample_points);
@@ -45,11 +46,20 @@ struct FlowModel
     return density * (gravity - driving_gravity) * in_dimension<3>(position);
   }
 
+  /// About an axis, the coordinate along it.
+  unsigned int axial() const { return 1 - radial; }
+
+  /// The coordinate that is the radius, if there is an axis.
+  std::optional<unsigned int> revolved_coordinate() const
+  {
+    return is_axisymmetric ? std::optional(radial) : std::nullopt;
+  }
+
   /// The length around the axis for which a point stands, or 1.
   template <int dim>
   double revolution(const Point<dim> &position) const
   {
-    return is_axisymmetric ? 2 * numbers::PI * position[0] : 1;
+    return is_axisymmetric ? 2 * numbers::PI * position[radial] : 1;
   }
 
   /// The velocity of a unit rotation about a coordinate axis through the origin. Its product with a
@@ -58,7 +68,7 @@ struct FlowModel
   Tensor<1, 3> rotation(const unsigned int axis, const Point<3> &position) const
   {
     if (is_axisymmetric)
-      return position[0] * Point<3>::unit_vector(2);
+      return position[radial] * Point<3>::unit_vector(2);
     return cross_product_3d(Point<3>::unit_vector(dimension == 3 ? axis : 2), position);
   }
   /// The force per volume, without what the hydrostatic pressure balances.
@@ -71,6 +81,13 @@ struct FlowModel
   {
     return viscosity_varies ? viscosity.value(position, time) / rheology->viscosity : 1;
   }
+  /// Nitsche's penalty on a cell of this width.
+  double penalty(const unsigned int cell_degree, const double local_viscosity,
+                 const double width) const
+  {
+    return nitsche_penalty * std::pow(cell_degree / 2., 2) * local_viscosity / width;
+  }
+
   /// The rheology, or while the operating point has no rate scale the Newtonian fluid that stands
   /// for it.
   ViscousLaw viscous_law(const OperatingPoint &at) const
@@ -83,8 +100,12 @@ struct FlowModel
   /// name each other.
   std::vector<std::pair<unsigned int, unsigned int>> periodic_pairs() const;
 
-  /// The shifts under which the flow repeats.
-  void set_periods(const std::vector<Tensor<1, 3>> &shifts);
+  /// For each of periodic_pairs(), what takes the first boundary onto the second. Throws an
+  /// InputError if the flow cannot repeat so.
+  void set_periods(const std::vector<PeriodicMap> &maps);
+
+  /// The force per volume of a unit drop of the pressure from a periodic boundary to its partner.
+  Tensor<1, 3> periodic_drive(unsigned int boundary, const Point<3> &position) const;
 
   /// Whether no boundary lets the flow choose its flux, which leaves the pressure's level open.
   bool is_closed() const;
@@ -101,7 +122,7 @@ struct FlowModel
   bool has_density() const { return density > 0 || (surrounding && surrounding->density > 0); }
 
   bool has_free_surface() const;
-  /// Whether the weight of a fluid makes the pressure vary on an outflow.
+  /// Whether the weight of a fluid makes the pressure vary on an outlet.
   bool has_weight_on_outflow() const;
 
   std::vector<std::string> boundary_names() const;
@@ -109,8 +130,9 @@ struct FlowModel
   unsigned int dimension;
   /// The number of velocity components.
   unsigned int n_components;
-  /// Whether x is the radius, and y the axis.
+  /// Whether the plane stands for its revolution, and which coordinate is then the radius.
   bool is_axisymmetric = false;
+  unsigned int radial = 0;
   std::unique_ptr<Rheology> rheology;
   Formula viscosity{1, Formula::Range::positive};
   bool viscosity_varies = false;
@@ -118,7 +140,9 @@ struct FlowModel
   Tensor<1, 3> gravity;
   /// The part of gravity along the periods or a droplet's substrate, which no pressure balances.
   Tensor<1, 3> driving_gravity;
+  /// The shifts, and the turn, under which the flow repeats.
   std::vector<Tensor<1, 3>> periods;
+  std::optional<Turn> turn;
   Formula body_force;
   Formula drag{1, Formula::Range::non_negative};
   Formula initial_velocity;
@@ -136,9 +160,15 @@ struct FlowModel
   {
     std::string name;
     std::shared_ptr<const BoundaryCondition> condition;
+    /// For a periodic boundary: the gradient of a linear function that rises by 1 to the partner
+    /// and by 0 over the other periods; or for a turn, 0 and the angle to the partner.
+    Tensor<1, 3> period_gradient = {};
+    double period_angle = 0;
   };
   /// The boundaries, in the order of their ids.
   std::vector<Boundary> boundaries;
+  /// The indices of those that have a lumped model, in the order of the global unknowns.
+  std::vector<unsigned int> lumped_boundaries;
 
   /// The subsection that describes the fluid.
   std::string fluid_name = "Fluid";

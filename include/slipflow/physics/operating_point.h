@@ -3,10 +3,13 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <memory>
 #include <vector>
 
 namespace slipflow::internal
 {
+struct DevelopedProfiles;
+
 /// The values that continuation varies on its way to the model.
 struct OperatingPoint
 {
@@ -30,6 +33,13 @@ struct OperatingPoint
   /// By boundary, the pressure unknown's value on an outflow. If this is empty, the whole pressure
   /// has the mean zero there.
   std::vector<double> outflow_pressures = {};
+
+  /// The velocities on the boundaries with a flow rate, from the last residual at this point. Where
+  /// it lacks a face, the flow's own velocity there counts as given.
+  std::shared_ptr<const DevelopedProfiles> profiles = nullptr;
+  /// If there is no history: the length of one step from the lumped models' initial values, or 0
+  /// for their steady state.
+  double lone_step = 0;
 
   bool has_inertia() const { return density > 0 || mass > 0; }
 

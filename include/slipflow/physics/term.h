@@ -39,6 +39,8 @@ struct TermContext
   bool is_lifted = false;
   /// Whether the points have their FlowPoint::imbalance, since SUPG acts on some of them.
   bool has_imbalance = false;
+  /// The global unknowns, if there are any.
+  const std::vector<double> *globals = nullptr;
 };
 
 /// The defaults for a term.

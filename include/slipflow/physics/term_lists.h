@@ -1,5 +1,6 @@
 #pragma once
 
+#include <slipflow/physics/terms/backflow.h>
 #include <slipflow/physics/terms/body_force.h>
 #include <slipflow/physics/terms/convection.h>
 #include <slipflow/physics/terms/drag.h>
@@ -45,7 +46,7 @@ using Forces = List<PressureGradient, BodyForce, TimeDerivative, Convection, Dra
 using WeakTerms = List<Continuity, GradDiv, SkewSymmetry, Supg, Upwinding>;
 using StressTerms = List<Viscosity, Stiffening>;
 /// The terms −∫ traction·w on the boundary.
-using BoundaryTerms = List<Nitsche, Outflow, WallLeak>;
+using BoundaryTerms = List<Nitsche, Outflow, Backflow, WallLeak>;
 
 /// A term with the numbers of one point.
 template <typename TermTag>

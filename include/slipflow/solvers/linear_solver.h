@@ -82,6 +82,10 @@ private:
   /// the residual's norm.
   double iterate(FlowVector &solution, FlowVector &residual, const FlowVector &right_hand_side,
                  double target, const Patience &limits);
+
+  /// Bring the elimination of the border to the present system. False if that fails.
+  bool eliminate_border();
+  void precondition(FlowVector &result, const FlowVector &residual) const;
   void multiply(FlowVector &result, const FlowVector &vector) const;
 
   const SaddlePointSystem &system;
@@ -89,6 +93,9 @@ private:
   PreconditionerFactory make_preconditioner;
   std::unique_ptr<Preconditioner> preconditioner;
 
+  BorderElimination elimination;
+  /// Whether the products have the border, which they do once it is eliminated.
+  bool is_bordered = false;
   unsigned int iterations = 0;
   bool gave_up = false;
   /// Whether the preconditioner has parts from an earlier matrix.

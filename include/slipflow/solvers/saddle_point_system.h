@@ -1,6 +1,7 @@
 #pragma once
 
 #include <slipflow/base/linear_algebra.h>
+#include <slipflow/solvers/border.h>
 #include <slipflow/solvers/null_space.h>
 
 #include <deque>
@@ -64,15 +65,16 @@ public:
 /// The linearized flow, [F G; B 0], and all that the linear solvers need to know about it.
 struct SaddlePointSystem
 {
+  /// Without the border. The result has no part in any global unknowns.
   void apply_jacobian(FlowVector &result, const FlowVector &vector) const
   {
     if (matrix_free != nullptr)
-      matrix_free->apply(result, vector);
-    else
-    {
-      jacobian.vmult(result, vector);
-      ++products;
-    }
+      return matrix_free->apply(result, vector);
+    result = 0;
+    for (const unsigned int row : {velocity_block, pressure_block})
+      for (const unsigned int column : {velocity_block, pressure_block})
+        jacobian.block(row, column).vmult_add(result.block(row), vector.block(column));
+    ++products;
   }
 
   /// The stored Jacobian. It is empty if `matrix_free` is set.
@@ -80,6 +82,8 @@ struct SaddlePointSystem
   const MatrixFreeOperator *matrix_free = nullptr;
   /// Whether all products and matrices are those of the transpose, for a dual problem.
   bool is_transposed = false;
+  /// What global unknowns add. Preconditioners know nothing of it.
+  Border border;
   NullSpace null_space;
   /// The products so far with the Jacobian or with its velocity block. Each column of the cells'
   /// matrices counts as one.

@@ -41,6 +41,8 @@ public:
     double proposal = 0;
     /// The largest so far, to which errors are relative.
     double speed = 0;
+    /// The largest pressure of a lumped model so far, to which its errors are relative.
+    double pressure = 0;
     unsigned int steps = 0;
     unsigned int rejected_steps = 0;
     unsigned int jumps_in_a_row = 0;
