@@ -17,7 +17,8 @@ slipflow_add_plugin(test_plugins plugins/test_plugins.cc)
 target_link_libraries(test_plugins PRIVATE slipflow_options)
 
 # The tests build the examples against the installed package. This target is for clang-tidy.
-file(GLOB examples CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/contrib/examples/*/*.cc)
+file(GLOB examples CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/contrib/examples/*/*.cc
+  ${PROJECT_SOURCE_DIR}/contrib/fuzz/*.cc)
 add_library(examples OBJECT EXCLUDE_FROM_ALL ${examples})
 target_link_libraries(examples PRIVATE slipflow)
 
@@ -70,7 +71,7 @@ foreach(folder unit verification)
 endforeach()
 foreach(suite Clusters Jacobian NullSpace SteadyFlow CoarseMeshes HangingNodes RandomHpMeshes PeriodicMeshes
               FileMeshes InteriorWalls Outflows DropletMeshes TwoPhaseMeshes Swirl Coarsening Gmres
-              CoupledMultigrid FlatCells)
+              CoupledMultigrid FlatCells FlowRates LumpedModels TurnedPartners)
   slipflow_add_suite(three_ranks.${suite} ${suite} 3)
 endforeach()
 slipflow_add_suite(two_ranks.RandomHpMeshes RandomHpMeshes 2)

@@ -12,6 +12,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 
+from .cross_section import COMPONENTS, CrossSection, cross_section
 from .cut import Grid, Reals, chains, cut
 from .vtu import read_grid
 
@@ -32,7 +33,7 @@ class WallCurve:
 class Results:
     summary: dict[str, Any]
     triangles: Grid
-    """With speed, pressure, degree, and the number of the cell."""
+    """With speed, the velocity's components, pressure, degree, and the number of the cell."""
     wall_segments: Grid
     """With slipping."""
     wall_curves: list[WallCurve]
@@ -43,6 +44,8 @@ class Results:
     """The unknowns and the estimated error of each adaptive cycle."""
     series: dict[str, Reals] = field(default_factory=dict)
     """The columns of statistics.csv, if its rows are time steps or the points of a sweep."""
+    section: Optional[CrossSection] = None
+    """In 3D, for one fluid."""
 
 
 def as_label(name: str) -> str:
@@ -107,12 +110,16 @@ def cut_height(grid: Grid, summary: dict[str, Any]) -> tuple[float, float]:
     return height, height + 1e-5 * (high - low)
 
 
-def read_results(directory: Path) -> Results:
+def read_results(directory: Path, section_near: Optional[Reals] = None) -> Results:
     try:
         summary = json.loads((directory / "summary.json").read_text(encoding="utf-8"))
-        fields = ["velocity", "pressure", "degree"]
+        fields = ["velocity", *COMPONENTS, "pressure", "degree"]
         if "droplet" in summary and "cut_cells" not in summary:
             fields += ["comoving_velocity", "comoving_velocity/0", "comoving_velocity/1"]
+        # Earlier releases wrote neither that field nor mean pressures.
+        if "rheology" in summary and any("mean_pressure" in boundary
+                                         for boundary in summary["boundaries"].values()):
+            fields.append("unyielded")
         flow = read_grid(directory / "solution.pvd", fields)
         flow.data["cell"] = cell_numbers(flow)
         columns = read_columns(directory / "statistics.csv")
@@ -120,7 +127,10 @@ def read_results(directory: Path) -> Results:
         cycles = [] if series else cycles_of(columns)
         walls = None
         if any("slip_fraction" in boundary for boundary in summary["boundaries"].values()):
-            walls = read_grid(directory / "wall.pvd", ["slipping", "wall_stress", "threshold"])
+            fields = ["slipping", "wall_stress", "threshold"]
+            if summary.get("time_stepping", {}).get("averaged_time", 0) > 0:
+                fields.append("mean_wall_stress")
+            walls = read_grid(directory / "wall.pvd", fields)
     except (OSError, ValueError, LookupError, ElementTree.ParseError, zlib.error) as error:
         raise ResultsError(f"'{directory}' holds no complete results of a run: {error}") from error
 
@@ -133,4 +143,5 @@ def read_results(directory: Path) -> Results:
     middle, height = cut_height(flow, summary)
     segments = cut(walls, height) if walls else no_walls
     return Results(summary, cut(flow, height), segments, curves_from_cut(segments), middle, walls,
-                   cycles, series)
+                   cycles, series,
+                   None if "droplet" in summary else cross_section(flow, walls, section_near))

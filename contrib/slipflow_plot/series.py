@@ -1,4 +1,4 @@
-"""The panels of a run in time or of a sweep: fluxes, forces and slip against its variable."""
+"""The panels of a run in time or of a sweep: fluxes, pressures, forces and slip."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -6,7 +6,8 @@ from matplotlib.axes import Axes
 from .results import Results, as_label
 
 
-def draw_series(fluxes: Axes, forces: Axes, slip: Axes, results: Results) -> None:
+def draw_series(panels: list[Axes], results: Results) -> None:
+    fluxes, pressures, forces, slip = panels
     series = results.series
     is_sweep = "sweep" in results.summary
     values = series.get("sweep/value", np.array([np.nan]))
@@ -26,6 +27,8 @@ def draw_series(fluxes: Axes, forces: Axes, slip: Axes, results: Results) -> Non
         flux = series[f"{path}/flux"]
         if np.abs(flux).max() > 1e-6 * largest_flux:
             fluxes.plot(values, flux, style, label=name)
+            if (pressure := series.get(f"{path}/mean_pressure")) is not None:
+                pressures.plot(values, pressure, style, label=name)
         if f"{path}/max_slip_speed" not in series:
             continue
         slip.plot(values, series[f"{path}/max_slip_speed"], style, label=name)
@@ -34,8 +37,8 @@ def draw_series(fluxes: Axes, forces: Axes, slip: Axes, results: Results) -> Non
             if (force := series.get(f"{path}/force/{index}")) is not None:
                 forces.plot(values, force, dashes, color=colour, label=f"{name}, {axis}")
 
-    for axes, title in ((fluxes, "Outward flux"), (forces, "Force on the walls"),
-                        (slip, "Largest slip speed")):
+    for axes, title in ((fluxes, "Outward flux"), (pressures, "Mean pressure"),
+                        (forces, "Force on the walls"), (slip, "Largest slip speed")):
         axes.set(title=title, xlabel=label)
         axes.grid(alpha=0.3)
         if axes.lines:

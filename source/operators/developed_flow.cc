@@ -7,6 +7,8 @@
 #include <deal.II/lac/dynamic_sparsity_pattern.h>
 #include <deal.II/lac/sparse_direct.h>
 
+#include <boost/algorithm/string.hpp>
+
 namespace slipflow::internal
 {
 template <int dim>
@@ -123,6 +125,11 @@ double DevelopedFlow::evaluate(FlowVector &residual, const FlowVector &solution)
   {
     own_fault = error.what();
   }
+  catch (const InputError &error)
+  {
+    own_fault = error.parameter() + ": " +
+                boost::trim_right_copy_if(std::string(error.what()), boost::is_any_of("."));
+  }
   if (on_any_rank(!own_fault.empty(), communicator))
   {
     fault = first_text(own_fault, communicator);
@@ -217,8 +224,13 @@ double DevelopedFlow::solve(FlowVector &step, const FlowVector &residual, double
 
 bool DevelopedFlow::converge(const OperatingPoint &point, FlowVector &solution)
 {
-  for (SectionFace &face : faces)
-    face.impose(point, history, mean_pressure);
+  // The checks of the data have not seen the points of the rim.
+  refuse_together(communicator,
+                  [&]
+                  {
+                    for (SectionFace &face : faces)
+                      face.impose(point, history, mean_pressure);
+                  });
   double conductance = 0;
   for (unsigned int i = 0; i + 1 < scales.size(); ++i)
   {

@@ -13,7 +13,6 @@
 #include <boost/serialization/vector.hpp>
 
 #include <unordered_map>
-#include <unordered_set>
 
 namespace slipflow::internal
 {
@@ -39,7 +38,12 @@ void add_numbers(const Json &value, const std::string &pointer,
     numbers.emplace_back(pointer, value.dump());
   else if (value.is_structured())
     for (const auto &[key, member] : value.items())
-      add_numbers(member, pointer + (Json::json_pointer() / key).to_string(), numbers);
+      add_numbers(member,
+                  pointer + '/' +
+                      (value.is_array() ? key
+                                        : boost::replace_all_copy(
+                                              boost::replace_all_copy(key, "~", "~0"), "/", "~1")),
+                  numbers);
 }
 } // namespace
 
@@ -74,33 +78,53 @@ void RunOutput::write_table() const
   std::string header;
   for (const std::string &column : columns)
     header += csv_cell(column.substr(1)) + ',';
-  header.back() = '\n';
+  if (!header.empty())
+    header.back() = '\n';
   write_text(directory / statistics_file, header + table, communicator);
+}
+
+std::string RunOutput::make_row(const Json &summary)
+{
+  std::vector<std::pair<std::string, std::string>> numbers;
+  add_numbers(summary, "", numbers);
+  const std::size_t n_known = columns.size();
+  std::vector<std::string_view> cells(n_known);
+  // As a rule, the numbers come in the order of the columns.
+  std::unordered_map<std::string_view, std::size_t> indices;
+  columns.reserve(n_known + numbers.size());
+  std::size_t next = 0;
+  for (const auto &[pointer, text] : numbers)
+  {
+    if (next >= n_known || columns[next] != pointer)
+    {
+      for (std::size_t i = indices.size(); i < n_known; ++i)
+        indices[columns[i]] = i;
+      const auto known = indices.find(pointer);
+      next = known != indices.end() ? known->second : columns.size();
+    }
+    if (next == columns.size())
+    {
+      columns.push_back(pointer);
+      cells.emplace_back();
+    }
+    cells[next++] = text;
+  }
+  std::string row;
+  for (const std::string_view cell : cells)
+    row.append(cell) += ',';
+  row.back() = '\n';
+  return row;
 }
 
 void RunOutput::add_row(const Json &summary)
 {
   // Postprocessors need not agree on all ranks, and the root's counts.
-  std::vector<std::pair<std::string, std::string>> numbers;
-  add_numbers(summary, "", numbers);
-  const std::unordered_set<std::string> known(columns.begin(), columns.end());
-  std::vector<std::string> added;
-  for (const auto &[pointer, text] : numbers)
-    if (known.count(pointer) == 0)
-      added.push_back(pointer);
-  added = Utilities::MPI::broadcast(communicator, added);
-  columns.insert(columns.end(), added.begin(), added.end());
-
-  std::string row;
-  std::unordered_map<std::string, std::string> texts(numbers.begin(), numbers.end());
-  for (const std::string &column : columns)
-    row += texts[column] + ',';
-  row.back() = '\n';
-  if (!added.empty())
-    boost::replace_all(table, "\n", std::string(added.size(), ',') + '\n');
-  if (is_root(communicator))
-    table += row;
-  if (added.empty())
+  const std::size_t n_known = columns.size();
+  const std::string row = is_root(communicator) ? make_row(summary) : "";
+  if (columns.size() > n_known)
+    boost::replace_all(table, "\n", std::string(columns.size() - n_known, ',') + '\n');
+  table += row;
+  if (holds_on_root(columns.size() == n_known, communicator))
     append_text(directory / statistics_file, row, communicator);
   else
     write_table();
@@ -151,7 +175,7 @@ void RunOutput::add_fields(const FlowState<dim> &state, const Vector<double> &in
 
 void RunOutput::finish(const Json &summary)
 {
-  if (columns.empty())
+  if (holds_on_root(columns.empty(), communicator))
     add_row(summary);
   // What is left of a longer, earlier run.
   for (const std::string &name : series)

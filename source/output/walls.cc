@@ -166,7 +166,7 @@ private:
         edge.ends[end] = {face->vertex(end)[0], face->vertex(end)[1]};
     }
     WallEdge &edge = edges.back();
-    edge.length += point.weight;
+    edge.length += point.weight / state.model.revolution(point.position);
     edge.fractions.push_back(
         state.spaces.face_quadratures[flow.cell->active_fe_index()].point(q)[0]);
     edge.rows.push_back(row);

@@ -105,12 +105,12 @@ private:
   }
 
   /// The largest equation over the size of its terms in `present`; infinite if one is no number.
-  double misfit(const std::vector<Number> &equations, const std::vector<Number> &present) const
+  double misfit(const std::vector<Number> &values, const std::vector<Number> &present) const
   {
     double largest = 0;
-    for (std::size_t i = 0; i < equations.size(); ++i)
+    for (std::size_t i = 0; i < values.size(); ++i)
     {
-      const double share = std::abs(equations[i].val()) / size_of(present[i]);
+      const double share = std::abs(values[i].val()) / size_of(present[i]);
       largest =
           std::isfinite(share) ? std::max(largest, share) : std::numeric_limits<double>::infinity();
     }

@@ -145,8 +145,10 @@ class ProgramTest(unittest.TestCase):
 class InstallTest(ProgramTest):
     @staticmethod
     def build(source, *options):
+        # deal.II's flags come after ours, and their optimization would take most of the time.
         command("cmake", "-S", source, "-B", source / "build", "-G", "Ninja",
-                "-DCMAKE_CXX_FLAGS=-Werror", *options)
+                "-DCMAKE_CXX_FLAGS=-Werror",
+                '-DCMAKE_CXX_COMPILER_LAUNCHER=sh;-c;exec "$0" "$@" -O0 -g0', *options)
         command("cmake", "--build", source / "build", "--parallel", "2")
 
     def assert_runs_the_knee(self, prefix):

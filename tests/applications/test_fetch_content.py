@@ -25,7 +25,7 @@ command = sys.argv[1:]
 target = command[command.index("-o") + 1]
 unit = target.partition("slipflow.dir/")[2]
 if not unit or "_base_" in unit:
-    os.execvp(command[0], command)
+    os.execvp(command[0], [*command, "-O0", "-g0"])
 shutil.copy(os.path.join(os.environ["BUILD_DIRECTORY"], "CMakeFiles/slipflow.dir", unit), target)
 with open(command[command.index("-MF") + 1], "w") as dependencies:
     dependencies.write(target + ":\\n")

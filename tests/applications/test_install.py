@@ -49,6 +49,16 @@ class Examples(InstallTest):
         for name in ("CMakeLists.txt", "saturating.cc", "pipe.prm"):
             self.assertIn((source / name).read_text(), tutorial)
 
+    def test_boundary_plugin(self):
+        source = self.build_example("boundary_plugin")
+        self.program = self.prefix / "bin" / "slipflow"
+        run = self.solve(source / "tank.prm", ranks=1)
+        # 10 level = 48 q + 12 q^2 and level' = -2 q, from q = 1. So 48 ln q + 24 (q - 1) = -20 t.
+        q = run.flux("outlet")
+        self.assert_close(48 * math.log(q) + 24 * (q - 1), -60, 1e-4)
+        self.assert_close(run.summary["boundaries"]["inlet"]["unknowns"]["level"],
+                          4.8 * q + 1.2 * q * q, 1e-8)
+
     def test_own_mesh(self):
         source = self.build_example("own_mesh")
         text = command(os.environ["MPIEXEC"], "-n", "2", source / "build" / "own_mesh", cwd=source)

@@ -51,6 +51,10 @@ class Pages(unittest.TestCase):
         source = ROOT / "include" / "slipflow" / "physics" / "terms" / "convection.h"
         self.assertIn(code_blocks("development.md", "cpp")[0], source.read_text())
 
+    def test_the_lumped_model_is_the_example(self):
+        source = ROOT / "contrib" / "examples" / "boundary_plugin" / "tank.cc"
+        self.assertIn(code_blocks("extending.md", "cpp")[2], source.read_text())
+
     def test_links_lead_somewhere(self):
         for page in (*ROOT.glob("*.md"), *DOCS.glob("*.md")):
             for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):

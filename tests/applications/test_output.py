@@ -15,6 +15,7 @@ from harness import CASES, ROOT, ProgramTest, leaves
 
 sys.path.insert(0, str(ROOT / "contrib"))
 from slipflow_plot.results import read_results  # noqa: E402
+from slipflow_plot.streamlines import rasterized  # noqa: E402
 from slipflow_plot.vtu import read_grid  # noqa: E402
 
 
@@ -157,8 +158,15 @@ class Picture(ProgramTest):
         self.assert_knee_drawn(self.solve("knee_pipe_stokes.prm", "Geometry/Cells across=4"))
 
     def test_round_knee(self):
-        self.assert_knee_drawn(
-            self.solve("knee_pipe_3d.prm", "Geometry/Cells across=4", "Fluid/Density=0"))
+        run = self.solve("knee_pipe_3d.prm", "Geometry/Cells across=4", "Fluid/Density=0")
+        self.assert_knee_drawn(run)
+        section = read_results(run.output, np.array([-1.06, -1.06, 0])).section
+        # The files show the circle with 16 sides.
+        self.assert_close(area_of(section.triangles), 2 * np.sin(np.pi / 8), 2e-3)
+        np.testing.assert_allclose(section.normal, [0.5**0.5, -0.5**0.5, 0], atol=0.05)
+        raster = rasterized(section.triangles, ["velocity/2"])
+        flux = np.nansum(raster.data["velocity/2"]) * np.diff(raster.x)[0] * np.diff(raster.y)[0]
+        self.assert_close(flux, run.flux("outlet"), 3e-2)
 
     def test_walls_without_a_threshold(self):
         self.assert_drawn(self.solve("cylinder.prm", "Geometry/Cells across=4", "Dimension=3",

@@ -44,6 +44,11 @@ inline Keys pressure_on(const std::string &name, const double pressure)
   return boundary(name, "pressure", {key("Pressure", pressure)});
 }
 
+inline Keys flow_rate_on(const std::string &name, const std::string &rate)
+{
+  return boundary(name, "flow rate", {"Flow rate=" + rate});
+}
+
 inline Keys wall(const std::string &name, const std::string &law, const Keys &keys = {})
 {
   return boundary(name, "wall", Keys{"Law=" + law} + keys);
@@ -95,6 +100,12 @@ inline Keys knee_flow(const unsigned int cells_across, const double slip_coeffic
 inline Keys driven_channel(const unsigned int cells_across)
 {
   return box("0, 0", "4, 1", cells_across) + pressure_on("left", 4) + pressure_on("right", 0);
+}
+
+/// The walls of a planar box, with one law.
+inline Keys channel_walls(const std::string &law, const Keys &keys = {})
+{
+  return wall("bottom", law, keys) + wall("top", law, keys);
 }
 
 /// The flow of Schäfer and Turek's case 2D-1 has the Reynolds number 20.
@@ -196,6 +207,36 @@ struct Attempt
   SteadySimulation<dim> simulation;
   std::string failure;
   Json summary;
+};
+
+/// The key and the text of the InputError.
+template <typename Run>
+std::string refusal_by(const Keys &keys)
+{
+  try
+  {
+    const Run run(keys);
+  }
+  catch (const InputError &error)
+  {
+    return error.parameter() + ": " + error.what();
+  }
+  return "accepted";
+}
+
+/// A case that is ready for its solve.
+template <int dim>
+struct Prepared
+{
+  explicit Prepared(const Keys &keys)
+  {
+    const FlowCase<dim> flow_case = case_of<dim>(keys);
+    Log log(MPI_COMM_WORLD, nullptr);
+    if (flow_case.time.is_unsteady())
+      const UnsteadySimulation<dim> in_time(flow_case, MPI_COMM_WORLD, log);
+    else
+      const SteadySimulation<dim> steady(flow_case, MPI_COMM_WORLD, log);
+  }
 };
 
 /// A case that must converge.

@@ -102,21 +102,6 @@ inline Keys walls(const std::vector<std::string> &names, const std::string &law 
   return keys;
 }
 
-/// The key and the text of the InputError.
-template <typename Run>
-std::string refusal_by(const Keys &keys)
-{
-  try
-  {
-    const Run run(keys);
-  }
-  catch (const InputError &error)
-  {
-    return error.parameter() + ": " + error.what();
-  }
-  return "accepted";
-}
-
 inline Keys until(const double end, const double step)
 {
   return {key("Time/End", end), key("Time/Step", step)};

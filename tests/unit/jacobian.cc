@@ -38,7 +38,7 @@ FlowVector difference_quotient(FlowSystem<dim> &system, const FlowVector &soluti
   {
     FlowVector moved = solution;
     moved.add(step, direction);
-    system.spaces.constraints.distribute(moved);
+    system.unknowns.distribute(moved);
     FlowVector residual = zero_like(solution);
     system.evaluate(residual, moved);
     quotient.add(0.5 / step, residual);
@@ -117,6 +117,29 @@ void expect_exact_jacobian(const Keys &keys)
                                     mesh.flow_case.model.n_components));
 }
 } // namespace
+
+TEST(Jacobian, OfALumpedModelWithBackflow)
+{
+  const Meshed<2> mesh(box("0, 0", "2, 1", 2) + channel_walls("no slip") +
+                       boundary("left", "Windkessel", {"Resistance=3"}) +
+                       boundary("right", "Windkessel", {"Resistance=40", "Distal resistance=2"}));
+  const Spaces<2> spaces(mesh.triangulation, Elements<2>(2, 2, 2, 2),
+                         [](const CellId &) { return 2; });
+  FlowSystem<2> system(mesh.flow_case.model, spaces, LinearMethod::direct);
+  system.operating_point.density = 13;
+  std::mt19937 generator(1 + Utilities::MPI::this_mpi_process(MPI_COMM_WORLD));
+  FlowVector solution = random_vector(spaces.make_vector(), generator);
+  FlowVector direction = random_vector(spaces.make_vector(), generator);
+  set_globals(solution, {1, -2});
+  set_globals(direction, {0.5, 3});
+
+  FlowVector product = products(system, solution, false, direction)[0];
+  system.linearized().border.add_product(product, direction);
+  const FlowVector quotient = difference_quotient(system, solution, direction);
+  EXPECT_LE(distance(quotient, product), 1e-8);
+  for (const unsigned int i : {0, 1})
+    EXPECT_NEAR(globals_of(product)[i], globals_of(quotient)[i], 1e-8);
+}
 
 TEST(Jacobian, OnCurvedWalls)
 {

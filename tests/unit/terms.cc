@@ -195,8 +195,9 @@ TEST(Terms, OnTheBoundaryHaveTheDerivativeOfTheirResidual)
           return WallJet<double, 3>{{}, {}, own.constrained * own.velocity - own.slip};
         });
   }
-  // Nitsche's terms on all six, the outflow, three leaks, and four equations for b.
-  EXPECT_EQ(fluid.n_nonzero, 14U);
+  // Nitsche's terms on all six, the outflow and its backflow, three leaks, and four equations for
+  // b.
+  EXPECT_EQ(fluid.n_nonzero, 15U);
 }
 
 TEST(Terms, OfTheStressHaveItsDerivative)

@@ -39,13 +39,15 @@ public:
 
 private:
   void write_line(const std::string &name, const std::string &text) const;
+  /// It adds the columns that are new.
+  std::string make_row(const Json &summary);
   void write_table() const;
   void write_series(const std::string &name) const;
 
   std::filesystem::path directory;
   MPI_Comm communicator;
   bool is_restored = false;
-  /// Pointers into a summary.
+  /// Pointers into a summary. Only the root rank has all.
   std::vector<std::string> columns;
   std::string table;
   std::vector<double> times;
