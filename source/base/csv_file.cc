@@ -47,6 +47,8 @@ std::vector<std::string> cells_of(const std::string_view line, const char separa
 
 std::optional<double> number_in(std::string cell)
 {
+  if (cell.empty() || cell.back() == ',')
+    return {};
   std::replace(cell.begin(), cell.end(), ',', '.');
   std::replace_if(cell.begin(), cell.end(), boost::is_any_of("dD"), 'e');
   const char *const end = cell.data() + cell.size();
@@ -63,6 +65,15 @@ std::size_t count_numbers(const std::vector<std::string> &cells)
                        [](const std::string &cell) { return number_in(cell).has_value(); });
 }
 
+/// A spreadsheet's error, such as #N/A or #VALUE!, is no comment: its row would be lost.
+bool is_comment(const std::string_view line)
+{
+  const std::string_view word = line.substr(0, line.find_first_of(",; \t"));
+  return line[0] == '#' && word != "#N/A" && word != "#NV" &&
+         (word.size() < 4 || (word.back() != '!' && word.back() != '?') || word[1] < 'A' ||
+          word[1] > 'Z');
+}
+
 /// The lines of a text, with comments as empty ones.
 std::vector<std::string_view> lines_of(const std::string_view text)
 {
@@ -72,7 +83,7 @@ std::vector<std::string_view> lines_of(const std::string_view text)
     const std::size_t end = std::min(text.find('\n', begin), text.size());
     const std::string_view line = text.substr(begin, end - begin);
     const std::size_t first = line.find_first_not_of(" \t");
-    lines.push_back(first == std::string_view::npos || line[first] == '#' ? "" : line);
+    lines.push_back(first == std::string_view::npos || is_comment(line.substr(first)) ? "" : line);
     begin = end + 1;
   }
   return lines;
@@ -100,22 +111,50 @@ char separator_of(const std::vector<std::string_view> &lines)
   return ',';
 }
 
-/// The rows that are not blank, without the columns to the left of the last row.
+/// For each column, whether it holds remarks, or is empty and lies before the numbers.
+std::vector<bool> columns_to_ignore(const std::vector<CsvRow> &rows)
+{
+  std::vector<bool> has_text;
+  std::vector<bool> has_digits;
+  for (const CsvRow &row : rows)
+  {
+    const std::size_t size = count_numbers(row.cells) >= 2 ? row.cells.size() : 0;
+    has_text.resize(std::max(has_text.size(), size));
+    has_digits.resize(has_text.size());
+    for (std::size_t i = 0; i < size; ++i)
+      if (const std::size_t first = row.cells[i].find_first_not_of("+-.,");
+          first != std::string::npos)
+        (row.cells[i][first] >= '0' && row.cells[i][first] <= '9' ? has_digits : has_text)[i] =
+            true;
+  }
+  std::vector<bool> ignored(has_text.size());
+  bool is_leading = true;
+  for (std::size_t i = 0; i < ignored.size(); ++i)
+  {
+    is_leading &= !has_digits[i];
+    ignored[i] = is_leading || (has_text[i] && !has_digits[i]);
+  }
+  return ignored;
+}
+
+/// The rows that are not blank, without the columns that are ignored.
 std::vector<CsvRow> rows_of(const std::vector<std::string_view> &lines, const char separator)
 {
-  std::vector<CsvRow> rows;
+  std::vector<CsvRow> all;
   for (std::size_t i = 0; i < lines.size(); ++i)
     if (std::vector<std::string> cells = cells_of(lines[i], separator); !cells.empty())
-      rows.push_back({i + 1, std::move(cells)});
-  const auto indent_of = [](const CsvRow &row)
+      all.push_back({i + 1, std::move(cells)});
+  const std::vector<bool> ignored = columns_to_ignore(all);
+  std::vector<CsvRow> rows;
+  for (CsvRow &row : all)
   {
-    return std::find_if(row.cells.begin(), row.cells.end(),
-                        [](const std::string &cell) { return !cell.empty(); }) -
-           row.cells.begin();
-  };
-  const std::ptrdiff_t indent = rows.empty() ? 0 : indent_of(rows.back());
-  for (CsvRow &row : rows)
-    row.cells.erase(row.cells.begin(), row.cells.begin() + std::min(indent, indent_of(row)));
+    std::vector<std::string> kept;
+    for (std::size_t i = 0; i < row.cells.size(); ++i)
+      if (i >= ignored.size() || !ignored[i])
+        kept.push_back(std::move(row.cells[i]));
+    if (!kept.empty())
+      rows.push_back({row.line, std::move(kept)});
+  }
   return rows;
 }
 

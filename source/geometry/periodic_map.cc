@@ -191,7 +191,10 @@ PeriodicMatch::PeriodicMatch(const BoundaryFaces &first, const BoundaryFaces &se
   map.shift = mean_centre(second) - mean_centre(first);
   const MapFit shifted(map, first, second);
   images = shifted.images;
-  if (shifted.worst_share <= periodic_tolerance)
+  // The halves of a cut through a disc look like shifted copies, but the fluid is on one side of
+  // both.
+  const bool are_opposite = first.area * second.area <= 0;
+  if (shifted.worst_share <= periodic_tolerance && are_opposite)
   {
     // Gravity would drive a flow along what is only the mesher's error.
     for (unsigned int d = 0; d < 3; ++d)
@@ -218,11 +221,15 @@ PeriodicMatch::PeriodicMatch(const BoundaryFaces &first, const BoundaryFaces &se
       best = fit;
     }
   }
-  fault = fact +
-          formatted("after %s, the vertex at %s is %.2g from its image. That is %.2g of its face, "
-                    "and %g is allowed.",
-                    attempt.c_str(), point_text(best.worst_place, dimension).c_str(),
-                    best.worst_distance, best.worst_share, periodic_tolerance) +
-          remedy;
+  if (best.worst_share <= periodic_tolerance)
+    fault = fact + "the fluid lies on the same side of both." + remedy;
+  else
+    fault =
+        fact +
+        formatted("after %s, the vertex at %s is %.2g from its image. That is %.2g of its face, "
+                  "and %g is allowed.",
+                  attempt.c_str(), point_text(best.worst_place, dimension).c_str(),
+                  best.worst_distance, best.worst_share, periodic_tolerance) +
+        remedy;
 }
 } // namespace slipflow::internal

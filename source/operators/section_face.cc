@@ -111,8 +111,13 @@ void SectionFace::impose(const OperatingPoint &operating_point, const BdfHistory
     BoundaryPoint &point = rim[i];
     point.viscosity_ratio = model.viscosity_ratio(point.position, at.time);
     point.excess_pressure = pressure;
-    point.impose(model, point.boundary, at,
-                 model.penalty(degree, point.viscosity_ratio * at.viscosity, point.width));
+    within_section("Boundaries/" + model.boundaries[point.boundary].name,
+                   [&]
+                   {
+                     point.impose(
+                         model, point.boundary, at,
+                         model.penalty(degree, point.viscosity_ratio * at.viscosity, point.width));
+                   });
     point.given_velocity = along * point.given_velocity;
     if (history != nullptr && wall_points[i])
       point.wall_point.memory = history->memory(cell, point.face, *wall_points[i], interior.size());

@@ -36,7 +36,8 @@ TEST(Tables, AreReadAsPeopleSaveThem)
         "# remark\nslip\tstress\nm/s\tPa\n0\t.25\r+1.5\t\xE2\x88\x92"
         "2d3\n# end"s,
         "  slip   stress\n  0   0,25\n 1,5 -2000\n"s,
-        ";Title\n;slip;stress;\n;0;0.25;\n;1.5;-2000;\n"s, "slip, stress\n0, 0.25\n1.5, -2000"s})
+        ";Title\n;slip;stress;\n;0;0.25;\n;1.5;-2000;\n"s, "slip, stress\n0, 0.25\n1.5, -2000"s,
+        "run, slip, stress, note\na, 0, 0.25, as before\nb, 1.5, -2000"s})
   {
     SCOPED_TRACE(text);
     const CsvFile file(text, "f.csv");
@@ -60,6 +61,7 @@ TEST(Tables, RefusalsNameTheLine)
                                           {"", 1, "two rows"},
                                           {"0,0,1\n0,1,1\n1,0,1\n", 3, "(1, 1) is missing"},
                                           {"0,0,1\n0,1,1\n1,0,1\n1,1,1\n0,1,2\n", 5, "line 2 too"},
+                                          {"t,q\n0,1\n#N/A,2\n3,1\n", 3, "not a number"},
                                           {"-1e308,0\n1e308,1\n", 1, "span"},
                                           {"0,1\n1,2\nmean,1.5\n", 3, "not a number"}})
     expect_phrases(csv_refusal(text), {formatted("f.csv, line %d:", line), cause});

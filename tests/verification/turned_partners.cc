@@ -77,6 +77,22 @@ TEST(TurnedPartners, ASectorOfAPipeReachesItsAxis)
   EXPECT_NEAR(flow["probes/1/velocity/1"], -0.5, 1e-3);
 }
 
+TEST(TurnedPartners, TheHalvesOfACutAreNoShiftedCopies)
+{
+  const Scratch scratch;
+  const std::string script = scratch.write("half.geo", R"(
+    Point(1) = {0, 0, 0}; Point(2) = {1, 0, 0}; Point(3) = {0, 1, 0}; Point(4) = {-1, 0, 0};
+    Line(1) = {1, 2}; Line(2) = {2, 3}; Line(3) = {3, 4}; Line(4) = {4, 1};
+    Curve Loop(1) = {1:4}; Plane Surface(1) = {1}; Transfinite Curve{1:4} = 3;
+    Physical Surface("fluid") = {1}; Physical Curve("rim") = {2, 3};
+    Physical Curve("a") = {1}; Physical Curve("b") = {4};
+  )");
+  const Solved<2> flow(mesh_file(script) + periodic("a", "b") +
+                       boundary("rim", "velocity", {"Velocity=x; 3*x - y"}) +
+                       Keys{"Output/Probes=0.3, 0"});
+  EXPECT_NEAR(flow["probes/0/velocity/1"], 0.9, 1e-9);
+}
+
 TEST(TurnedPartners, RefuseAWeightThatDoesNotRepeat)
 {
   const Scratch scratch;
