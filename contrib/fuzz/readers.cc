@@ -39,7 +39,7 @@ void read_table(const std::string &bytes, const bool is_periodic)
 void read_section(Section &section)
 {
   double number = 0;
-  unsigned int count = 0;
+  unsigned int count = 2;
   Formula formula(2);
   std::vector<dealii::Point<2>> points;
   section.read(

@@ -9,6 +9,44 @@
 
 namespace slipflow::internal
 {
+namespace
+{
+void add_lines(const std::vector<types::global_dof_index> &indices,
+               AffineConstraints<double> &constraints)
+{
+  for (const types::global_dof_index index : indices)
+    constraints.add_line(index);
+}
+
+/// Let the velocity lie along `axis` at a cell's nodes on and between some of its corners.
+template <int dim>
+void constrain_along(const Tensor<1, 3> &axis, const FiniteElement<dim> &element,
+                     const std::vector<unsigned int> &corners,
+                     const std::vector<types::global_dof_index> &indices,
+                     AffineConstraints<double> &constraints)
+{
+  unsigned int main = 0;
+  for (unsigned int d = 0; d < 3; ++d)
+    main = std::abs(axis[d]) > std::abs(axis[main]) ? d : main;
+  const std::vector<Point<dim>> &points = element.base_element(0).get_unit_support_points();
+  for (unsigned int a = 0; a < points.size(); ++a)
+  {
+    double share = 0;
+    for (const unsigned int corner : corners)
+      share += GeometryInfo<dim>::d_linear_shape_function(points[a], corner);
+    const auto index_of = [&](const unsigned int d)
+    { return indices[element.component_to_system_index(d, a)]; };
+    for (unsigned int d = 0; d < dim && share > 1 - 1e-10; ++d)
+      if (d != main && !constraints.is_constrained(index_of(d)))
+      {
+        constraints.add_line(index_of(d));
+        if (axis[d] != 0)
+          constraints.add_entry(index_of(d), index_of(main), axis[d] / axis[main]);
+      }
+  }
+}
+} // namespace
+
 template <int dim>
 PeriodicLinks<dim>::PeriodicLinks(const Triangulation<dim> &triangulation,
                                   const bool turns_velocity)
@@ -125,8 +163,7 @@ void PeriodicLinks<dim>::constrain_vertices(const DoFHandler<dim> &dof_handler,
     for (auto copy = std::next(copies.begin()); copy != copies.end(); ++copy)
       if (!constraints.is_constrained(copy->first[0]))
       {
-        for (const types::global_dof_index index : copy->first)
-          constraints.add_line(index);
+        add_lines(copy->first, constraints);
         add_entries(copy->first, first, 1, true, copy->second - first_turns, constraints);
       }
   }
@@ -138,21 +175,7 @@ void PeriodicLinks<dim>::constrain_axis(const DoFHandler<dim> &dof_handler,
 {
   if (!turn || !turns_velocity)
     return;
-  const Tensor<1, 3> &axis = turn->axis;
-  unsigned int main = 0;
-  for (unsigned int d = 0; d < 3; ++d)
-    main = std::abs(axis[d]) > std::abs(axis[main]) ? d : main;
 
-  const auto constrain = [&](const auto &index_of)
-  {
-    for (unsigned int d = 0; d < dim; ++d)
-      if (d != main && !constraints.is_constrained(index_of(d)))
-      {
-        constraints.add_line(index_of(d));
-        if (axis[d] != 0)
-          constraints.add_entry(index_of(d), index_of(main), axis[d] / axis[main]);
-      }
-  };
   const auto is_on_axis = [&](const int vertex)
   { return links[0].count(vertex) > 0 && links[0].at(vertex).count(vertex) > 0; };
   std::vector<types::global_dof_index> indices;
@@ -164,18 +187,9 @@ void PeriodicLinks<dim>::constrain_axis(const DoFHandler<dim> &dof_handler,
         corners.push_back(corner);
     if (corners.empty())
       continue;
-    const FiniteElement<dim> &element = cell->get_fe();
-    indices.resize(element.n_dofs_per_cell());
+    indices.resize(cell->get_fe().n_dofs_per_cell());
     cell->get_dof_indices(indices);
-    const std::vector<Point<dim>> &points = element.base_element(0).get_unit_support_points();
-    for (unsigned int a = 0; a < points.size(); ++a)
-      if (std::accumulate(corners.begin(), corners.end(), 0.,
-                          [&](const double sum, const unsigned int corner) {
-                            return sum +
-                                   GeometryInfo<dim>::d_linear_shape_function(points[a], corner);
-                          }) > 1 - 1e-10)
-        constrain([&](const unsigned int d)
-                  { return indices[element.component_to_system_index(d, a)]; });
+    constrain_along(turn->axis, cell->get_fe(), corners, indices, constraints);
   }
 }
 

@@ -63,8 +63,9 @@ void DevelopedFlow::number_nodes(const Spaces<dim> &spaces)
       {
         node =
             std::lower_bound(all.begin(), all.end(), layout->local_to_global(node)) - all.begin();
-        for (unsigned int i = 0; i < 3; ++i)
-          sums[3 * node + i] += (i == 0 ? weight : weight * weight) * local[a][i];
+        sums[3 * node] += weight * local[a][0];
+        sums[3 * node + 1] += weight * weight * local[a][1];
+        sums[3 * node + 2] += weight * weight * local[a][2];
       }
   }
   Utilities::MPI::sum(sums, communicator, sums);
@@ -189,10 +190,12 @@ bool DevelopedFlow::linearize(const FlowVector & /*solution*/)
     matrix.set(n_directions * node, gradient, -integrals[node][0]);
     matrix.set(gradient, n_directions * node, -integrals[node][0]);
   }
-  for (auto entry = matrix.begin(); entry != matrix.end(); ++entry)
-    entry->value() =
-        entry->value() / (scales[entry->row()] * scales[entry->column()]) +
-        (entry->row() == entry->column() && entry->row() % n_directions == 1 ? 1e-13 : 0);
+  for (const auto &entry : matrix)
+  {
+    entry.value() /= scales[entry.row()] * scales[entry.column()];
+    if (entry.row() == entry.column() && entry.row() % n_directions == 1)
+      entry.value() += 1e-13;
+  }
   return true;
 }
 

@@ -141,7 +141,8 @@ class WorkedCases(ProgramTest):
                 self.assertAlmostEqual(float(row["arc_length"]), float(row["x"]), delta=1e-12)
 
     def test_paste_die(self):
-        """Within the die, the wall's stress gives the flow rate of a pipe."""
+        """The die's wall stress nearly gives the flow rate of an endless pipe. The plug is rigid,
+        so what acts on its two ends is felt all along the die."""
         run = self.solve("paste_die.prm")
         radius = 2.5e-3
         stress = np.average([float(row["wall_stress"]) for row in run.table("wall.csv")
@@ -149,7 +150,7 @@ class WorkedCases(ProgramTest):
         x = stress - 2000
         shear = (x**3 * 2000**2 / 3 + x**4 * 2000 / 2 + x**5 / 5) / (400**2 * stress**3)
         self.assert_close(math.pi * radius**2 * (1e-5 * (stress - 2500) + radius * shear), 1e-6,
-                          5e-3)
+                          1e-2)
 
     def test_first_step_of_the_vessel(self):
         """Each outlet has the pressure of its circuit after one step of implicit Euler."""

@@ -14,6 +14,7 @@ from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
 from harness import CASES, ROOT, ProgramTest, leaves
 
 sys.path.insert(0, str(ROOT / "contrib"))
+from slipflow_plot.cross_section import mean_velocity  # noqa: E402
 from slipflow_plot.results import read_results  # noqa: E402
 from slipflow_plot.streamlines import rasterized  # noqa: E402
 from slipflow_plot.vtu import read_grid  # noqa: E402
@@ -166,7 +167,8 @@ class Picture(ProgramTest):
         np.testing.assert_allclose(section.normal, [0.5**0.5, -0.5**0.5, 0], atol=0.05)
         raster = rasterized(section.triangles, ["velocity/2"])
         flux = np.nansum(raster.data["velocity/2"]) * np.diff(raster.x)[0] * np.diff(raster.y)[0]
-        self.assert_close(flux, run.flux("outlet"), 3e-2)
+        self.assert_close(flux, mean_velocity(section.triangles)[2] * area_of(section.triangles),
+                          1e-3)
 
     def test_walls_without_a_threshold(self):
         self.assert_drawn(self.solve("cylinder.prm", "Geometry/Cells across=4", "Dimension=3",

@@ -18,7 +18,7 @@ namespace slipflow
 class LumpedBoundary : public BoundaryType
 {
 public:
-  /// A number with its derivatives. The functions of <cmath> take it, without `std::`.
+  /// A number with its derivatives. The functions of `cmath` take it, without `std::`.
   using Number = Sacado::Fad::DFad<double>;
 
   /// A number that belongs to the whole boundary. It goes through checkpoints.
