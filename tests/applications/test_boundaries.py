@@ -141,8 +141,8 @@ class WorkedCases(ProgramTest):
                 self.assertAlmostEqual(float(row["arc_length"]), float(row["x"]), delta=1e-12)
 
     def test_paste_die(self):
-        """The die's wall stress nearly gives the flow rate of an endless pipe. The plug is rigid,
-        so what acts on its two ends is felt all along the die."""
+        """The die's wall stress nearly gives the flow rate of an endless pipe. The die is only
+        four diameters long, and most of its core has not yet become a rigid plug."""
         run = self.solve("paste_die.prm")
         radius = 2.5e-3
         stress = np.average([float(row["wall_stress"]) for row in run.table("wall.csv")
