@@ -93,7 +93,9 @@ void LumpedTerms<dim>::differentiate(const FlowState<dim> &state, const bool is_
 {
   const FlowModel &model = state.model;
   LumpedFlow<dim> lumped(state);
-  border = Border();
+  border.rows.clear();
+  border.corner.clear();
+  border.level_holders.clear();
   border.columns = columns;
   for (unsigned int i = 0; i < columns.size(); ++i)
   {
