@@ -5,6 +5,7 @@ import csv
 import json
 import os
 import re
+import shutil
 import subprocess
 import tempfile
 import time
@@ -145,9 +146,10 @@ class ProgramTest(unittest.TestCase):
 class InstallTest(ProgramTest):
     @staticmethod
     def build(source, *options):
-        # deal.II's flags come after ours, and their optimization would take most of the time.
+        # deal.II's flags come after ours, and its optimization and linker would take minutes.
+        linker = "-fuse-ld=mold" if shutil.which("mold") else ""
         command("cmake", "-S", source, "-B", source / "build", "-G", "Ninja",
-                "-DCMAKE_CXX_FLAGS=-Werror",
+                "-DCMAKE_CXX_FLAGS=-Werror", f"-DCMAKE_CXX_STANDARD_LIBRARIES={linker}",
                 '-DCMAKE_CXX_COMPILER_LAUNCHER=sh;-c;exec "$0" "$@" -O0 -g0', *options)
         command("cmake", "--build", source / "build", "--parallel", "2")
 
