@@ -37,8 +37,8 @@ configure_file(cmake/config.h.in include/slipflow/config.h)
 
 add_library(slipflow SHARED)
 add_library(slipflow::slipflow ALIAS slipflow)
-foreach(part base geometry laws fe physics kernel solvers preconditioners multigrid operators
-             diagnostics adaptivity output droplet two_phase drivers app)
+foreach(part base geometry laws fe physics kernel solvers preconditioners multigrid polymer
+             operators diagnostics adaptivity output droplet two_phase drivers app)
   slipflow_add_folder(slipflow source/${part})
 endforeach()
 # The kernel's small loops must be unrolled early for its numbers to stay in registers.

@@ -146,6 +146,7 @@ def draw(results: Results) -> Figure:
     width, height = np.ptp(flow.points[:, :2], axis=0)
     is_long = width > 2.5 * height and results.cut_height is None
     panels = (9 if results.series else 6 if results.cycles else 4) + (2 if results.section else 0)
+    panels += 2 if "stretch" in flow.data else 0
     figure = Figure(figsize=(10, 2.5 * panels) if is_long else (2.75 * panels, 9), layout="tight")
     if is_long:
         places = iter(figure.add_gridspec(panels, 1))
@@ -165,6 +166,11 @@ def draw(results: Results) -> Figure:
     draw_field(figure.add_subplot(next(places)), flow, "pressure", "Pressure", "coolwarm")
     draw_stick_and_slip(figure, next(places), results)
     draw_wall_stress(figure.add_subplot(next(places)), results.wall_curves)
+    if "stretch" in flow.data:
+        draw_field(figure.add_subplot(next(places)), flow, "stretch", "Stretch of the polymer",
+                   "inferno")
+        draw_field(figure.add_subplot(next(places)), flow, "first_normal_stress_difference",
+                   "First normal stress difference", "magma")
     if results.section:
         draw_cross_section(figure.add_subplot(next(places)), results.section)
     if results.section and surface:

@@ -120,6 +120,8 @@ def read_results(directory: Path, section_near: Optional[Reals] = None) -> Resul
         if "rheology" in summary and any("mean_pressure" in boundary
                                          for boundary in summary["boundaries"].values()):
             fields.append("unyielded")
+        if "polymer" in summary:
+            fields += ["unyielded", "stretch", "first_normal_stress_difference"]
         flow = read_grid(directory / "solution.pvd", fields)
         flow.data["cell"] = cell_numbers(flow)
         columns = read_columns(directory / "statistics.csv")

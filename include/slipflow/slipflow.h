@@ -5,7 +5,7 @@
 /// to release.
 ///
 /// - To add a law, derive from slipflow::ImplicitWallLaw, slipflow::VectorWallLaw,
-///   slipflow::ImplicitRheology or slipflow::ContactLineLaw.
+///   slipflow::ImplicitRheology, slipflow::ConformationModel or slipflow::ContactLineLaw.
 /// - To add a boundary type, derive from slipflow::BoundaryType or slipflow::LumpedBoundary.
 /// - To add a domain or a measurement, derive from slipflow::Shape or slipflow::Postprocessor.
 /// - To solve a flow from C++, use slipflow::SteadyFlow and its slipflow::Solution.
@@ -16,6 +16,7 @@
 #include <slipflow/geometry/shape.h>
 #include <slipflow/laws/contact_line_law.h>
 #include <slipflow/laws/implicit_wall_law.h>
+#include <slipflow/laws/polymer_model.h>
 #include <slipflow/laws/rheology.h>
 #include <slipflow/laws/vector_wall_law.h>
 #include <slipflow/output/postprocessor.h>

@@ -9,12 +9,31 @@
 #include <slipflow/operators/assembly.h>
 #include <slipflow/operators/flow_system.h>
 #include <slipflow/physics/residuals.h>
+#include <slipflow/polymer/cell_equation.h>
 #include <slipflow/solvers/newton.h>
 
 namespace slipflow::internal
 {
 namespace
 {
+/// Where the flow crosses a cell within a relaxation time, the transport sets the size of the
+/// polymer's equation. The error is then less than the residual by that ratio of times.
+template <int dim>
+void discount_transport(const FlowState<dim> &state, FieldVector &residual)
+{
+  for_each_cell(state, Cells::all,
+                [&](const CellFlow<dim> &flow)
+                {
+                  double *next = residual.begin() + flow.polymer.first;
+                  for (const FlowPoint &point : flow.interior)
+                    for (const Mode &mode : flow.polymer.modes)
+                      for (unsigned int c = 0; c < flow.polymer.count; ++c)
+                        *next++ /= 1 + flow.degree() *
+                                           (point.inverse_jacobian * point.velocity).norm() /
+                                           (1 / mode.time + flow.polymer.rate_factor);
+                });
+}
+
 /// A flow in richer spaces, and its residual there.
 template <int dim>
 struct EnrichedFlow
@@ -34,6 +53,12 @@ struct EnrichedFlow
         field.update_ghost_values();
       };
       carry_over(history->offsets);
+      if (has_polymer(solution))
+      {
+        FieldVector carried = interpolate(state.spaces, richer.shape(polymer_block),
+                                          history->polymer_offsets, richer);
+        history->polymer_offsets.swap(carried);
+      }
       if (history->mesh_velocity)
         carry_over(*history->mesh_velocity);
       history->last_walls = resampled(history->last_walls, richer);
@@ -83,12 +108,19 @@ struct EnrichedFlow
     FlowVector counts = spaces.make_vector();
     for_each_index([&](unsigned int /*cell*/, const auto index) { counts(index) += 1; });
     counts.compress(VectorOperation::add);
+    if (has_polymer(counts))
+      counts.block(polymer_block) = 1;
     divide(values, counts);
     values.update_ghost_values();
 
     Vector<double> sums(spaces.dof_handler.get_triangulation().n_active_cells());
     for_each_index([&](const unsigned int cell, const auto index)
                    { sums[cell] += std::as_const(values)(index); });
+    for (const auto &cell : spaces.dof_handler.active_cell_iterators())
+      if (has_polymer(values) && cell->is_locally_owned())
+        for (const double value :
+             read_cell(spaces, cell, spaces.shape(polymer_block), values.block(polymer_block)))
+          sums[cell->active_cell_index()] += value;
     return sums;
   }
 
@@ -98,6 +130,8 @@ struct EnrichedFlow
   {
     FlowVector scaled = residual;
     divide(scaled, system.scales());
+    if (system.operating_point.is_elastic())
+      discount_transport(state(), scaled.block(polymer_block));
     scaled.scale(FlowVector(scaled));
     return cell_sums(scaled);
   }
@@ -129,6 +163,11 @@ double add_lagrangian(const FlowState<dim> &state, const GoalFunctional<dim> &fu
                       const FlowVector &test, const double sign, Vector<double> &sums)
 {
   const FlowVector ghosted = with_ghosts(test);
+  const bool is_elastic = state.operating_point.is_elastic();
+  const std::optional<UpwindStencil> stencil =
+      is_elastic ? std::optional(UpwindStencil(state.spaces)) : std::nullopt;
+  const FieldVector polymer =
+      is_elastic ? stencil->with_neighbours(state.solution.block(polymer_block)) : FieldVector();
   double value = 0;
   for_each_cell(state, Cells::all,
                 [&](CellFlow<dim> &flow)
@@ -138,6 +177,14 @@ double add_lagrangian(const FlowState<dim> &state, const GoalFunctional<dim> &fu
                   const Vector<double> residual = cell_residual(flow);
                   for (unsigned int i = 0; i < residual.size(); ++i)
                     own -= residual[i] * ghosted(flow.indices()[i]);
+                  if (is_elastic)
+                  {
+                    std::vector<double> rows(flow.polymer.stride * flow.interior.size());
+                    CellEquation(flow, *stencil, polymer).get_residual(rows.data());
+                    own -= std::inner_product(
+                        rows.begin(), rows.end(),
+                        test.block(polymer_block).begin() + flow.polymer.first, 0.);
+                  }
                   sums[flow.cell->active_cell_index()] += sign * own;
                 });
   return Utilities::MPI::sum(value, state.spaces.communicator());
@@ -151,8 +198,13 @@ FlowVector goal_derivative(const FlowState<dim> &state, const GoalFunctional<dim
   for_each_cell(state, Cells::all,
                 [&](const CellFlow<dim> &flow)
                 {
-                  Vector<double> local(flow.indices().size());
+                  const std::size_t size = flow.indices().size();
+                  Vector<double> local(size + flow.polymer.stride * flow.interior.size());
                   functional.on_cell(flow, &local);
+                  if (has_polymer(derivative))
+                    std::copy(local.begin() + size, local.end(),
+                              derivative.block(polymer_block).begin() + flow.polymer.first);
+                  local.grow_or_shrink(size);
                   functional.add_global_derivative(flow, by_globals);
                   state.spaces.constraints.distribute_local_to_global(local, flow.indices(),
                                                                       derivative);

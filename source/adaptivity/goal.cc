@@ -4,6 +4,7 @@
 #include <slipflow/fe/point_basis.h>
 #include <slipflow/operators/batched_cells.h>
 #include <slipflow/physics/residuals.h>
+#include <slipflow/polymer/cell_couplings.h>
 
 #include <regex>
 
@@ -145,7 +146,14 @@ double GoalFunctional<dim>::force(const CellFlow<dim> &flow, Vector<double> *con
   }
   if (derivative == nullptr)
     return value;
-  *derivative += differentiate_wall_functional(flow, loads);
+  std::vector<double> responses;
+  const Vector<double> by_flow =
+      differentiate_wall_functional(flow, loads, flow.polymer.modes.empty() ? nullptr : &responses);
+  std::transform(by_flow.begin(), by_flow.end(), derivative->begin(), derivative->begin(),
+                 std::plus<>());
+  if (!responses.empty())
+    StressCoupling(flow).apply_transposed(responses.data(), derivative->begin() + by_flow.size(),
+                                          loads.data());
   flow.integrate_boundary(
       [&](const BoundaryPoint &point) {
         return Integrand{{}, {}, force_direction(point) * point.normal, {}};

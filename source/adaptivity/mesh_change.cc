@@ -94,8 +94,7 @@ private:
         const FieldShape &shape = levels[i].shape;
         const auto first = std::exchange(
             next, next + shape.n_components * Utilities::pow(shape.degree(degree) + 1, dim));
-        interpolation.add({first, next}, shape.degree(degree),
-                          shape.degree(target->get_fe().degree), relation,
+        interpolation.add(shape, {first, next}, degree, target->get_fe().degree, relation,
                           child_number.value_or(source), sums[i]);
       }
     }

@@ -64,7 +64,7 @@ WallScales estimate_wall_scales(const FlowState<dim> &rest)
 
   // As in a channel of the width 2 volume / area.
   const double width = 2 * volume / wall_area;
-  const double viscosity = rest.operating_point.viscosity;
+  const double viscosity = model.total_viscosity(rest.operating_point);
   double stress =
       (force + std::max(drop, 0.) * open_area / 2) / wall_area + 6 * viscosity * speed / width;
   stress = stress > 0 ? stress : 1;

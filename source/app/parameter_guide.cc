@@ -52,6 +52,16 @@ Section example(const Program program, const std::vector<std::string> &more = {}
   return root;
 }
 
+/// What an example needs to declare the keys that most cases lack.
+std::vector<std::string> optional_parts(const Program program)
+{
+  std::vector<std::string> parts{"Output/Lines/NAME/From=0, 0", "Output/Lines/NAME/To=1, 0"};
+  if (program == Program::flow)
+    parts.insert(parts.end(),
+                 {"Polymer/Model=Oldroyd-B", "Polymer/Viscosity=1", "Polymer/Relaxation time=1"});
+  return parts;
+}
+
 /// A key that chooses a plugin.
 struct Choice
 {
@@ -71,6 +81,8 @@ std::vector<Choice> all_choices(const Program program)
     choices.erase(choices.begin());
   if (program != Program::flow)
     choices.push_back({"Contact line", "Law", typeid(ContactLineLaw)});
+  else
+    choices.push_back({"Polymer", "Model", typeid(PolymerModel)});
   return choices;
 }
 
@@ -160,14 +172,15 @@ std::string parameter_reference()
       "`slipflow --print-reference` writes this page from the declarations, for Dimension = 2.\n"
       "In 3D, points and vectors have three components. [Parameters](parameters.md) explains the "
       "syntax.\n"
-      "The other two programs have the keys of `slipflow`, but no Sweep, and a droplet no "
+      "The other two programs have the keys of `slipflow`, but no Polymer or Sweep, and a droplet "
+      "no "
       "Geometry.\n"
       "Their sections list the keys that they add, and those with another default.\n";
   // The keys of slipflow, with their defaults.
   std::set<std::pair<std::string, std::string>> common;
   std::set<std::type_index> shown_choices;
   for (const Program program : {Program::flow, Program::droplet, Program::two_phase})
-    example(program, {"Output/Lines/NAME/From=0, 0", "Output/Lines/NAME/To=1, 0"})
+    example(program, optional_parts(program))
         .for_each_section(
             [&](const std::string &path, const std::vector<Declaration> &declarations)
             {

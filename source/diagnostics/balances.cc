@@ -36,7 +36,7 @@ double cell_reynolds_number_at(const FlowPoint &point, const double density,
   const double stretching =
       transport * point.velocity_gradient * transport / transport.norm_square();
   return density * std::abs(stretching) * std::pow(point.node_distance(degree), 2) /
-         point.tangent.viscosity;
+         point.total_viscosity();
 }
 
 /// Whether two boundaries with different velocities meet in the cell, as at the lid of a cavity. No
@@ -65,12 +65,12 @@ double missed_friction_share(const CellFlow<dim> &flow, const BoundaryPoint &poi
       flow.interior[(point.face % 2 == 0 ? point.stress_shapes.back() : point.stress_shapes.front())
                         .first];
   const double layer =
-      std::sqrt(far.tangent.viscosity / resistance(far, flow.context(flow.fluid_at(far))));
+      std::sqrt(far.total_viscosity() / resistance(far, flow.context(flow.fluid_at(far))));
   const Tensor<1, 3> outside = point.tangential() * (far.velocity - point.given_velocity);
   if (!(point.width > 4 * layer) || outside.norm() == 0)
     return 0;
   const double excess =
-      (outside - point.slip).norm() - wall_shear_stress(point) * layer / far.tangent.viscosity;
+      (outside - point.slip).norm() - wall_shear_stress(point) * layer / far.total_viscosity();
   return std::clamp(excess / outside.norm(), 0., 1.);
 }
 
@@ -141,7 +141,7 @@ double mass_imbalance(const FlowState<dim> &state, const std::vector<double> &fl
     net += flux;
     passing += std::abs(flux) / 2;
   }
-  double viscosity = state.operating_point.viscosity;
+  double viscosity = state.model.total_viscosity(state.operating_point);
   if (state.model.surrounding)
     viscosity = std::min(viscosity, state.second_fluid.operating_point.viscosity);
   // Round-off in the pressure drives a flux of some 1e-15 of this.

@@ -57,8 +57,8 @@ public:
     }
     if (const double force = sum(wall_force); force > 0)
       creep.wall_speed = sum(wall_motion) / force;
-    creep.is_rigid =
-        points[0].rate_scale + points[1].rate_scale > 0 && !on_any_rank(yields, communicator);
+    creep.is_rigid = points[0].rate_scale + points[1].rate_scale > 0 &&
+                     !state.model.polymer.is_present() && !on_any_rank(yields, communicator);
 
     Utilities::MPI::sum(wall_areas, communicator, wall_areas);
     Utilities::MPI::sum(wall_excesses, communicator, wall_excesses);
@@ -67,7 +67,7 @@ public:
         creep.yielding_wall = wall;
 
     // A channel of this volume and wall area resists its slip with this stress per speed.
-    const double channel_resistance = 3 * points[0].viscosity *
+    const double channel_resistance = 3 * state.model.total_viscosity(points[0]) *
                                       std::accumulate(wall_areas.begin(), wall_areas.end(), 0.) /
                                       state.spaces.domain.volume(state.model.revolved_coordinate());
     for (const SmoothedSlip &slip : smoothed)
@@ -92,7 +92,8 @@ private:
   void add_bulk(const FlowPoint &point, const unsigned int fluid, const double braking)
   {
     const double stress = point.shear_stress();
-    const double rate = stress / point.tangent.viscosity;
+    const double rate = point.polymer_viscosity > 0 ? numbers::SQRT2 * point.strain().norm()
+                                                    : stress / point.tangent.viscosity;
     stresses[fluid] += point.weight * stress;
     dissipation[fluid] += point.weight * (stress * rate + braking * point.velocity.norm_square());
     sweeping[fluid] += point.weight * stress * point.velocity.norm();

@@ -17,7 +17,9 @@ MeanShear mean_shear(const FlowState<dim> &state)
                   {
                     const double own = point.weight * 2 * (point.strain() * point.strain());
                     squared_rates += own;
-                    viscous_power += state.operating_point.viscosity * point.viscosity_ratio * own;
+                    viscous_power +=
+                        state.model.total_viscosity(state.operating_point, point.viscosity_ratio) *
+                        own;
                     drag_power += point.weight * resistance(point, flow.context()) *
                                   point.velocity.norm_square();
                   }

@@ -9,7 +9,7 @@ namespace slipflow::internal
 {
 namespace
 {
-/// Whether there is inertia, a rheology or a threshold.
+/// Whether there is inertia, a rheology, a polymer or a threshold.
 template <int dim>
 bool needs_continuation(const FlowModel &model, const Spaces<dim> &spaces)
 {
@@ -22,7 +22,8 @@ bool needs_continuation(const FlowModel &model, const Spaces<dim> &spaces)
                                law != nullptr ? law->threshold(point.wall_point()) : 0;
                            has_kink |= threshold > 0 && std::isfinite(threshold);
                          });
-  return model.density > 0 || !model.is_newtonian() || on_any_rank(has_kink, spaces.communicator());
+  return model.density > 0 || !model.is_newtonian() || model.polymer.is_present() ||
+         on_any_rank(has_kink, spaces.communicator());
 }
 
 template <int dim>

@@ -117,6 +117,8 @@ FlowCase<dim>::FlowCase(Section &root, MPI_Comm communicator,
   else if (!given_mesh)
     geometry.read(root.subsection("Geometry"), boundary_requests(boundaries), communicator);
   const auto samples = [this] { return sample_points(); };
+  if (program == Program::flow)
+    model.polymer.read(root.subsection("Polymer"));
   model.read_fluid(root.subsection("Fluid"), samples);
   if (program == Program::two_phase)
     read_two_phase(root);
@@ -249,9 +251,16 @@ void FlowCase<dim>::declare_subsections(Section &root, const Program program) co
       throw InputError(own_name,
                        "this is a case for the program " + name_of(owner) + ". Run that.");
 
+  if (program != Program::flow &&
+      std::any_of(given.begin(), given.end(),
+                  [](const std::string &name) { return same_name(name, "Polymer"); }))
+    throw InputError("Polymer", "a fluid with an interface cannot be elastic. Remove this "
+                                "subsection, and add its Viscosity to that of the Fluid.");
   if (!given_mesh)
     root.subsection(program == Program::droplet ? "Droplet" : "Geometry");
   root.subsection("Fluid");
+  if (program == Program::flow)
+    root.subsection("Polymer");
   if (program == Program::two_phase)
     root.subsection("Surrounding fluid");
   if (program != Program::flow)
@@ -384,6 +393,10 @@ void FlowCase<dim>::find_periods()
                    });
   }
   model.set_periods(periods);
+  if (model.turn && model.polymer.is_present())
+    throw InputError("Polymer",
+                     "a periodic partner is a turned copy, and a polymer repeats only under a "
+                     "shift. Mesh the whole domain, or cut it by planes of symmetry.");
 }
 
 template <int dim>

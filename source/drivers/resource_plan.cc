@@ -11,11 +11,12 @@ namespace
 struct Size
 {
   /// `cell_counts` are by degree, to which `extra_degree` is added.
-  Size(const double dim, const double n_components,
-       const std::map<unsigned int, double> &cell_counts, const unsigned int extra_degree,
-       const double coarse_cells)
+  Size(const FlowModel &model, const std::map<unsigned int, double> &cell_counts,
+       const unsigned int extra_degree, const double coarse_cells)
       : coarse_cells(coarse_cells)
   {
+    const double dim = model.dimension;
+    const double n_components = model.n_components;
     for (const auto &[own_degree, count] : cell_counts)
     {
       const double degree = own_degree + extra_degree;
@@ -26,7 +27,14 @@ struct Size
       matrix_entries +=
           count * (n_components * n_components * std::pow(degree * (degree + 2), dim) +
                    2 * n_components * std::pow(degree * (degree + 1) - 1, dim));
-      cell_matrix_entries = std::pow((n_components + 1) * std::pow(degree + 1, dim), 2);
+      const double points = std::pow(degree + 1, dim);
+      cell_matrix_entries = std::pow((n_components + 1) * points, 2);
+      const double polymer = points * model.n_polymer_components();
+      polymer_unknowns += count * polymer;
+      polymer_entries +=
+          count * polymer *
+          (30 + points / model.n_tensor_components() + 3 * model.n_tensor_components());
+      polymer_couplings += count * polymer * (2 * n_components * points + 3 * dim * degree);
     }
   }
 
@@ -35,12 +43,17 @@ struct Size
   double unknowns = 0;
   double matrix_entries = 0;
   double cell_matrix_entries = 0;
+
+  /// A polymer's unknowns, the numbers that PolymerRows keeps, and its entries in a stored matrix.
+  double polymer_unknowns = 0;
+  double polymer_entries = 0;
+  double polymer_couplings = 0;
 };
 
 /// The constants are fitted to measured peaks; docs/performance.md compares them.
 template <int dim>
-double estimate_bytes(const FlowCase<dim> &flow_case, const Size &size, const LinearMethod method,
-                      const unsigned int ranks)
+double viscous_bytes(const FlowCase<dim> &flow_case, const Size &size, const LinearMethod method,
+                     const unsigned int ranks)
 {
   const double each_rank = 190e6 + 1000. * dim * size.coarse_cells + 100 * size.cell_matrix_entries;
   // Inertia and rheologies add terms at the points, and make GMRES keep more vectors.
@@ -60,6 +73,20 @@ double estimate_bytes(const FlowCase<dim> &flow_case, const Size &size, const Li
   const double factors = dim == 2 ? 130 * size.unknowns * std::log2(size.unknowns)
                                   : 470 * std::pow(size.unknowns, 4. / 3);
   return common + 45 * size.matrix_entries + factors;
+}
+
+/// A polymer lengthens all vectors, and makes GMRES fill its basis. Nested dissection eliminates it
+/// first within the cells, and then finds about three times the flow's unknowns on their faces.
+double polymer_bytes(const Size &size, const LinearMethod method, const unsigned int dim)
+{
+  if (size.polymer_unknowns == 0)
+    return 0;
+  const double unknowns = size.unknowns + size.polymer_unknowns;
+  const double common = 8 * size.polymer_entries + 300 * unknowns;
+  if (method != LinearMethod::direct)
+    return common + 16. * LinearSolver::basis_size * unknowns;
+  return common + 80 * size.polymer_couplings +
+         (dim == 2 ? 200 * unknowns * std::log2(unknowns) : 470 * std::pow(unknowns, 4. / 3));
 }
 
 /// What the coupled multigrid adds: the factors in single precision, the coarser levels, and the
@@ -105,17 +132,18 @@ ResourcePlan plan_system(const FlowCase<dim> &flow_case, const Size &size,
   const unsigned int ranks = Utilities::MPI::n_mpi_processes(communicator);
   const double available = available_memory(communicator);
   const auto bytes_for = [&](const LinearMethod method)
-  { return estimate_bytes(flow_case, size, method, ranks); };
+  { return viscous_bytes(flow_case, size, method, ranks) + polymer_bytes(size, method, dim); };
+  const double all_unknowns = size.unknowns + size.polymer_unknowns;
 
   const bool direct_fits = !flow_case.two_phase && mumps_is_available() &&
-                           size.unknowns <= (dim == 2 ? 1e6 : 3e4) &&
+                           all_unknowns <= (dim == 2 ? 1e6 : 3e4) &&
                            bytes_for(LinearMethod::direct) <= available;
   const bool may_be_matrix_free = flow_case.solver.allows_matrix_free || flow_case.two_phase;
   const bool direct_competes = direct_fits && !flow_case.solver.linear_method;
   // Short time steps need few iterations.
   const double largest_direct = (dim == 2 ? 5e4 : 1e4) / (flow_case.time.is_unsteady() ? 20 : 1);
   const bool direct_is_best =
-      direct_competes && (favours_direct || !may_be_matrix_free || size.unknowns <= largest_direct);
+      direct_competes && (favours_direct || !may_be_matrix_free || all_unknowns <= largest_direct);
   LinearMethod method = flow_case.solver.linear_method.value_or(
       direct_is_best ? LinearMethod::direct : LinearMethod::iterative);
   if (method == LinearMethod::iterative && may_be_matrix_free)
@@ -161,15 +189,14 @@ ResourcePlan plan_for(const FlowCase<dim> &flow_case,
 {
   // Graded cells at a contact line, and the high degrees of a dual problem, slow GMRES down. In
   // space, those degrees slow MUMPS down more.
-  ResourcePlan plan =
-      plan_system(flow_case, Size(dim, flow_case.model.n_components, cell_counts, 0, coarse_cells),
-                  flow_case.model.has_free_surface(), key, communicator);
+  ResourcePlan plan = plan_system(flow_case, Size(flow_case.model, cell_counts, 0, coarse_cells),
+                                  flow_case.model.has_free_surface(), key, communicator);
   if (!flow_case.adaptivity.goal)
     return plan;
-  const ResourcePlan dual = plan_system(flow_case,
-                                        Size(dim, flow_case.model.n_components, cell_counts,
-                                             flow_case.adaptivity.enrichment(dim), coarse_cells),
-                                        dim == 2, "Adaptivity/Goal", communicator);
+  const ResourcePlan dual = plan_system(
+      flow_case,
+      Size(flow_case.model, cell_counts, flow_case.adaptivity.enrichment(dim), coarse_cells),
+      dim == 2, "Adaptivity/Goal", communicator);
   // GMRES would spend most of the run on a plug's contrast in the richer spaces.
   plan.dual_method = dual.changeover.direct == Changeover::when_failing ? LinearMethod::direct
                                                                         : dual.linear_method;

@@ -29,7 +29,7 @@ bool must_stay(const std::string &key)
     return false;
   for (const char *start :
        {"Dimension", "Axis", "Swirl", "Geometry/", "Droplet/Radius", "Droplet/Initial angle",
-        "Droplet/Cells across", "Discretization/Degree", "Fluid/Rheology",
+        "Droplet/Cells across", "Discretization/Degree", "Fluid/Rheology", "Polymer/Model",
         "Surrounding fluid/Rheology", "Interface/Level set", "Adaptivity/Strategy", "Sweep/"})
     if (boost::starts_with(key, start))
       return true;
@@ -49,6 +49,15 @@ void check_resumption(Json stored_values, const Section &root, Log &log)
     if (stored_values.contains(key) != (values.count(key) > 0))
       throw InputError(
           "the checkpoint is of another program. Run that, or start anew with --overwrite.");
+  const auto n_modes = [](const std::string &list)
+  { return list.empty() ? 0 : split(list, ',').size(); };
+  const std::string modes_key = "Polymer/Viscosity";
+  if (const std::size_t stored = n_modes(stored_values.value(modes_key, ""));
+      stored != n_modes(values.count(modes_key) > 0 ? values.at(modes_key) : ""))
+    throw InputError("Polymer", formatted("the checkpoint has a polymer of %zu mode(s). Give as "
+                                          "many, or begin another run with --start-from.",
+                                          stored));
+
   // These two explain why others differ.
   std::vector<std::string> keys{"Dimension", "Geometry/Shape"};
   for (const auto &entry : values)

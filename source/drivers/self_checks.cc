@@ -39,6 +39,10 @@ constexpr std::array check_limits{
         "yield_surface_error", 0.1, 100,
         "The cells do not resolve the layers in which the stress passes the yield stress, and "
         "misjudge the flow by about %.2g %%. Raise Geometry/Refinements, or use Adaptivity."},
+    CheckLimit{
+        "stress_jump", 0.2, 100,
+        "The polymer's stress jumps by about %.2g %% between cells, so the mesh does not resolve "
+        "its layers. Raise Geometry/Refinements or Discretization/Degree, or use Adaptivity."},
     CheckLimit{"missed_wall_friction", 0.1, 100,
                "The cells at the walls do not resolve the layer of width sqrt(viscosity / Drag), "
                "and miss about %.2g %% of the wall stress. Where that or the slip matters, raise "
@@ -105,6 +109,8 @@ void SelfChecks::add_to(Json &summary) const
               {"cell_reynolds_number", cell_reynolds_number},
               {"yield_surface_error", yield_surface_error},
               {"missed_wall_friction", missed_wall_friction}};
+  if (summary.contains("polymer"))
+    checks["stress_jump"] = stress_jump;
   if (summary.contains("droplet"))
   {
     checks["missed_line_friction"] = line_travel > 0 ? line_weighted_share / line_travel : 0;

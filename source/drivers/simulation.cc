@@ -1,6 +1,7 @@
 #include <slipflow/base/memory.h>
 #include <slipflow/base/text.h>
 #include <slipflow/diagnostics/balances.h>
+#include <slipflow/diagnostics/elasticity.h>
 #include <slipflow/drivers/progress.h>
 #include <slipflow/drivers/simulation.h>
 #include <slipflow/geometry/point_location.h>
@@ -17,7 +18,7 @@ Simulation<dim>::Simulation(const FlowCase<dim> &flow_case, MPI_Comm communicato
     : flow_case(flow_case), log(log), plan(plan_resources(flow_case, communicator)),
       elements(flow_case.adaptivity.changes_degrees() ? 2 : flow_case.model.degree,
                flow_case.model.degree, flow_case.model.n_components,
-               flow_case.model.lumped_boundaries.size()),
+               flow_case.model.lumped_boundaries.size(), flow_case.model.n_polymer_components()),
       flow(std::make_unique<MeshedFlow<dim>>())
 {
   if (!flow_case.given_mesh)
@@ -79,6 +80,10 @@ void Simulation<dim>::describe() const
             (model.has_swirl() ? ", with swirl" : ""));
   if (!model.is_newtonian())
     log.print("  rheology:       " + model.rheology->registered_name());
+  if (model.polymer.is_present())
+    log.print("  polymer:        " + model.polymer.modes[0]->registered_name() +
+              formatted(", %zu mode(s), %.0f unknowns", model.polymer.modes.size(),
+                        static_cast<double>(flow->spaces->n_unknowns(polymer_block))));
   log.print(
       "  cells:          " + std::to_string(flow->spaces->triangulation.n_global_active_cells()) +
       " of degree " + std::to_string(model.degree));
@@ -111,6 +116,8 @@ void Simulation<dim>::survey_flow()
   checks.cell_reynolds_number = std::max(checks.cell_reynolds_number, survey.cell_reynolds_number);
   checks.missed_wall_friction = std::max(checks.missed_wall_friction, survey.missed_wall_friction);
   checks.yield_surface_error = survey.yield_surface_error;
+  if (result.operating_point.is_elastic())
+    checks.stress_jump = stress_jump(state());
   if (survey.tilted_boundary)
     checks.tilted_boundary = name_of(*survey.tilted_boundary);
   // In time, the wall passes the yield stress a little before the quadrature points do.
@@ -176,6 +183,14 @@ Json Simulation<dim>::measures() const
   if (!flow_case.model.is_newtonian())
     summary["rheology"] = {{"rate_scale", result.operating_point.rate_scale},
                            {"at_rest", result.regularization.is_at_rest}};
+  if (flow_case.model.polymer.is_present())
+  {
+    const PolymerMeasures polymer = measure_polymer(state());
+    summary["unknowns"]["polymer"] = flow->spaces->n_unknowns(polymer_block);
+    summary["polymer"] = {{"relaxation_time", polymer.relaxation_time},
+                          {"weissenberg_number", polymer.weissenberg_number},
+                          {"max_stretch", polymer.max_stretch}};
+  }
   summary["boundaries"] = measure_boundaries(state());
   const FlowState<dim> current = state();
   const Solution<dim> view(current);

@@ -28,6 +28,11 @@ StartFlow<dim>::StartFlow(std::filesystem::path directory, const Section &root,
   if (!file.header().at("flow").contains("stretches"))
     refuse("its checkpoint is of an earlier release, and lacks the places of the cells. Let that "
            "case write a new one, with --resume.");
+  for (const StoredField &stored : stored_fields(file.header().at("flow"), dim))
+    shares_polymer |=
+        stored.field.name == names::polymer &&
+        stored.field.shape.n_components == flow_case.model.n_polymer_components() &&
+        same_name(parameters.value("Swirl", "false"), "true") == flow_case.model.has_swirl();
 }
 
 template <int dim>
@@ -96,10 +101,12 @@ FlowVector StartFlow<dim>::flow(const Spaces<dim> &spaces, const bool needs_pres
   std::vector<FieldLevel> wanted{{names::velocity, 0, spaces.shape(velocity_block)}};
   if (needs_pressure)
     wanted.push_back({names::pressure, 0, spaces.shape(pressure_block)});
+  if (shares_polymer)
+    wanted.push_back({names::polymer, 0, spaces.shape(polymer_block)});
   const std::vector<FieldVector> fields = interpolate(wanted, spaces);
   FlowVector result = spaces.make_vector();
-  for (unsigned int block = 0; block < fields.size(); ++block)
-    result.block(block) = fields[block];
+  for (std::size_t i = 0; i < fields.size(); ++i)
+    result.block(wanted[i].shape.block) = fields[i];
   return result;
 }
 
@@ -135,6 +142,8 @@ WarmStart StartFlow<dim>::warm_start() const
     return {WarmStart::guess, point};
   WarmStart start{WarmStart::other_case, {}};
   start.point.stress_scale = point.stress_scale;
+  start.point.elasticity = shares_polymer ? point.elasticity : 0;
+  start.point.fluidity = point.fluidity;
   return start;
 }
 

@@ -26,7 +26,9 @@ void SteadySimulation<dim>::follow(SteadySimulation &other, const bool has_same_
   this->take_clock_of(other);
   earlier.total = other.result.total;
   // Without a tolerance, the cycles would refine the mesh further at each point.
-  if (!has_same_mesh || (other.cycle > 1 && flow_case.adaptivity.tolerance == 0))
+  if (!has_same_mesh ||
+      other.flow->spaces->n_polymer_components != flow->spaces->n_polymer_components ||
+      (other.cycle > 1 && flow_case.adaptivity.tolerance == 0))
     return;
   earlier.start = {WarmStart::other_case, other.result.operating_point};
   this->replace_flow(std::move(other.flow));

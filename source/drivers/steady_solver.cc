@@ -1,6 +1,7 @@
 #include <slipflow/base/text.h>
 #include <slipflow/diagnostics/mean_shear.h>
 #include <slipflow/diagnostics/wall_stress.h>
+#include <slipflow/drivers/elastic_stages.h>
 #include <slipflow/drivers/fluid_scales.h>
 #include <slipflow/drivers/steady_solver.h>
 #include <slipflow/drivers/steady_stages.h>
@@ -37,6 +38,7 @@ public:
     }
     if (settings.final_regularization > 0)
       regularization = RegularizationControl(model, 0).judge(measure_creep(system.state(solution)));
+    regularization.error += fluidity_error;
     return {"",
             "",
             point,
@@ -83,6 +85,7 @@ private:
   WarmStart updated(WarmStart from)
   {
     const double last = settings.final_regularization;
+    const OperatingPoint given = from.point;
     if (from.kind == WarmStart::other_case && (!model.is_newtonian() || last > 0))
     {
       const FlowVector guess = solution;
@@ -109,6 +112,13 @@ private:
     else if (model.is_newtonian() || last > 0)
       from.point.regularization = last;
     from.point.walls_sharp &= last == 0;
+    from.point.elasticity = model.polymer.is_present() ? given.elasticity : 0;
+
+    // The last decade of the fluidity is taken again, since it tells the error.
+    const bool has_fluidity = from.point.is_elastic() && model.polymer.is_solid_at_rest();
+    from.point.fluidity = !has_fluidity        ? 0
+                          : given.fluidity > 0 ? std::min(10 * given.fluidity, 1.)
+                                               : 1;
     return from;
   }
 
@@ -124,8 +134,10 @@ private:
       const bool goes_on = from.kind == WarmStart::on_the_way;
       NewtonControl control = stages.control_for(false);
       control.after_step = stages.offer(goes_on ? WarmStart::on_the_way : WarmStart::guess);
-      // With inertia, a flow that is far from the last one may lie on another branch.
-      if (point.density > 0)
+      // With inertia or elasticity, a flow that is far from the last one may lie on another branch.
+      if (point.is_elastic())
+        system.weigh_polymer(solution);
+      if (point.density > 0 || point.is_elastic())
         control.trust_radius = 0.5 * system.size(solution);
       const NewtonResult result = stages.newton.solve(solution, control);
       stages.has_state = result.status == NewtonResult::converged;
@@ -159,6 +171,10 @@ private:
     if (point.rate_scale > 0)
       sharpen_rheology();
     stages.check_equilibrium();
+    if (model.polymer.is_present())
+      raise_elasticity(stages, system, solution);
+    if (point.fluidity > 0)
+      fluidity_error = lower_fluidity(stages, system, solution, settings.regularization_aim);
   }
 
   /// Reach Stokes flow with the case's laws, at the initial regularization if any needs one.
@@ -312,6 +328,7 @@ private:
   Log &log;
   SteadyStages<dim> stages;
   RegularizationReport regularization;
+  double fluidity_error = 0;
 };
 } // namespace
 

@@ -1,3 +1,4 @@
+#include <slipflow/diagnostics/elasticity.h>
 #include <slipflow/drivers/steady_stages.h>
 
 namespace slipflow::internal
@@ -32,7 +33,8 @@ void SteadyStages<dim>::print_header()
     log.print(formatted(
         "  No boundary resists %u rigid motion(s); the flow is given no momentum in them.",
         system.n_free_motions()));
-  log.print(formatted("  %14s%12s%8s%8s", "regularization", "density", "Newton", "GMRES"));
+  log.print(formatted("  %14s%12s%s%8s%8s", "regularization", "density",
+                      system.model.polymer.is_present() ? "  relaxation" : "", "Newton", "GMRES"));
   reported_iterations = system.linear_iterations();
 }
 
@@ -121,7 +123,7 @@ template <int dim>
 void SteadyStages<dim>::stop(const std::string &where, const std::string &why)
 {
   polish();
-  kept_state = has_state ? "the last converged state: " + describe(point) : "the fluid at rest";
+  kept_state = has_state ? "the last converged state: " + describe_state() : "the fluid at rest";
   throw ConvergenceError("the flow did not converge " + where + ": " + why);
 }
 
@@ -129,6 +131,17 @@ template <int dim>
 std::function<void(const NewtonResult &)> SteadyStages<dim>::reporter()
 {
   return [this](const NewtonResult &result) { report(result); };
+}
+
+template <int dim>
+std::string SteadyStages<dim>::describe_state() const
+{
+  if (!system.model.polymer.is_present() || point.force_no_slip)
+    return describe(point);
+  const PolymerMeasures polymer = measure_polymer(system.state(solution));
+  return describe(point) +
+         formatted(", with the relaxation time %.4g and the Weissenberg number %.3g",
+                   polymer.relaxation_time, polymer.weissenberg_number);
 }
 
 template <int dim>
@@ -145,10 +158,16 @@ template <int dim>
 void SteadyStages<dim>::report(const NewtonResult &result)
 {
   const unsigned int iterations = system.linear_iterations();
+  const Polymer &polymer = system.model.polymer;
   log.print(formatted(
-      "  %14s%12.6g%8u%8u%s",
-      point.force_no_slip ? "walls held" : formatted("%.3g", point.regularization).c_str(),
-      point.density, result.steps, iterations - std::exchange(reported_iterations, iterations),
+      "  %14s%12.6g%s%8u%8u%s",
+      point.force_no_slip
+          ? "walls held"
+          : formatted("%.3g", std::max(point.regularization, point.fluidity)).c_str(),
+      point.density,
+      polymer.is_present() ? formatted("%12.6g", point.elasticity * polymer.longest_time()).c_str()
+                           : "",
+      result.steps, iterations - std::exchange(reported_iterations, iterations),
       result.status == NewtonResult::converged
           ? ""
           : ("  rejected: " + describe(result.status)).c_str()));

@@ -18,6 +18,7 @@ void complete_operating_point(const SolverSettings &settings, const FlowModel &m
                               OperatingPoint &point)
 {
   point.density = model.density;
+  point.elasticity = model.polymer.is_present() ? 1 : 0;
   point.walls_sharp = settings.final_regularization == 0;
   if (model.is_newtonian())
     point.viscosity = model.rheology->viscosity;

@@ -119,9 +119,31 @@ double UnsteadySimulation<dim>::lumped_deviation(const FlowVector &difference,
     return 0;
   // A capacitor may drain while nothing flows.
   control.state.speed = std::max(control.state.speed, 1e-100);
-  const double viscous_stress =
-      result.operating_point.viscosity * control.state.speed / flow->spaces->domain.diameter();
+  const double viscous_stress = flow_case.model.total_viscosity(result.operating_point) *
+                                control.state.speed / flow->spaces->domain.diameter();
   return largest / std::max(control.state.pressure, viscous_stress) * control.state.speed;
+}
+
+template <int dim>
+double UnsteadySimulation<dim>::polymer_deviation(const FlowVector &difference,
+                                                  const FlowVector &solution)
+{
+  if (!has_polymer(solution))
+    return 0;
+  const auto mean = [&](const FlowVector &vector)
+  {
+    return vector.block(polymer_block).l2_norm() *
+           std::sqrt(flow_case.model.n_tensor_components() /
+                     static_cast<double>(vector.block(polymer_block).size()));
+  };
+
+  // A stress may relax while nothing flows.
+  StepControl::State &largest = control.state;
+  largest.speed = std::max(largest.speed, 1e-100);
+  largest.polymer = std::max(largest.polymer, mean(solution));
+  const double viscous_stress =
+      flow_case.model.polymer.viscosity() * largest.speed / flow->spaces->domain.diameter();
+  return mean(difference) / std::max(largest.polymer, viscous_stress) * largest.speed;
 }
 
 template <int dim>
@@ -271,6 +293,12 @@ BdfHistory UnsteadySimulation<dim>::history_for(const double time, const unsigne
   }
   const std::vector<double> weights = derivative_weights(times);
   BdfHistory own(weights, velocities, walls);
+  if (has_polymer(flow->solution))
+  {
+    own.polymer_offsets.reinit(flow->field(names::polymer));
+    for (unsigned int i = 0; i < velocities.size(); ++i)
+      own.polymer_offsets.add(-weights[i + 1], flow->field(names::polymer, first + i));
+  }
   for (unsigned int i = 0; i < flow_case.model.lumped_boundaries.size(); ++i)
   {
     std::vector<double> &last = own.last_lumped.emplace_back();
@@ -324,8 +352,8 @@ UnsteadySimulation<dim>::attempt_step(FluidPoints &points, BdfHistory &next_hist
   deviation -= solution;
   return {"",
           solution,
-          std::max(mean_speed(deviation, flow_case.model.n_components),
-                   lumped_deviation(deviation, solution)),
+          std::max({mean_speed(deviation, flow_case.model.n_components),
+                    lumped_deviation(deviation, solution), polymer_deviation(deviation, solution)}),
           mean_speed(solution, flow_case.model.n_components),
           {},
           solver->residual_sums(),

@@ -8,7 +8,7 @@ std::vector<double> read_cell(const Spaces<dim> &spaces, const CellIterator<dim>
                               const FieldShape &shape, const FieldVector &field)
 {
   std::vector<double> values;
-  for (const unsigned int node : spaces.nodes(cell)[shape.block])
+  for (const unsigned int node : spaces.nodes(cell, shape.block))
     for (unsigned int c = 0; c < shape.n_components; ++c)
       values.push_back(field.local_element(shape.n_components * node + c));
   return values;
@@ -18,7 +18,7 @@ template <int dim>
 void write_cell(const Spaces<dim> &spaces, const CellIterator<dim> &cell, const FieldShape &shape,
                 const std::vector<double> &values, FieldVector &field)
 {
-  const LocalIndices &nodes = spaces.nodes(cell)[shape.block];
+  const LocalIndices &nodes = spaces.nodes(cell, shape.block);
   const unsigned int n_given = values.size() / nodes.size();
   AssertDimension(values.size(), n_given * nodes.size());
   for (unsigned int a = 0; a < nodes.size(); ++a)
@@ -29,20 +29,21 @@ void write_cell(const Spaces<dim> &spaces, const CellIterator<dim> &cell, const 
 }
 
 template <int dim>
-const LineTable &CellInterpolation<dim>::table(const unsigned int source_degree,
+const LineTable &CellInterpolation<dim>::table(const FieldShape &shape,
+                                               const unsigned int source_degree,
                                                const unsigned int target_degree,
                                                const Target target, const unsigned int half)
 {
-  const std::array<unsigned int, 4> key{source_degree, target_degree, target, half};
+  const std::array<unsigned int, 5> key{shape.block, source_degree, target_degree, target, half};
   if (const auto known = tables.find(key); known != tables.end())
     return known->second;
 
-  const std::vector<Point<1>> nodes = line_nodes(target_degree);
+  const std::vector<Point<1>> nodes = shape.line_nodes(target_degree).get_points();
   std::vector<Point<1>> points = nodes;
   for (Point<1> &point : points)
     if (target != same_cell)
       point[0] = target == child ? (half + point[0]) / 2 : 2 * point[0] - half;
-  LineTable line(line_nodes(source_degree), points);
+  LineTable line(shape.line_nodes(source_degree).get_points(), points);
   // A node in the middle of the parent belongs to its first child.
   for (unsigned int node = 0; target == parent && node < nodes.size(); ++node)
     if ((nodes[node][0] > 0.5 + 1e-12) != (half == 1))
@@ -51,14 +52,14 @@ const LineTable &CellInterpolation<dim>::table(const unsigned int source_degree,
 }
 
 template <int dim>
-void CellInterpolation<dim>::add(const std::vector<double> &values,
+void CellInterpolation<dim>::add(const FieldShape &shape, const std::vector<double> &values,
                                  const unsigned int source_degree, const unsigned int target_degree,
                                  const Target target, const unsigned int child_number,
                                  std::vector<double> &sums)
 {
-  component.nodal.resize(Utilities::pow(source_degree + 1, dim));
+  component.nodal.resize(Utilities::pow(shape.degree(source_degree) + 1, dim));
   const unsigned int n_components = values.size() / component.nodal.size();
-  sums.resize(n_components * Utilities::pow(target_degree + 1, dim));
+  sums.resize(n_components * Utilities::pow(shape.degree(target_degree) + 1, dim));
   if (target == same_cell && source_degree == target_degree)
   {
     std::transform(values.begin(), values.end(), sums.begin(), sums.begin(), std::plus<>());
@@ -67,7 +68,7 @@ void CellInterpolation<dim>::add(const std::vector<double> &values,
 
   LineTables<dim> lines;
   for (unsigned int d = 0; d < dim; ++d)
-    lines[d] = &table(source_degree, target_degree, target, (child_number >> d) % 2);
+    lines[d] = &table(shape, source_degree, target_degree, target, (child_number >> d) % 2);
   for (unsigned int c = 0; c < n_components; ++c)
   {
     for (unsigned int node = 0; node < component.nodal.size(); ++node)
@@ -81,7 +82,8 @@ void CellInterpolation<dim>::add(const std::vector<double> &values,
 template <int dim>
 void distribute_constraints(const Spaces<dim> &spaces, const FieldShape &shape, FieldVector &field)
 {
-  LocalConstraints(spaces, shape).distribute(field);
+  if (shape.block != polymer_block)
+    LocalConstraints(spaces, shape).distribute(field);
   field.zero_out_ghost_values();
 }
 
@@ -97,9 +99,8 @@ FieldVector interpolate(const Spaces<dim> &from, const FieldShape &shape, const 
     {
       const CellIterator<dim> source = from.cell(cell->id());
       std::vector<double> values;
-      interpolation.add(read_cell(from, source, shape, ghosted),
-                        shape.degree(source->get_fe().degree), shape.degree(cell->get_fe().degree),
-                        interpolation.same_cell, 0, values);
+      interpolation.add(shape, read_cell(from, source, shape, ghosted), source->get_fe().degree,
+                        cell->get_fe().degree, interpolation.same_cell, 0, values);
       write_cell(to, cell, shape, values, result);
     }
   distribute_constraints(to, shape, result);
@@ -110,7 +111,7 @@ template <int dim>
 FlowVector interpolate(const Spaces<dim> &from, const FlowVector &flow, const Spaces<dim> &to)
 {
   FlowVector result = to.make_vector();
-  for (const unsigned int block : {velocity_block, pressure_block})
+  for (const unsigned int block : to.field_blocks())
     result.block(block) = interpolate(from, from.shape(block), flow.block(block), to);
   set_globals(result, globals_of(flow));
   return result;

@@ -9,8 +9,10 @@ namespace slipflow::internal
 {
 template <int dim>
 Elements<dim>::Elements(const unsigned int lowest_degree, const unsigned int highest_degree,
-                        const unsigned int n_components, const unsigned int n_globals)
-    : lowest_degree(lowest_degree), n_components(n_components), n_globals(n_globals)
+                        const unsigned int n_components, const unsigned int n_globals,
+                        const unsigned int n_polymer_components)
+    : lowest_degree(lowest_degree), n_components(n_components), n_globals(n_globals),
+      n_polymer_components(n_polymer_components)
 {
   Assert(lowest_degree >= 2, ExcMessage("The pressure needs a degree of 1 or more."));
   extend_to(highest_degree);

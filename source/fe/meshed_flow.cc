@@ -6,7 +6,7 @@ namespace
 {
 bool is_in_solution(const std::string &name)
 {
-  return name == names::velocity || name == names::pressure;
+  return name == names::velocity || name == names::pressure || name == names::polymer;
 }
 } // namespace
 
@@ -18,6 +18,8 @@ std::vector<FieldLevel> MeshedFlow<dim>::field_levels() const
   {
     all.push_back({names::velocity, level, spaces->shape(velocity_block)});
     all.push_back({names::pressure, level, spaces->shape(pressure_block)});
+    if (spaces->n_polymer_components > 0)
+      all.push_back({names::polymer, level, spaces->shape(polymer_block)});
   }
   for (const auto &[name, own] : fields)
     for (unsigned int level = 0; level < own.levels.size(); ++level)
@@ -59,6 +61,8 @@ FieldVector &MeshedFlow<dim>::add(const FieldLevel &wanted)
 template <int dim>
 const FieldVector &MeshedFlow<dim>::field(const std::string &name, const unsigned int level) const
 {
+  if (name == names::polymer)
+    return flow_at(level).block(polymer_block);
   if (is_in_solution(name))
     return flow_at(level).block(name == names::velocity ? velocity_block : pressure_block);
   Assert(has(name), ExcMessage("The flow has no field '" + name + "'."));

@@ -11,6 +11,8 @@
 #include <deal.II/hp/fe_values.h>
 #include <deal.II/lac/block_sparsity_pattern.h>
 
+#include <numeric>
+
 namespace slipflow::internal
 {
 template <int dim>
@@ -137,11 +139,31 @@ void Spaces<dim>::distribute()
 
   std::vector<IndexSet> own_blocks = owned;
   std::vector<IndexSet> used_blocks = used.split_by_block(sizes);
-  if (this->n_globals > 0)
+  const unsigned int n_polymer = this->n_polymer_components;
+  if (this->n_globals > 0 || n_polymer > 0)
     used_blocks.push_back(own_blocks.emplace_back(
         own_range(is_root(communicator()) ? this->n_globals : 0, communicator())));
+  if (n_polymer > 0)
+    used_blocks.push_back(
+        own_blocks.emplace_back(own_range(n_polymer * number_polymer_nodes(), communicator())));
   vector_layout.reinit(FlowVector(own_blocks, used_blocks, communicator()));
   read_nodes();
+}
+
+template <int dim>
+unsigned int Spaces<dim>::number_polymer_nodes()
+{
+  polymer_nodes.assign(triangulation.n_active_cells(), {});
+  unsigned int count = 0;
+  for (const auto &cell : dof_handler.active_cell_iterators())
+    if (cell->is_locally_owned())
+    {
+      LocalIndices &own = polymer_nodes[cell->active_cell_index()];
+      own.resize(this->quadratures[cell->active_fe_index()].size());
+      std::iota(own.begin(), own.end(), count);
+      count += own.size();
+    }
+  return count;
 }
 
 template <int dim>

@@ -26,11 +26,10 @@ SLIPFLOW_FOR_EACH_PROCESSOR void run(const Stage stage)
   (stage.*step)();
 }
 
-template <int dim, int n>
-SLIPFLOW_FOR_EACH_PROCESSOR void apply_transposed(const WallStage<dim, n> stage,
-                                                  const WallLoad *const loads)
+template <typename Stage, void (Stage::*step)(const KernelTask &) const>
+SLIPFLOW_FOR_EACH_PROCESSOR void run_for(const Stage stage, const KernelTask task)
 {
-  stage.apply_transposed(loads);
+  (stage.*step)(task);
 }
 
 std::vector<double> squares_of(std::vector<double> entries)
@@ -137,30 +136,33 @@ private:
     static thread_local std::vector<typename Wall::PointValues> wall_values;
     wall_values.resize(std::max(wall_values.size(), data.lines.size()));
     const Bulk bulk(data, arrays);
-    const Wall wall(data, arrays, task.purpose == Purpose::jacobian, wall_values.data());
+    const Wall wall(data, arrays, task, wall_values.data());
     const bool has_walls = !data.lines.empty();
     const bool has_streamlines = data.bulk.has_streamlines(task.purpose);
 
     if (has_walls)
       run<Wall, &Wall::extrapolate_fields>(wall);
+    if (task.transposed && has_streamlines)
+      run<Bulk, &Bulk::start_from_stress_divergence>(bulk);
+    if (task.point_responses != nullptr)
+      run_for<Bulk, &Bulk::respond>(bulk, task);
+
     if (task.transposed)
-    {
-      if (has_streamlines)
-        run<Bulk, &Bulk::start_from_stress_divergence>(bulk);
       apply_at_points<true>(bulk, task.purpose, node_spacing);
-      if (has_walls)
-        apply_transposed(wall, task.loads);
-      return;
-    }
-    if (task.purpose == Purpose::jacobian && data.bulk.is_bare(task.purpose))
+    else if (task.purpose == Purpose::jacobian && data.bulk.is_bare(task.purpose))
       apply_bare_at_points<Purpose::jacobian>(bulk);
     else if (task.purpose == Purpose::multigrid && data.bulk.is_bare(task.purpose))
       apply_bare_at_points<Purpose::multigrid>(bulk);
     else
       apply_at_points<false>(bulk, task.purpose, node_spacing);
-    if (has_walls)
+    if (task.point_loads != nullptr)
+      run_for<Bulk, &Bulk::add_loads>(bulk, task);
+
+    if (has_walls && task.transposed)
+      run<Wall, &Wall::apply_transposed>(wall);
+    else if (has_walls)
       run<Wall, &Wall::apply>(wall);
-    if (has_streamlines)
+    if (has_streamlines && !task.transposed)
       run<Bulk, &Bulk::add_stress_divergence>(bulk);
   }
 

@@ -7,7 +7,7 @@ StressTangent ViscousLaw::tangent(const SymmetricTensor<2, 3> &strain, const Poi
                                   const double viscosity_ratio) const
 {
   StressTangent result;
-  result.viscosity = viscosity_ratio * viscosity;
+  result.viscosity = viscosity_ratio * viscosity + added_viscosity;
   if (rheology == nullptr)
     return result;
 
@@ -22,8 +22,8 @@ StressTangent ViscousLaw::tangent(const SymmetricTensor<2, 3> &strain, const Poi
     if (!std::isfinite(stress + slope) || stress <= 0)
       throw LawError(formatted("gives the stress %g with the slope %g for the shear rate %.4g",
                                stress, slope, result.rate));
-    result.viscosity = stress / result.rate;
-    result.stiffening = slope - result.viscosity;
+    result.viscosity = stress / result.rate + added_viscosity;
+    result.stiffening = slope - stress / result.rate;
   }
   catch (const LawError &error)
   {

@@ -57,9 +57,17 @@ FlowVector assemble_scales(const FlowState<dim> &state)
   FlowVector scales = state.spaces.make_vector();
   for_each_cell(state, Cells::all,
                 [&](const CellFlow<dim> &flow)
-                { scales.add(flow.indices(), squared_scales(flow)); });
+                {
+                  scales.add(flow.indices(), squared_scales(flow));
+                  double *next = has_polymer(scales)
+                                     ? scales.block(polymer_block).begin() + flow.polymer.first
+                                     : nullptr;
+                  for (const FlowPoint &point : flow.interior)
+                    for (const auto &mode : flow.model.polymer.modes)
+                      next = std::fill_n(next, flow.polymer.count, point.weight / mode->viscosity);
+                });
   scales.compress(VectorOperation::add);
-  for (const unsigned int block : {velocity_block, pressure_block})
+  for (const unsigned int block : state.spaces.field_blocks())
     for (double &entry : scales.block(block))
       entry = std::sqrt(entry);
   return scales;

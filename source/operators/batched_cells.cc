@@ -50,14 +50,16 @@ unsigned int kind_of(const CellIterator<dim> &cell, const FlowModel &model,
 /// Indices into vectors that hold the unknowns of one cell after the other.
 struct CellLayout
 {
-  /// The lanes from `n_cells` on share a further cell.
+  /// The lanes from `n_cells` on share a further cell. Each cell ends with `n_further` unknowns
+  /// that the kernel does not see.
   CellLayout(const KernelTables &tables, const unsigned int degree, const unsigned int n_components,
-             const bool has_pressure, const unsigned int n_cells)
+             const bool has_pressure, const unsigned int n_cells, const unsigned int n_further = 0)
       : velocity(tables.bases.at(degree)),
         pressure(has_pressure ? &tables.bases.at(degree - 1) : nullptr), n_components(n_components),
-        size(n_components * velocity.slots.size() + (has_pressure ? pressure->slots.size() : 0))
+        size(n_components * velocity.slots.size() + (has_pressure ? pressure->slots.size() : 0) +
+             n_further)
   {
-    for (unsigned int first = 0; first < size;
+    for (unsigned int first = 0; first + n_further < size;
          first += indices.size() <= velocity.slots.size() ? n_components : 1)
     {
       LaneIndices &node = indices.emplace_back();
@@ -80,6 +82,49 @@ struct CellLayout
   unsigned int size;
   /// For the nodes of the velocity, then for those of the pressure.
   std::vector<LaneIndices> indices;
+};
+
+/// Takes the loads of PointUnknowns into the lanes of a batch, and the responses out.
+class PointExchange
+{
+public:
+  /// Let `apply(task)` be the product of the batch with these cells. `operands(lane)` gives the
+  /// unknowns with the source and the result of one.
+  template <typename Iterator, typename Operands, typename Product>
+  void run(KernelTask task, const std::vector<Iterator> &cells, const unsigned int n_points,
+           const Operands &operands, const Product &apply)
+  {
+    if (operands(0).unknowns == nullptr)
+      return apply(task);
+    const std::size_t size = std::size_t{n_point_values} * n_points;
+    loads.assign(size, Lanes{});
+    responses.assign(size, Lanes{});
+    for (unsigned int lane = 0; lane < cells.size() && operands(0).source != nullptr; ++lane)
+    {
+      values.assign(size, 0);
+      operands(lane).unknowns->load(cells[lane]->active_cell_index(), operands(lane).source,
+                                    values.data());
+      for (std::size_t i = 0; i < size; ++i)
+        set_lane(loads[i], lane, values[i]);
+      task.point_loads = loads.data();
+    }
+    task.point_responses = responses.data();
+    apply(task);
+    values.resize(size);
+    for (unsigned int lane = 0; lane < cells.size(); ++lane)
+    {
+      for (std::size_t i = 0; i < size; ++i)
+        values[i] = responses[i].value[lane];
+      const PointOperands own = operands(lane);
+      own.unknowns->respond(cells[lane]->active_cell_index(), own.source, values.data(),
+                            own.result);
+    }
+  }
+
+private:
+  std::vector<Lanes> loads;
+  std::vector<Lanes> responses;
+  std::vector<double> values;
 };
 } // namespace
 
@@ -157,8 +202,11 @@ void BatchedCells<dim>::set(const CellFlow<dim> &flow, const Cells pass)
 
 template <int dim>
 void BatchedCells<dim>::apply(const KernelTask &task, const std::array<double *, 2> &results,
-                              const std::array<const double *, 2> &sources) const
+                              const std::array<const double *, 2> &sources,
+                              const PointOperands &at_points) const
 {
+  PointExchange exchange;
+
   // The bases are looked up once for each run of batches of one degree.
   std::array<KernelField, 2> fields{{{nullptr, n_components, nullptr, sources[0], results[0]},
                                      {nullptr, 1, nullptr, sources[1], results[1]}}};
@@ -175,7 +223,18 @@ void BatchedCells<dim>::apply(const KernelTask &task, const std::array<double *,
         fields[block].basis = &batch.tables->bases.at(batch.degree - block);
       fields[block].indices = batch.indices[block].data();
     }
-    batch.terms->apply(task, fields[velocity_block], fields[pressure_block], scratch);
+    const auto operands = [&](const unsigned int lane) -> PointOperands
+    {
+      if (at_points.unknowns == nullptr)
+        return {};
+      const std::size_t first = at_points.unknowns->first(batch.cells[lane]->active_cell_index());
+      return {at_points.unknowns, at_points.source != nullptr ? at_points.source + first : nullptr,
+              at_points.result + first};
+    };
+    exchange.run(task, batch.cells, batch.tables->rule.n_points(), operands,
+                 [&](const KernelTask &own) {
+                   batch.terms->apply(own, fields[velocity_block], fields[pressure_block], scratch);
+                 });
   }
 }
 
@@ -191,21 +250,24 @@ void BatchedCells<dim>::add_nodal_blocks(const unsigned int column, FieldVector 
 
 template <int dim>
 void BatchedCells<dim>::for_each_matrix(KernelTask task, const unsigned int degree,
-                                        const MatrixVisitor &visit,
-                                        const CellFilter &is_wanted) const
+                                        const MatrixVisitor &visit, const CellFilter &is_wanted,
+                                        const PointUnknowns *const at_points) const
 {
   // The transposed product gives rows, which are contiguous in a FullMatrix.
   task.transposed = !task.transposed;
   std::vector<double> units;
   std::vector<double> rows;
   FullMatrix<double> matrix;
+  PointExchange exchange;
   for (const Batch &batch : batches)
   {
     if (is_wanted && std::none_of(batch.cells.begin(), batch.cells.end(), is_wanted))
       continue;
     const unsigned int n_slots = std::min<unsigned int>(batch.cells.size() + 1, n_lanes);
+    const unsigned int n_further =
+        at_points != nullptr ? at_points->size(batch.cells[0]->active_cell_index()) : 0;
     const CellLayout layout(*batch.tables, degree > 0 ? degree : batch.degree, n_components,
-                            task.purpose == Purpose::jacobian, batch.cells.size());
+                            task.purpose == Purpose::jacobian, batch.cells.size(), n_further);
     const std::size_t size = layout.size;
     units.assign(n_slots * size, 0);
     rows.assign(size * units.size(), 0);
@@ -213,7 +275,15 @@ void BatchedCells<dim>::for_each_matrix(KernelTask task, const unsigned int degr
     {
       for (unsigned int slot = 0; slot < n_slots; ++slot)
         units[slot * size + row] = 1;
-      layout.apply(*batch.terms, task, &rows[row * units.size()], units.data(), scratch);
+      double *const result = &rows[row * units.size()];
+      const auto operands = [&](const unsigned int lane)
+      {
+        const std::size_t first = (lane + 1) * size - n_further;
+        return PointOperands{at_points, units.data() + first, result + first};
+      };
+      exchange.run(task, batch.cells, batch.tables->rule.n_points(), operands,
+                   [&](const KernelTask &own)
+                   { layout.apply(*batch.terms, own, result, units.data(), scratch); });
       for (unsigned int slot = 0; slot < n_slots; ++slot)
         units[slot * size + row] = 0;
     }
@@ -232,7 +302,8 @@ void BatchedCells<dim>::for_each_matrix(KernelTask task, const unsigned int degr
 
 template <int dim>
 Vector<double> differentiate_wall_functional(const CellFlow<dim> &flow,
-                                             const std::vector<WallLoad> &loads)
+                                             const std::vector<WallLoad> &loads,
+                                             std::vector<double> *const responses)
 {
   AssertDimension(loads.size(), flow.boundary.size());
   const KernelTables tables(dim, flow.degree());
@@ -245,8 +316,14 @@ Vector<double> differentiate_wall_functional(const CellFlow<dim> &flow,
   const std::vector<double> zero(2 * layout.size);
   std::vector<double> result = zero;
   std::vector<Lanes> scratch;
-  layout.apply(*batch, {Purpose::jacobian, true, loads.data()}, result.data(), zero.data(),
-               scratch);
+  std::vector<Lanes> lanes(responses != nullptr ? n_point_values * flow.interior.size() : 0,
+                           Lanes{});
+  layout.apply(*batch,
+               {Purpose::jacobian, true, loads.data(), nullptr,
+                responses != nullptr ? lanes.data() : nullptr},
+               result.data(), zero.data(), scratch);
+  for (const Lanes &response : lanes)
+    responses->push_back(response.value[0]);
   Vector<double> derivative(result.begin(), result.begin() + layout.size);
   return derivative;
 }

@@ -238,7 +238,7 @@ bool DevelopedFlow::converge(const OperatingPoint &point, FlowVector &solution)
   for (unsigned int i = 0; i + 1 < scales.size(); ++i)
   {
     const Tensor<1, 3> &own = integrals[i / n_directions];
-    scales[i] = std::sqrt(point.mass * own[1] + point.viscosity * own[2]);
+    scales[i] = std::sqrt(point.mass * own[1] + model.total_viscosity(point) * own[2]);
     conductance += std::pow(own[0] / scales[i], 2);
   }
   scales.block(1)[0] = std::sqrt(conductance);
@@ -285,6 +285,7 @@ bool DevelopedFlow::continue_to(const OperatingPoint &point, FlowVector &solutio
   OperatingPoint stage = point;
   stage.force_no_slip = true;
   stage.rate_scale = 0;
+  stage.elasticity = 0;
   if (!converge(stage, solution))
     return false;
   stage = point;

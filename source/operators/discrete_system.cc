@@ -1,6 +1,7 @@
 #include <slipflow/base/collective.h>
 #include <slipflow/operators/assembly.h>
 #include <slipflow/operators/discrete_system.h>
+#include <slipflow/operators/elastic_jacobian.h>
 #include <slipflow/operators/mesh_multigrid.h>
 #include <slipflow/operators/nested_spaces.h>
 #include <slipflow/preconditioners/block_preconditioner.h>
@@ -10,6 +11,16 @@
 
 namespace slipflow::internal
 {
+namespace
+{
+double scaled_size(const FlowVector &solution, const FlowVector &scales, const unsigned int block)
+{
+  FieldVector scaled = solution.block(block);
+  scaled.scale(scales.block(block));
+  return scaled.l2_norm();
+}
+} // namespace
+
 template <int dim>
 DiscreteSystem<dim>::DiscreteSystem(const FlowModel &model, const Spaces<dim> &spaces,
                                     const LinearMethod method, const unsigned int n_fluids)
@@ -20,13 +31,19 @@ DiscreteSystem<dim>::DiscreteSystem(const FlowModel &model, const Spaces<dim> &s
   linear_system.scales.reinit(unknowns.make_vector());
   linear_system.semicoarsens =
       method != LinearMethod::direct && n_fluids == 1 && has_flat_cells(spaces);
+  if (model.polymer.is_present())
+    stencil = std::make_unique<UpwindStencil>(spaces);
 }
+
+template <int dim>
+DiscreteSystem<dim>::~DiscreteSystem() = default;
 
 template <int dim>
 std::unique_ptr<Preconditioner> DiscreteSystem<dim>::make_preconditioner()
 {
   if (linear_method() == LinearMethod::direct)
-    return make_mumps_preconditioner(linear_system);
+    return elastic ? make_elastic_factorization(*elastic)
+                   : make_mumps_preconditioner(linear_system);
   if (!coupled)
     return make_block_preconditioner(linear_system);
   return make_coupled_multigrid(linear_system, spaces, *jacobian,
@@ -57,6 +74,8 @@ bool DiscreteSystem<dim>::assemble(FlowVector &residual, const FlowVector &solut
                                    FluidPoints &at)
 {
   const std::vector<FlowVector> flows = unknowns.split(solution);
+  const FieldVector polymer =
+      at[0].is_elastic() ? stencil->with_neighbours(solution.block(polymer_block)) : FieldVector();
   residual = 0;
   bool failed = false;
   std::string own_fault;
@@ -66,22 +85,24 @@ bool DiscreteSystem<dim>::assemble(FlowVector &residual, const FlowVector &solut
     own_fault = own_fault.empty() ? reason : own_fault;
   };
 
-  for_each_fluid_cell(flows, at, Cells::all,
-                      [&](CellFlow<dim> &flow, const unsigned int fluid)
-                      {
-                        try
-                        {
-                          if (flow.has_stress)
-                            add_local(unknowns.indices(flow.cell, fluid),
-                                      cell_residual(flow).begin(), residual);
-                          else
-                            fail(flow.fault);
-                        }
-                        catch (const LawError &error)
-                        {
-                          fail(error.what());
-                        }
-                      });
+  for_each_fluid_cell(
+      flows, at, Cells::all,
+      [&](CellFlow<dim> &flow, const unsigned int fluid)
+      {
+        try
+        {
+          if (!flow.has_stress)
+            return fail(flow.fault);
+          add_local(unknowns.indices(flow.cell, fluid), cell_residual(flow).begin(), residual);
+          if (at[0].is_elastic())
+            CellEquation(flow, *stencil, polymer)
+                .get_residual(residual.block(polymer_block).begin() + flow.polymer.first);
+        }
+        catch (const LawError &error)
+        {
+          fail(error.what());
+        }
+      });
   try
   {
     if (extra_terms != nullptr)
@@ -123,9 +144,35 @@ double DiscreteSystem<dim>::evaluate(FlowVector &residual, const FlowVector &sol
 template <int dim>
 double DiscreteSystem<dim>::size(const FlowVector &solution) const
 {
-  FieldVector scaled = solution.block(velocity_block);
-  scaled.scale(scales().block(velocity_block));
-  return scaled.l2_norm();
+  const double velocity = scaled_size(solution, scales(), velocity_block);
+  return polymer_weight > 0 && operating_point.is_elastic()
+             ? std::hypot(velocity, polymer_weight * scaled_size(solution, scales(), polymer_block))
+             : velocity;
+}
+
+template <int dim>
+void DiscreteSystem<dim>::weigh_polymer(const FlowVector &solution)
+{
+  const double polymer = scaled_size(solution, scales(), polymer_block);
+
+  // The velocity's scales grow as cells shrink. The limit is for a rigid motion, which has no
+  // stress.
+  polymer_weight =
+      polymer > 0 ? std::clamp(scaled_size(solution, scales(), velocity_block) / polymer, 1., 1e4)
+                  : 1;
+}
+
+template <int dim>
+void DiscreteSystem<dim>::follow_elasticity()
+{
+  if (operating_point.is_elastic() == (elastic != nullptr))
+    return;
+  linear_solver.set_method(linear_method());
+  elastic = elastic
+                ? nullptr
+                : std::make_unique<ElasticJacobian<dim>>(model, unknowns, *stencil, linear_system);
+  linear_system.elastic = elastic.get();
+  set_patience();
 }
 
 template <int dim>
@@ -140,15 +187,24 @@ void DiscreteSystem<dim>::update_jacobian(
   const std::vector<FlowVector> flows = unknowns.split(solution);
   linearization.has_descent = false;
   jacobian->begin(pass, cell_fluids);
+  if (elastic)
+    elastic->begin(solution, linear_method());
   for_each_fluid_cell(flows, points, pass,
                       [&](CellFlow<dim> &flow, const unsigned int fluid)
                       {
                         flow.prepare_stabilization();
                         linearization.adjust(flow.cell->active_cell_index(), flow.interior);
                         linearization.adjust(flow.cell->active_cell_index(), flow.boundary);
+                        if (elastic)
+                        {
+                          elastic->add(flow);
+                          replace_polymer_by_viscosity(flow);
+                        }
                         jacobian->add(flow);
                         visit(flow, fluid);
                       });
+  if (elastic)
+    elastic->finish();
   jacobian->finish(extra_terms != nullptr ? extra_terms->differentiate(flows, linearization)
                                           : std::vector<Coupling>());
 }
@@ -159,6 +215,7 @@ bool DiscreteSystem<dim>::update(const FlowVector &solution, const bool is_trans
   if (linearized_at)
     *linearized_at = solution;
   const bool turns = std::exchange(linear_system.is_transposed, is_transposed) != is_transposed;
+  follow_elasticity();
   update_operators(solution);
   return linear_solver.update(turns);
 }
@@ -217,6 +274,10 @@ void DiscreteSystem<dim>::set_patience()
   if (changeover.direct != Changeover::never)
     patience.iterations =
         (changeover.direct == Changeover::when_slow ? 200 : 500) / (coupled ? 4 : 1);
+
+  // The preconditioners know nothing of the elasticity, which costs each of them iterations.
+  if (elastic)
+    patience.iterations_per_digit *= 8;
 }
 
 template <int dim>

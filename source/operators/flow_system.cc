@@ -84,13 +84,15 @@ FlowState<dim> FlowSystem<dim>::resting_state() const
   FlowState<dim> resting = state(at_rest);
   resting.operating_point.force_no_slip = true;
   resting.operating_point.rate_scale = 0;
+  resting.operating_point.elasticity = 0;
   return resting;
 }
 
 template <int dim>
 void FlowSystem<dim>::set_viscosity(const double viscosity)
 {
-  Assert(viscosity > 0, ExcMessage("The norm needs a viscosity above 0."));
+  Assert(viscosity + model.polymer.viscosity() > 0,
+         ExcMessage("The norm needs a viscosity above 0."));
   operating_point.viscosity = viscosity;
   operating_point.rate_scale = 0;
   measure_scales();
@@ -137,6 +139,14 @@ void FlowSystem<dim>::move_in_time(const OperatingPoint &point, const BdfHistory
     find_rest();
   measure_loads();
   least_size = 1e-4 * typical_speed * linear_system.scales.block(velocity_block).l2_norm();
+
+  // The stress that a polymer remembers is a load too.
+  if (new_history != nullptr && point.is_elastic())
+  {
+    FieldVector remembered = new_history->polymer_offsets;
+    remembered.scale(linear_system.scales.block(polymer_block));
+    least_size = std::max(least_size, remembered.l2_norm() / new_history->rate_factor);
+  }
   load_norm = std::max(load_norm, least_size);
 }
 
@@ -210,8 +220,8 @@ void FlowSystem<dim>::update_operators(const FlowVector &solution)
 {
   // In Newtonian Stokes flow on a fixed mesh, only the boundary terms depend on the solution.
   const OperatingPoint &at = operating_point;
-  const bool is_stokes =
-      !at.has_inertia() && at.rate_scale == 0 && spaces.moved_positions() == nullptr;
+  const bool is_stokes = !at.has_inertia() && at.rate_scale == 0 && !at.is_elastic() &&
+                         spaces.moved_positions() == nullptr;
   const std::pair stokes_key(at.viscosity, model.has_varying_material() ? at.time : 0);
   const Cells pass =
       is_stokes && this->jacobian && stokes_terms == stokes_key ? Cells::at_boundary : Cells::all;

@@ -4,11 +4,7 @@ namespace slipflow::internal
 {
 namespace
 {
-/// The quadrature point of the cell that is next to a boundary point.
-unsigned int point_behind(const BoundaryPoint &point)
-{
-  return (point.face % 2 == 0 ? point.stress_shapes.front() : point.stress_shapes.back()).first;
-}
+
 } // namespace
 
 template <int dim>
@@ -52,7 +48,7 @@ FullMatrix<double> PressureMatrices<dim>::laplacian() const
   {
     const double penalty = point.condition->is_open() ? open_penalty : closed_penalty;
     add_pressure_terms(*next++,
-                       point.weight * permeabilities[point_behind(point)] * penalty / point.width,
+                       point.weight * permeabilities[point.nearest_node()] * penalty / point.width,
                        {}, 0, matrix);
   }
   return matrix;
@@ -75,7 +71,7 @@ FullMatrix<double> PressureMatrices<dim>::transport() const
   {
     const bool is_crossed = !point.condition->is_periodic() && !point.condition->is_free_surface();
     add_pressure_terms(*next++,
-                       is_crossed ? point.weight * factor(point_behind(point)) *
+                       is_crossed ? point.weight * factor(point.nearest_node()) *
                                         std::max(-point.normal_velocity(), 0.)
                                   : 0,
                        {}, 0, matrix);

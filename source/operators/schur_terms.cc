@@ -106,11 +106,12 @@ void SchurAssembler<dim>::finish(const FlowState<dim> &state)
     terms.laplacian.compress(VectorOperation::add);
 
   const OperatingPoint &at = state.operating_point;
-  const double uniform_drag = wall_drag(at.viscosity) + at.mass;
+  const double uniform_drag = wall_drag(state.model.total_viscosity(at)) + at.mass;
   const double least = uniform_drag + Utilities::MPI::min(least_resistance, communicator);
   const double largest = uniform_drag + Utilities::MPI::max(largest_resistance, communicator);
   // A drag below this is hidden by the viscosity at every wavelength.
-  const double negligible = at.viscosity / std::pow(state.spaces.domain.diameter(), 2);
+  const double negligible =
+      state.model.total_viscosity(at) / std::pow(state.spaces.domain.diameter(), 2);
   terms.laplacian_varies |= largest > 2 * (least + negligible);
   if (!terms.laplacian_varies)
     terms.drag = (least + largest) / 2;

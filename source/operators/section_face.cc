@@ -1,5 +1,6 @@
 #include <slipflow/base/errors.h>
 #include <slipflow/operators/section_face.h>
+#include <slipflow/physics/developed_polymer.h>
 #include <slipflow/physics/residuals.h>
 #include <slipflow/physics/stress_elimination.h>
 #include <slipflow/physics/terms/nitsche.h>
@@ -94,12 +95,15 @@ void SectionFace::impose(const OperatingPoint &operating_point, const BdfHistory
 {
   at = operating_point;
   at.profiles.reset();
+  modes = CellPolymer(model, at).modes;
+  polymer.resize(interior.size() * model.n_polymer_components());
+  memories.clear();
   for (unsigned int q = 0; q < interior.size(); ++q)
   {
     FlowPoint &point = interior[q];
     point.viscosity_ratio = model.viscosity_ratio(point.position, at.time);
-    const WallMemory memory =
-        history != nullptr ? history->memory(cell, face, q, interior.size()) : WallMemory();
+    const WallMemory &memory = memories.emplace_back(
+        history != nullptr ? history->memory(cell, face, q, interior.size()) : WallMemory());
     for (unsigned int c = 0; c < 3; ++c)
       point.momentum_history[c] = model.density * memory.rate_offset(c);
   }
@@ -114,9 +118,10 @@ void SectionFace::impose(const OperatingPoint &operating_point, const BdfHistory
     within_section("Boundaries/" + model.boundaries[point.boundary].name,
                    [&]
                    {
-                     point.impose(
-                         model, point.boundary, at,
-                         model.penalty(degree, point.viscosity_ratio * at.viscosity, point.width));
+                     point.impose(model, point.boundary, at,
+                                  model.penalty(degree,
+                                                model.total_viscosity(at, point.viscosity_ratio),
+                                                point.width));
                    });
     point.given_velocity = along * point.given_velocity;
     if (history != nullptr && wall_points[i])
@@ -171,7 +176,13 @@ Vector<double> SectionFace::residual(const Vector<double> &speeds)
     set_flow(q, interior[q]);
   for (unsigned int i = 0; i < rim.size(); ++i)
     set_flow(interior.size() + i, rim[i]);
-  if (!eliminate_stress(model.viscous_law(at), interior, rim))
+  const auto add_polymer = [&](const unsigned int q, const SymmetricTensor<2, 3> &strain)
+  {
+    if (!modes.empty())
+      DevelopedPolymer(modes, model, directions[0], memories[q], n_profile_states)
+          .add_stress(strain, &polymer[std::size_t{q} * model.n_polymer_components()], interior[q]);
+  };
+  if (!eliminate_stress(model.viscous_law(at), interior, rim, add_polymer))
     throw LawError("the stress was not found");
 
   std::vector<Integrand> factors;

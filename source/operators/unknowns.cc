@@ -44,6 +44,8 @@ std::vector<FlowVector> Unknowns<dim>::split(const FlowVector &vector) const
     flow.block(velocity_block).copy_locally_owned_data_from(vector.block(velocity_block));
     if (has_globals(vector))
       flow.block(global_block) = vector.block(global_block);
+    if (has_polymer(vector))
+      flow.block(polymer_block) = vector.block(polymer_block);
     flow.update_ghost_values();
   }
   return flows;

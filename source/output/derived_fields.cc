@@ -16,7 +16,8 @@ DerivedFields::DerivedFields(const TermContext &fluid, const FlowPoint &point)
     const double ratio = fluid.model.viscosity_ratio(point.position, fluid.at.time);
     viscosity =
         fluid.model.viscous_law(fluid.at).tangent(point.strain(), point.position, ratio).viscosity;
-    if (fluid.at.rate_scale == 0)
+    is_unyielded = point.is_elastic_solid;
+    if (fluid.at.rate_scale == 0 || fluid.model.polymer.is_present())
       return;
     const LocalViscosity local(*fluid.model.rheology, ratio);
     const double yield_stress = yield_stress_of(*fluid.model.rheology, fluid.at);

@@ -43,6 +43,10 @@ void write_fields(const FlowState<dim> &state, const Vector<double> &indicators,
     fields.push_back({"comoving_velocity", 1});
   if (state.model.surrounding)
     fields.push_back({"level_set", 0});
+  const bool has_polymer = state.model.polymer.is_present();
+  if (has_polymer)
+    fields.insert(fields.end(),
+                  {{"polymer_stress", 2}, {"stretch", 0}, {"first_normal_stress_difference", 0}});
   const Tensor<2, 3> own_components = identity_on(state.model.n_components);
   VtuWriter<dim> writer(fields);
   std::vector<double> values;
@@ -72,6 +76,12 @@ void write_fields(const FlowState<dim> &state, const Vector<double> &indicators,
                       append(values, point.velocity - *frame);
                     if (state.model.surrounding)
                       append(values, point.level_set);
+                    if (has_polymer)
+                    {
+                      append(values, Tensor<2, 3>(point.polymer_stress));
+                      append(values, point.stretch);
+                      append(values, first_normal_stress_difference(point));
+                    }
                     append(values, point.position);
                   }
                   writer.add_patch(cell->get_fe().degree, values);

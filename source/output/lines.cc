@@ -28,7 +28,10 @@ std::string line_header(const FlowModel &model)
   for (unsigned int i = 0; i < model.n_components; ++i)
     for (unsigned int j = i; j < model.n_components; ++j)
       header += formatted(",stress_%c%c", "xyz"[i], "xyz"[j]);
-  return header + '\n';
+  for (unsigned int i = 0; i < 3 && model.polymer.is_present(); ++i)
+    for (unsigned int j = i; j < 3; ++j)
+      header += formatted(",polymer_stress_%c%c", "xyz"[i], "xyz"[j]);
+  return header + (model.polymer.is_present() ? ",stretch,first_normal_stress_difference\n" : "\n");
 }
 } // namespace
 
@@ -94,6 +97,13 @@ std::string line_table(const FlowState<dim> &state, const SampleLine &line)
     for (unsigned int i = 0; i < n; ++i)
       for (unsigned int j = i; j < n; ++j)
         numbers.push_back(flow.cauchy_stress()[i][j]);
+    if (state.model.polymer.is_present())
+    {
+      for (unsigned int i = 0; i < 3; ++i)
+        for (unsigned int j = i; j < 3; ++j)
+          numbers.push_back(flow.polymer_stress[i][j]);
+      numbers.insert(numbers.end(), {flow.stretch, sample->first_normal_stress_difference});
+    }
     for (const double number : numbers)
       table += round_trip_text(number) + ',';
     table.back() = '\n';

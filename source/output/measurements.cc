@@ -1,5 +1,6 @@
 #include <slipflow/diagnostics/wall_averages.h>
 #include <slipflow/output/measurements.h>
+#include <slipflow/output/samples.h>
 #include <slipflow/physics/lumped_flow.h>
 #include <slipflow/physics/residuals.h>
 
@@ -42,6 +43,19 @@ void add_to_totals(const FlowState<dim> &state, const CellFlow<dim> &flow,
     const WallAverage average = wall_average(state, flow, index);
     own.averages +=
         point.weight * Point<3>(average.stress, average.oscillatory_index, average.slip_share);
+  }
+}
+
+template <int dim>
+void add_polymer(const FlowState<dim> &state, const std::vector<Point<dim>> &probes, Json &entries)
+{
+  const std::vector<std::optional<FlowSample>> samples =
+      sample_flow(state, locate_probes(probes, state.spaces.dof_handler, state.spaces.mappings));
+  for (std::size_t i = 0; i < samples.size(); ++i)
+  {
+    entries[i]["polymer_stress"] = to_json(Tensor<2, 3>(samples[i]->flow.polymer_stress));
+    entries[i]["stretch"] = samples[i]->flow.stretch;
+    entries[i]["first_normal_stress_difference"] = samples[i]->first_normal_stress_difference;
   }
 }
 
@@ -169,6 +183,8 @@ Json measure_probes(const FlowState<dim> &state, const std::vector<Point<dim>> &
       {
         result.push_back({{"point", to_json(probe)}});
       }
+  if (state.model.polymer.is_present())
+    add_polymer(state, probes, result);
   return result;
 }
 

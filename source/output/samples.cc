@@ -16,14 +16,19 @@ void for_each_number(FlowSample &sample, const Visitor &visit)
     for (unsigned int j = 0; j < 3; ++j)
       visit(flow.velocity_gradient[i][j]);
     for (unsigned int j = 0; j <= i; ++j)
+    {
       visit(flow.extra_stress[i][j]);
+      visit(flow.polymer_stress[i][j]);
+    }
   }
   visit(flow.excess_pressure);
   visit(sample.shear_rate);
   visit(sample.viscosity);
+  visit(flow.stretch);
+  visit(sample.first_normal_stress_difference);
 }
 
-constexpr std::size_t n_sampled = 21;
+constexpr std::size_t n_sampled = 29;
 } // namespace
 
 template <int dim>
@@ -47,7 +52,8 @@ std::vector<std::optional<FlowSample>> sample_flow(const FlowState<dim> &state,
     {
       const FlowPoint point = flow.at(unit_point);
       const DerivedFields derived(flow, point);
-      FlowSample own{point, derived.shear_rate, derived.viscosity};
+      FlowSample own{point, derived.shear_rate, derived.viscosity,
+                     first_normal_stress_difference(point)};
       own.flow.excess_pressure = point.pressure();
       double *next = &sums[n_sampled * index];
       for_each_number(own, [&](const double number) { *next++ += number; });

@@ -17,6 +17,8 @@ FlowValues<dim> public_values(const FlowPoint &point)
       Point<dim>(in_dimension<dim>(point.position)), in_dimension<dim>(point.velocity),
       in_dimension<dim>(point.velocity_gradient),    point.pressure(),
       symmetrize(in_dimension<dim>(stress)),         -point.pressure()};
+  values.polymer_stress = point.polymer_stress;
+  values.stretch = point.stretch;
   if (dim == 3)
     return values;
   values.hoop_stress = stress[2][2];

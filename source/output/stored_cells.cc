@@ -16,20 +16,30 @@ namespace slipflow::internal
 {
 namespace
 {
-/// A PointBasis of each degree.
+/// A PointBasis for each block and degree.
 template <int dim>
 class PointBases
 {
 public:
-  const PointBasis<dim> &at(const unsigned int degree, const Point<dim> &unit_point)
+  /// That of a field on a cell whose velocity has this degree.
+  const PointBasis<dim> &at(const FieldShape &shape, const unsigned int degree,
+                            const Point<dim> &unit_point)
   {
-    PointBasis<dim> &basis = bases.try_emplace(degree, degree).first->second;
-    basis.move_to(unit_point);
-    return basis;
+    auto basis = bases.find({shape.block, degree});
+    if (basis == bases.end())
+      basis = bases.try_emplace({shape.block, degree}, shape.line_nodes(degree).get_points()).first;
+    basis->second.move_to(unit_point);
+    return basis->second;
+  }
+
+  /// That of such a cell's mapping.
+  const PointBasis<dim> &of_mapping(const unsigned int degree, const Point<dim> &unit_point)
+  {
+    return at(Spaces<dim>::position_shape, mapping_degree(degree), unit_point);
   }
 
 private:
-  std::map<unsigned int, PointBasis<dim>> bases;
+  std::map<std::pair<unsigned int, unsigned int>, PointBasis<dim>> bases;
 };
 
 template <int dim>
@@ -99,7 +109,7 @@ public:
     AssertThrow(stored != fields.end(), ExcMessage("The checkpoint has no " + wanted.name + "."));
 
     const Point<dim> unit_point = invert_map(cells[selected], point, selected_point, 0.1).first;
-    bases.at(wanted.shape.degree(entry.degree), unit_point).shapes({}, shapes);
+    bases.at(wanted.shape, entry.degree, unit_point).shapes({}, shapes);
     const std::size_t first = result.size();
     result.resize(first + wanted.shape.n_components);
     for (const double weight : shapes.values)
@@ -143,7 +153,7 @@ private:
   {
     for (unsigned int step = 0;; ++step)
     {
-      const PointBasis<dim> &basis = bases.at(mapping_degree(cell.entry.degree), unit_point);
+      const PointBasis<dim> &basis = bases.of_mapping(cell.entry.degree, unit_point);
       const Tensor<1, dim> miss = basis.value(cell.nodes) - (point - cell.box.center());
       const Tensor<2, dim> jacobian = basis.gradient(cell.nodes);
       Point<dim> next = unit_point;
@@ -242,7 +252,7 @@ void sample_nodes(StoredCells<dim> &stored, const FieldLevel &wanted, const Spac
 {
   const unsigned int n = wanted.shape.n_components;
   std::vector<bool> is_done(field.locally_owned_size() / n);
-  std::map<unsigned int, QGaussLobatto<dim>> unit_nodes;
+  std::map<unsigned int, Quadrature<dim>> unit_nodes;
   PointBases<dim> bases;
   std::vector<double> values;
   for (const auto &cell : spaces.dof_handler.active_cell_iterators())
@@ -250,22 +260,23 @@ void sample_nodes(StoredCells<dim> &stored, const FieldLevel &wanted, const Spac
     if (!cell->is_locally_owned())
       continue;
     const unsigned int degree = cell->get_fe().degree;
-    const Quadrature<dim> &rule =
-        unit_nodes.try_emplace(degree, wanted.shape.degree(degree) + 1).first->second;
+    if (unit_nodes.count(degree) == 0)
+      unit_nodes.emplace(degree, wanted.shape.line_nodes(degree));
+    const Quadrature<dim> &rule = unit_nodes.at(degree);
     std::vector<Tensor<1, dim>> offsets = spaces.geometry_nodes(cell);
     // The mapping's degree is even, so its middle node is the cell's centre.
     const Point<dim> centre(offsets[offsets.size() / 2]);
     for (Tensor<1, dim> &offset : offsets)
       offset -= centre;
     for (unsigned int a = 0; a < rule.size(); ++a)
-      if (const unsigned int node = spaces.nodes(cell)[wanted.shape.block][a];
+      if (const unsigned int node = spaces.nodes(cell, wanted.shape.block)[a];
           node < is_done.size() && !is_done[node])
       {
         is_done[node] = true;
         values.clear();
-        stored.append_values(
-            wanted, centre + bases.at(mapping_degree(degree), rule.point(a)).value(offsets), centre,
-            values);
+        stored.append_values(wanted,
+                             centre + bases.of_mapping(degree, rule.point(a)).value(offsets),
+                             centre, values);
         std::copy(values.begin(), values.end(), field.begin() + n * node);
       }
   }

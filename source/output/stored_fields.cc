@@ -1,9 +1,23 @@
+#include <slipflow/base/errors.h>
 #include <slipflow/output/stored_fields.h>
 
 namespace slipflow::internal
 {
 namespace
 {
+const std::map<unsigned int, std::string> node_names{{velocity_block, names::velocity},
+                                                     {pressure_block, names::pressure},
+                                                     {polymer_block, names::polymer}};
+
+unsigned int block_with_nodes(const std::string &name)
+{
+  for (const auto &[block, own] : node_names)
+    if (own == name)
+      return block;
+  throw InputError("the checkpoint has a field with the unknown nodes '" + name +
+                   "'. Use the release that wrote it.");
+}
+
 /// Format 1 stores each level of each field as a velocity and a pressure.
 std::vector<StoredField> fields_of_format_1(const Json &description, const unsigned int dim)
 {
@@ -41,7 +55,7 @@ Json describe_fields(const std::vector<FieldLevel> &fields)
   for (const auto &[name, level, shape] : fields)
     list.push_back({{"name", name},
                     {"level", level},
-                    {"nodes", shape.block == velocity_block ? names::velocity : names::pressure},
+                    {"nodes", node_names.at(shape.block)},
                     {"components", shape.n_components}});
   return list;
 }
@@ -53,8 +67,7 @@ std::vector<StoredField> stored_fields(const Json &description, const unsigned i
   std::vector<StoredField> fields;
   for (const Json &own : description["fields"])
   {
-    const FieldShape shape{own.at("nodes") == names::velocity ? velocity_block : pressure_block,
-                           own.at("components")};
+    const FieldShape shape{block_with_nodes(own.at("nodes")), own.at("components")};
     fields.push_back({{own.at("name"), own.at("level"), shape}, shape.n_components});
   }
   return fields;

@@ -179,6 +179,8 @@ class PressureBoundary : public BoundaryCondition
     return -pressure.value(position, time) * normal;
   }
 
+  bool passes_polymer() const override { return true; }
+
   Formula pressure;
 };
 

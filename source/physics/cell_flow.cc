@@ -33,7 +33,7 @@ void clear_velocity(FlowPoint &point)
 template <int dim>
 CellFlow<dim>::CellFlow(const FlowState<dim> &state)
     : model(state.model), spaces(state.spaces), operating_point(state.operating_point),
-      globals(globals_of(state.solution)), history(state.history),
+      globals(globals_of(state.solution)), polymer(model, operating_point), history(state.history),
       fluid(model.viscous_law(operating_point)), is_at_rest(state.is_at_rest),
       outflow_pressures(outflow_pressures_of(state, globals)), fields(model)
 {
@@ -223,9 +223,50 @@ void CellFlow<dim>::hide_creep()
 }
 
 template <int dim>
+bool CellFlow<dim>::read_polymer()
+{
+  if (polymer.stride > 0)
+    polymer.first = std::size_t{polymer.stride} * spaces.nodes(cell, polymer_block)[0];
+  if (polymer.modes.empty())
+    return true;
+  polymer.unknowns = ghosted.block(polymer_block).begin() + polymer.first;
+  if (history != nullptr)
+  {
+    polymer.offsets = history->polymer_offsets.begin() + polymer.first;
+    polymer.rate_factor = history->rate_factor;
+  }
+  return polymer.set_stress(interior, boundary);
+}
+
+template <int dim>
+void CellFlow<dim>::interpolate_polymer(const TensorQuadrature<dim> &points,
+                                        std::vector<FlowPoint> &result) const
+{
+  // The logarithm keeps the stretch positive.
+  TensorProduct<dim, Tensor<1, 3>> scalars;
+  stress_field.nodal.clear();
+  for (const FlowPoint &point : interior)
+  {
+    stress_field.nodal.push_back(point.polymer_stress);
+    scalars.nodal.push_back(Point<3>(std::log(point.stretch), point.is_elastic_solid ? 1 : 0, 0));
+  }
+  stress_field.evaluate(points.tables(&LineBases::stress));
+  scalars.evaluate(points.tables(&LineBases::stress));
+  for (unsigned int q = 0; q < result.size(); ++q)
+  {
+    result[q].polymer_stress = stress_field.jets[q].value;
+    result[q].stretch = std::exp(scalars.jets[q].value[0]);
+    result[q].is_elastic_solid = scalars.jets[q].value[1] > 0.5;
+  }
+}
+
+template <int dim>
 void CellFlow<dim>::recover_stress()
 {
   fault.clear();
+  has_stress = read_polymer();
+  if (!has_stress)
+    return;
   try
   {
     has_stress = eliminate_stress(fluid, interior, boundary);
@@ -273,9 +314,10 @@ void CellFlow<dim>::evaluate_face(const unsigned int face, BoundaryPoint *const 
 
     point.viscosity_ratio = model.viscosity_ratio(point.position, operating_point.time);
     point.outflow_pressure = outflow_pressures[boundary_index];
-    point.impose(
-        model, boundary_index, operating_point,
-        model.penalty(degree(), point.viscosity_ratio * operating_point.viscosity, point.width));
+    point.impose(model, boundary_index, operating_point,
+                 model.penalty(degree(),
+                               model.total_viscosity(operating_point, point.viscosity_ratio),
+                               point.width));
     if (history != nullptr)
       point.wall_point.memory = history->memory(cell->id(), face, q, points_per_face());
   }
@@ -317,6 +359,8 @@ std::vector<FlowPoint> CellFlow<dim>::at(const TensorQuadrature<dim> &points) co
   stress_field.evaluate(points.tables(&LineBases::stress));
   for (unsigned int q = 0; q < result.size(); ++q)
     result[q].extra_stress = stress_field.jets[q].value;
+  if (!polymer.modes.empty())
+    interpolate_polymer(points, result);
   return result;
 }
 

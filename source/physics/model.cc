@@ -54,6 +54,18 @@ Tensor<1, 3> part_along(const std::vector<Tensor<1, 3>> &directions, const Tenso
   return part;
 }
 
+void check_solvent(const FlowModel &model)
+{
+  if (!(model.rheology->viscosity > 0) && (model.viscosity_varies || !model.is_newtonian()))
+    throw InputError("Fluid/Viscosity", "a formula, or the factor of a Rheology, must be above 0. "
+                                        "For no solvent, give 0 and no Rheology.");
+  if (shear_or_nan(*model.rheology, 1e-30).stress >
+          0.5 * shear_or_nan(*model.rheology, 1e-20).stress &&
+      !model.is_newtonian())
+    throw InputError("Fluid/Rheology", "a polymer's solvent can have no yield stress. For an "
+                                       "elastic fluid with one, take the Model Saramito.");
+}
+
 /// Gravity and the other periods must stay as they are under the turn.
 void check_turn(const PeriodicMap &map, const std::vector<PeriodicMap> &all,
                 const Tensor<1, 3> &gravity)
@@ -125,14 +137,17 @@ void FlowModel::read_fluid(Section &section, const SamplePoints &sample_points)
 {
   body_force = Formula(n_components);
   initial_velocity = Formula(n_components);
+  if (polymer.is_present())
+    viscosity = Formula(1, Formula::Range::non_negative);
   rheology = section.read_plugin<Rheology>(
       "Rheology", "The relation between shear stress and shear rate.", "Newtonian");
   section.read(
       [&](ParameterHandler &prm)
       {
-        viscosity.add_parameter(
-            prm, "Viscosity", "The dynamic viscosity, or the factor of that name in the Rheology.",
-            required);
+        viscosity.add_parameter(prm, "Viscosity",
+                                "The dynamic viscosity, or the factor of that name in the "
+                                "Rheology. With a Polymer it is the solvent's, and may be 0.",
+                                required);
         prm.add_parameter("Density", density, "The density; 0 gives Stokes flow.", non_negative);
         body_force.add_parameter(prm, "Body force", "A force per volume.");
         drag.add_parameter(prm, "Drag", "The force per volume is -Drag times the velocity.");
@@ -148,6 +163,8 @@ void FlowModel::read_fluid(Section &section, const SamplePoints &sample_points)
                                              : viscosity.value({});
                  });
   section.finish();
+  if (polymer.is_present())
+    check_solvent(*this);
 }
 
 void FlowModel::read_discretization(Section &section, const bool is_unsteady)

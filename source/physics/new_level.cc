@@ -1,6 +1,7 @@
 #include <slipflow/base/collective.h>
 #include <slipflow/base/text.h>
 #include <slipflow/fe/cell_values.h>
+#include <slipflow/physics/developed_polymer.h>
 #include <slipflow/physics/developed_profiles.h>
 #include <slipflow/physics/new_level.h>
 
@@ -12,6 +13,8 @@ std::vector<double> ask_for_state(const BoundaryPoint &point, const bool is_init
 {
   if (point.condition->flow_rate() != nullptr)
     return {point.given_velocity[0], point.given_velocity[1], point.given_velocity[2]};
+  if (!point.condition->is_wall())
+    return {};
   const WallLaw &law = *point.condition->law();
   const std::vector<double> initial = law.initial_state(
       point.tangential() * (point.velocity - point.given_velocity), point.wall_point);
@@ -26,6 +29,24 @@ std::vector<double> ask_for_state(const BoundaryPoint &point, const bool is_init
   if (!std::all_of(values.begin(), values.end(),
                    [](const double value) { return std::isfinite(value); }))
     throw LawError("gives a state that is not a number");
+  return values;
+}
+
+/// At first, the polymer that enters is the one inside.
+template <int dim>
+std::vector<double> polymer_state(const CellFlow<dim> &flow, const BoundaryPoint &point,
+                                  const bool is_initial)
+{
+  const CellPolymer &polymer = flow.polymer;
+  if (polymer.modes.empty() || !point.condition->develops_polymer())
+    return {};
+  if (!is_initial)
+    return EnteringPolymer(polymer, point, polymer.gradients(flow.interior, flow.boundary))
+        .unknowns;
+  std::vector<double> values(polymer.stride);
+  for (const auto &[node, shape] : point.stress_shapes)
+    for (unsigned int c = 0; c < polymer.stride; ++c)
+      values[c] += shape * polymer.unknowns[node * polymer.stride + c];
   return values;
 }
 } // namespace
@@ -60,7 +81,9 @@ WallStates wall_states_of(const FlowState<dim> &state)
   {
     try
     {
-      const std::vector<double> values = ask_for_state(point, state.history == nullptr);
+      std::vector<double> values = ask_for_state(point, state.history == nullptr);
+      for (const double value : polymer_state(flow, point, state.history == nullptr))
+        values.push_back(value);
       if (counts.try_emplace(point.boundary, values.size()).first->second != values.size())
         throw LawError("has another number of state variables than elsewhere");
       if (values.empty())
@@ -71,16 +94,17 @@ WallStates wall_states_of(const FlowState<dim> &state)
     }
     catch (const LawError &error)
     {
-      fault = "at " + point_text(point.position, dim) + ", the wall law '" +
-              point.condition->law()->registered_name() + "' " + error.what() + ".";
+      const WallLaw *law = point.condition->law();
+      fault = "at " + point_text(point.position, dim) + ", " +
+              (law != nullptr ? "the wall law '" + law->registered_name() + "' " : "") +
+              error.what() + ".";
     }
   };
   for_each_cell(state, Cells::at_boundary,
                 [&](const CellFlow<dim> &flow)
                 {
                   for (const BoundaryPoint &point : flow.boundary)
-                    if (point.condition->is_wall() || point.condition->flow_rate() != nullptr)
-                      add_point(flow, point);
+                    add_point(flow, point);
                 });
   if (fault = first_text(fault, state.spaces.communicator()); !fault.empty())
     throw ConvergenceError(fault);
@@ -97,7 +121,8 @@ stored_profiles(const FlowModel &model, const Spaces<dim> &spaces, const WallSta
             .boundaries[spaces.boundary_index(
                 spaces.cell(face.first)->face(face.second)->boundary_id())]
             .condition->flow_rate() != nullptr)
-      for (std::size_t i = 0; i < own.values.size(); i += 3)
+      for (std::size_t i = 0; i < own.values.size();
+           i += n_profile_states + model.n_polymer_components())
         profiles->faces[face].emplace_back(
             Point<3>(own.values[i], own.values[i + 1], own.values[i + 2]));
   return profiles;

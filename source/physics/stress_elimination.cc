@@ -34,12 +34,22 @@ std::vector<PointBlock> coupling_blocks(const std::vector<FlowPoint> &interior,
   return blocks;
 }
 
+void set_stress_at(const unsigned int q, const SymmetricTensor<2, 3> &strain,
+                   const ViscousLaw &fluid, const AddedStress &add_stress,
+                   std::vector<FlowPoint> &interior)
+{
+  interior[q].set_stress(fluid, strain);
+  if (add_stress)
+    add_stress(q, strain);
+}
+
 class LocalProblem
 {
 public:
-  LocalProblem(const ViscousLaw &fluid, std::vector<FlowPoint> &interior,
-               std::vector<BoundaryPoint> &boundary)
-      : fluid(fluid), interior(interior), boundary(boundary), strains(interior.size())
+  LocalProblem(const ViscousLaw &fluid, const AddedStress &add_stress,
+               std::vector<FlowPoint> &interior, std::vector<BoundaryPoint> &boundary)
+      : fluid(fluid), add_stress(add_stress), interior(interior), boundary(boundary),
+        strains(interior.size())
   {
   }
 
@@ -91,7 +101,7 @@ private:
         strains[node] -= shape * point.weight / interior[node].weight * jump;
     }
     for (unsigned int q = 0; q < interior.size(); ++q)
-      interior[q].set_stress(fluid, strains[q]);
+      set_stress_at(q, strains[q], fluid, add_stress, interior);
 
     for (BoundaryPoint &point : boundary)
     {
@@ -141,6 +151,7 @@ private:
   }
 
   const ViscousLaw &fluid;
+  const AddedStress &add_stress;
   std::vector<FlowPoint> &interior;
   std::vector<BoundaryPoint> &boundary;
   /// D(v) − L b
@@ -175,12 +186,12 @@ std::vector<PointBlock> inverse_local_jacobian(const std::vector<FlowPoint> &int
 }
 
 bool eliminate_stress(const ViscousLaw &fluid, std::vector<FlowPoint> &interior,
-                      std::vector<BoundaryPoint> &boundary)
+                      std::vector<BoundaryPoint> &boundary, const AddedStress &add_stress)
 {
   if (!boundary.empty())
-    return LocalProblem(fluid, interior, boundary).solve();
-  for (FlowPoint &point : interior)
-    point.set_stress(fluid, point.strain());
+    return LocalProblem(fluid, add_stress, interior, boundary).solve();
+  for (unsigned int q = 0; q < interior.size(); ++q)
+    set_stress_at(q, interior[q].strain(), fluid, add_stress, interior);
   return true;
 }
 

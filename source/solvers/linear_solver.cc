@@ -4,11 +4,6 @@
 
 namespace slipflow::internal
 {
-namespace
-{
-/// The cost of a whole update of the preconditioner, in iterations.
-constexpr double update_cost = 8;
-} // namespace
 
 std::string describe(const LinearMethod method, const Changeover &changeover)
 {
@@ -21,9 +16,10 @@ std::string describe(const LinearMethod method, const Changeover &changeover)
 
 void divide(FlowVector &vector, const FlowVector &divisors)
 {
-  for (const unsigned int block : {velocity_block, pressure_block})
-    std::transform(vector.block(block).begin(), vector.block(block).end(),
-                   divisors.block(block).begin(), vector.block(block).begin(), std::divides<>());
+  for (unsigned int block = 0; block < vector.n_blocks(); ++block)
+    if (block != global_block)
+      std::transform(vector.block(block).begin(), vector.block(block).end(),
+                     divisors.block(block).begin(), vector.block(block).begin(), std::divides<>());
 }
 
 LinearSolver::LinearSolver(const SaddlePointSystem &system, const LinearMethod method,
@@ -47,14 +43,17 @@ bool LinearSolver::update(const bool is_total)
   is_bordered = false;
   if (is_total)
     elimination.clear();
-  is_stale = !is_total && iterations_per_digit > 0 && extra_iterations < update_cost &&
-             preconditioner->update_lightly();
+  is_stale = !is_total && iterations_per_digit > 0 &&
+             extra_iterations < preconditioner->update_cost() && preconditioner->update_lightly();
   return is_stale || preconditioner->update();
 }
 
 void LinearSolver::multiply(FlowVector &result, const FlowVector &vector) const
 {
-  system.apply_jacobian(result, vector);
+  if (system.elastic != nullptr)
+    system.elastic->apply(result, vector);
+  else
+    system.apply_jacobian(result, vector);
   if (is_bordered)
     system.border.add_product(result, vector);
   system.null_space.project_residual(result);
@@ -64,6 +63,8 @@ void LinearSolver::precondition(FlowVector &result, const FlowVector &residual) 
 {
   abandon_step_if_asked(residual.block(velocity_block).get_mpi_communicator());
   preconditioner->apply(result, residual);
+  if (system.elastic != nullptr && !preconditioner->has_polymer())
+    system.elastic->solve_for_polymer(result, residual);
   if (has_globals(result))
     result.block(global_block) = 0;
   system.null_space.project_solution(result);
@@ -77,7 +78,7 @@ bool LinearSolver::eliminate_border()
   const auto solve_roughly = [&](FlowVector &guess, FlowVector load)
   {
     system.null_space.project_residual(load);
-    if (method == LinearMethod::direct)
+    if (method == LinearMethod::direct && !is_stale)
       return precondition(guess, load);
     FlowVector residual = load;
     multiply(residual, guess);
@@ -184,9 +185,9 @@ double LinearSolver::solve(FlowVector &solution, const FlowVector &right_hand_si
   {
     const double expected = std::max(std::log10(reached / target), 0.) * iterations_per_digit;
     const unsigned int before = iterations;
-    reached = iterate(
-        solution, residual, load, target,
-        {static_cast<unsigned int>(expected + 2 * update_cost), patience.iterations_per_digit});
+    reached = iterate(solution, residual, load, target,
+                      {static_cast<unsigned int>(expected + 2 * preconditioner->update_cost()),
+                       patience.iterations_per_digit});
     extra_iterations += std::max(iterations - before - expected, 0.);
     if (reached <= 1.1 * target && !gave_up)
       return reached / initial_norm;

@@ -38,7 +38,7 @@ struct GoalNames
 };
 
 constexpr const char *goal_forms =
-    "'flux BOUNDARY', 'pressure BOUNDARY',  'force BOUNDARY x', 'torque BOUNDARY' (in 3D "
+    "'flux BOUNDARY', 'pressure BOUNDARY', 'force BOUNDARY x', 'torque BOUNDARY' (in 3D "
     "with an axis), 'probe NUMBER pressure' or "
     "'probe NUMBER velocity x', with x, y or z";
 
@@ -55,7 +55,7 @@ public:
                  const FlowState<dim> &state);
 
   /// The cell's part of the value. If `derivative` is not null, the derivative by the cell's
-  /// unknowns is added to it.
+  /// unknowns is added to it. Those of an elastic polymer come last.
   double on_cell(const CellFlow<dim> &flow, Vector<double> *derivative) const;
 
   /// The cell's part of the derivative by each global unknown.

@@ -9,12 +9,15 @@ using namespace dealii;
 
 constexpr unsigned int velocity_block = 0;
 constexpr unsigned int pressure_block = 1;
-/// Only a flow with global unknowns has this block. The first rank owns all of it.
+/// A flow without global unknowns has this block empty, or lacks it. The first rank owns all of it.
 constexpr unsigned int global_block = 2;
+/// Only a flow with a polymer has this block. Its nodes are the cells' quadrature points, so it has
+/// no ghost entries and no constraints.
+constexpr unsigned int polymer_block = 3;
 
 /// One field: the velocity, with the components of a node side by side, or the pressure.
 using FieldVector = LinearAlgebra::distributed::Vector<double>;
-/// Velocity and pressure, and any global unknowns.
+/// Velocity and pressure, and any global unknowns and polymer.
 using FlowVector = LinearAlgebra::distributed::BlockVector<double>;
 using FieldMatrix = TrilinosWrappers::SparseMatrix;
 using FlowMatrix = TrilinosWrappers::BlockSparseMatrix;
@@ -38,7 +41,12 @@ VectorType with_ghosts(const VectorType &vector)
 
 inline bool has_globals(const FlowVector &vector)
 {
-  return vector.n_blocks() > global_block;
+  return vector.n_blocks() > global_block && vector.block(global_block).size() > 0;
+}
+
+inline bool has_polymer(const FlowVector &vector)
+{
+  return vector.n_blocks() > polymer_block;
 }
 
 /// The global unknowns, on all ranks. Collective if there are any.

@@ -19,6 +19,8 @@ void for_each_stored(OperatingPoint &point, const Visitor &visit)
   visit("time", point.time);
   visit("mass", point.mass);
   visit("walls_sharp", point.walls_sharp);
+  visit("elasticity", point.elasticity);
+  visit("fluidity", point.fluidity);
 }
 
 template <typename Visitor>
@@ -38,6 +40,7 @@ void for_each_stored(SelfChecks &checks, const Visitor &visit)
   visit("cell_reynolds_number", checks.cell_reynolds_number);
   visit("missed_wall_friction", checks.missed_wall_friction);
   visit("yield_surface_error", checks.yield_surface_error);
+  visit("stress_jump", checks.stress_jump);
   visit("line_travel", checks.line_travel);
   visit("line_weighted_share", checks.line_weighted_share);
   visit("tilted_boundary", checks.tilted_boundary);
@@ -61,6 +64,7 @@ void for_each_stored(StepControl::State &state, const Visitor &visit)
   visit("proposal", state.proposal);
   visit("speed", state.speed);
   visit("pressure", state.pressure);
+  visit("polymer", state.polymer);
   visit("steps", state.steps);
   visit("rejected_steps", state.rejected_steps);
   visit("jumps_in_a_row", state.jumps_in_a_row);

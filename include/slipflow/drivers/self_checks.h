@@ -28,6 +28,9 @@ struct SelfChecks
   /// This error is that of the last flow only, since any flow that starts or stops has thin layers
   /// for a while.
   double yield_surface_error = 0;
+
+  /// As the function of that name, for the last flow.
+  double stress_jump = 0;
   /// The integrals of LineResolution over the time.
   double line_travel = 0;
   double line_weighted_share = 0;

@@ -18,13 +18,13 @@ public:
   /// A sentence for the log.
   std::string describe() const;
 
-  /// The velocity, and the pressure or else zero.
+  /// The velocity, the pressure or else zero, and a polymer if both runs have as many modes.
   FlowVector flow(const Spaces<dim> &spaces, bool needs_pressure) const;
 
-  /// Whether the other run had two fluids.
   /// The latest value of a scalar, if the stored flow has it.
   double scalar(const std::string &name, double otherwise) const;
 
+  /// Whether the other run had two fluids.
   bool has_level_set() const;
 
   FieldVector level_set(const Spaces<dim> &spaces) const;
@@ -42,5 +42,8 @@ private:
   CheckpointFile file;
   /// Whether both runs solve the same steady equations, perhaps on other meshes.
   bool has_same_equations;
+
+  /// Whether both runs have a polymer, with as many unknowns at a point.
+  bool shares_polymer = false;
 };
 } // namespace slipflow::internal

@@ -66,8 +66,8 @@ using StateListener = std::function<void(const WarmStart &, const SolverWork &)>
 
 /// Solve from rest: Stokes flow with no-slip walls, then with their smoothed laws,
 /// then by continuation to the final regularization, and on to the density. A fluid
-/// that is not Newtonian takes those two in the other order. The solution is left at the last state
-/// that converged.
+/// that is not Newtonian takes those two in the other order. A polymer comes last. The solution is
+/// left at the last state that converged.
 ///
 /// With `from`, the solution is the start, and only if Newton fails from there is the flow solved
 /// from rest. If the result `is_rough`, it need only be a start for a finer mesh.

@@ -51,6 +51,9 @@ public:
   std::string kept_state;
 
 private:
+  /// The operating point, with the Weissenberg number of an elastic flow.
+  std::string describe_state() const;
+
   std::string explain(NewtonResult::Status status) const;
   void report(const NewtonResult &result);
 

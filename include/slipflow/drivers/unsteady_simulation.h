@@ -96,6 +96,9 @@ private:
   /// scale.
   double lumped_deviation(const FlowVector &difference, const FlowVector &solution);
 
+  /// The same for a polymer.
+  double polymer_deviation(const FlowVector &difference, const FlowVector &solution);
+
   /// For a step to `time` from the levels `first` and after.
   BdfHistory history_for(double time, unsigned int first) const;
 

@@ -22,6 +22,8 @@ struct BdfHistory
   double rate_factor;
   /// The offsets of the velocity, with ghost entries.
   FieldVector offsets;
+  /// Those of the polymer, if there is one.
+  FieldVector polymer_offsets;
   /// The ALE mesh velocity on a moving mesh, with ghost entries.
   std::optional<FieldVector> mesh_velocity;
   WallStates last_walls;

@@ -52,16 +52,16 @@ public:
   };
 
   /// Add the interpolant of `values` to `sums`, which is resized. `child_number` is that of the
-  /// smaller cell within the larger.
-  void add(const std::vector<double> &values, unsigned int source_degree,
+  /// smaller cell within the larger. The degrees are those of the velocity.
+  void add(const FieldShape &shape, const std::vector<double> &values, unsigned int source_degree,
            unsigned int target_degree, Target target, unsigned int child_number,
            std::vector<double> &sums);
 
 private:
-  const LineTable &table(unsigned int source_degree, unsigned int target_degree, Target target,
-                         unsigned int half);
+  const LineTable &table(const FieldShape &shape, unsigned int source_degree,
+                         unsigned int target_degree, Target target, unsigned int half);
 
-  std::map<std::array<unsigned int, 4>, LineTable> tables;
+  std::map<std::array<unsigned int, 5>, LineTable> tables;
   TensorProduct<dim, double> component;
 };
 

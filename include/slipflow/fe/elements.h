@@ -14,7 +14,7 @@ template <int dim>
 struct Elements
 {
   Elements(unsigned int lowest_degree, unsigned int highest_degree, unsigned int n_components = dim,
-           unsigned int n_globals = 0);
+           unsigned int n_globals = 0, unsigned int n_polymer_components = 0);
 
   /// Add the degrees up to this one. The indices of the others stay.
   void extend_to(unsigned int degree);
@@ -29,6 +29,8 @@ struct Elements
   unsigned int n_components;
   /// The number of unknowns that belong to no cell.
   unsigned int n_globals;
+  /// The number of the polymer's unknowns at each node of the stress.
+  unsigned int n_polymer_components;
   /// Velocity and pressure.
   hp::FECollection<dim> elements;
   /// For each element, the index in it of the velocity node by node, then of the pressure. Nodes

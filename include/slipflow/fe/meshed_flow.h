@@ -9,6 +9,8 @@ namespace names
 {
 constexpr const char *velocity = "velocity";
 constexpr const char *pressure = "pressure";
+/// The logarithm of the conformation times the modulus, for each mode.
+constexpr const char *polymer = "polymer";
 /// Where the nodes of a moving mesh are.
 constexpr const char *positions = "positions";
 /// Negative in the first of two fluids.
@@ -57,10 +59,10 @@ struct MeshedFlow
   {
     return const_cast<FieldVector &>(std::as_const(*this).field(name, level));
   }
-  /// Make `latest` level 0 of a field other than the velocity and the pressure, and keep at most
+  /// Make `latest` level 0 of a field that is not in the solution, and keep at most
   /// `n_levels`.
   void push_level(const std::string &name, const FieldVector &latest, unsigned int n_levels);
-  /// The velocity and the pressure at one level.
+  /// The solution at one level.
   const FlowVector &flow_at(const unsigned int level) const
   {
     return level == 0 ? solution : earlier.at(level - 1);
@@ -75,7 +77,8 @@ struct MeshedFlow
   /// Null if the spaces are on a user's triangulation.
   std::unique_ptr<parallel::distributed::Triangulation<dim>> own_mesh;
   std::unique_ptr<Spaces<dim>> spaces;
-  /// The velocity and the pressure share a block vector, since they are solved for together.
+  /// The velocity, the pressure and any polymer share a block vector, since they are solved for
+  /// together.
   FlowVector solution;
   /// The solutions of the earlier time steps, the latest first.
   std::vector<FlowVector> earlier;
@@ -92,7 +95,7 @@ private:
     FieldShape shape;
     std::vector<FieldVector> levels;
   };
-  /// All but the velocity and the pressure.
+  /// All that are not in the solution.
   std::map<std::string, Field> fields;
 };
 } // namespace slipflow::internal

@@ -6,6 +6,7 @@
 #include <slipflow/fe/local_weights.h>
 #include <slipflow/geometry/periodic_map.h>
 
+#include <deal.II/base/quadrature_lib.h>
 #include <deal.II/distributed/tria.h>
 #include <deal.II/dofs/dof_handler.h>
 #include <deal.II/hp/mapping_collection.h>
@@ -31,7 +32,15 @@ struct FieldShape
   /// The field's degree on a cell whose velocity has this one.
   unsigned int degree(const unsigned int velocity_degree) const
   {
-    return block == velocity_block ? velocity_degree : velocity_degree - 1;
+    return block == pressure_block ? velocity_degree - 1 : velocity_degree;
+  }
+
+  /// Its nodes there, along one direction of the unit cell.
+  Quadrature<1> line_nodes(const unsigned int velocity_degree) const
+  {
+    const unsigned int count = degree(velocity_degree) + 1;
+    return block == polymer_block ? Quadrature<1>(QGauss<1>(count))
+                                  : Quadrature<1>(QGaussLobatto<1>(count));
   }
 
   /// The field has the nodes of this block of the solution.
@@ -98,10 +107,20 @@ public:
   FlowVector make_vector() const { return zero_like(vector_layout); }
 
   static constexpr FieldShape position_shape{velocity_block, dim};
-  /// The shape of the velocity or of the pressure.
+  /// The shape of the velocity, the pressure or the polymer.
   FieldShape shape(const unsigned int block) const
   {
+    if (block == polymer_block)
+      return {block, this->n_polymer_components};
     return {block, block == velocity_block ? this->n_components : 1};
+  }
+
+  /// The blocks of a solution that are fields.
+  std::vector<unsigned int> field_blocks() const
+  {
+    if (this->n_polymer_components > 0)
+      return {velocity_block, pressure_block, polymer_block};
+    return {velocity_block, pressure_block};
   }
   /// A zero field, with ghost entries for the same nodes as make_vector(). Collective.
   FieldVector make_field(const FieldShape &wanted) const;
@@ -125,6 +144,12 @@ public:
     return cell_nodes[cell->active_cell_index()];
   }
 
+  /// The same for one block, which may be the polymer's. Those nodes are consecutive.
+  const LocalIndices &nodes(const CellIterator<dim> &cell, const unsigned int block) const
+  {
+    return block == polymer_block ? polymer_nodes[cell->active_cell_index()] : nodes(cell)[block];
+  }
+
   /// The support points of a cell's mapping, in the order of MappingQ.
   const std::vector<Point<dim>> &mapping_points(const CellIterator<dim> &cell) const;
   /// The support points of a cell's mapping, in lexicographic order.
@@ -140,7 +165,10 @@ public:
   /// Where the velocity's nodes are, as a field of position_shape. Collective.
   FieldVector node_positions() const;
 
-  types::global_dof_index n_unknowns(const unsigned int block) const { return owned[block].size(); }
+  types::global_dof_index n_unknowns(const unsigned int block) const
+  {
+    return block == polymer_block ? vector_layout.block(block).size() : owned[block].size();
+  }
   const IndexSet &owned_unknowns(const unsigned int block) const { return owned[block]; }
   std::uint64_t n_stress_unknowns() const;
 
@@ -165,6 +193,8 @@ private:
   void number_unknowns();
   void read_indices();
   void read_nodes();
+  /// Returns the number of this rank's nodes.
+  unsigned int number_polymer_nodes();
 
   AffineConstraints<double> unturned_constraints;
   std::vector<types::boundary_id> boundary_ids;
@@ -174,6 +204,7 @@ private:
   /// By active cell index.
   std::vector<Indices> cell_indices;
   std::vector<CellIndices> cell_nodes;
+  std::vector<LocalIndices> polymer_nodes;
   FlowVector vector_layout;
   std::optional<FieldVector> moved;
   /// By block and number of components, for the fields that have been asked for.

@@ -20,7 +20,7 @@ struct FaceStates
 };
 
 /// By cell and face number, for those of this rank's faces whose law has a memory. A face with
-/// a flow rate remembers its velocity.
+/// a flow rate remembers its velocity, and after that any inlet the polymer that enters.
 using WallStates = std::map<std::pair<CellId, unsigned int>, FaceStates>;
 
 /// The states on the faces of `spaces`. `states` has each face, its parent or its children, in any

@@ -146,6 +146,22 @@ struct PointAccess
     }
   }
 
+  /// Where the tensor of point q has an entry, among the loads or the responses of a KernelTask.
+  static constexpr unsigned int tensor_slot(const unsigned int q, const unsigned int i,
+                                            const unsigned int j)
+  {
+    return n_point_values * q + 3 * (i + 1) + j;
+  }
+
+  static Tensor<2, n, Lanes> tensor_load(const Lanes *const loads, const unsigned int q)
+  {
+    Tensor<2, n, Lanes> load;
+    for (unsigned int i = 0; i < n; ++i)
+      for (unsigned int j = 0; j < n; ++j)
+        load[i][j] = loads[tensor_slot(q, i, j)];
+    return load;
+  }
+
   /// An unused lane has no weight at all.
   Lanes inverse_weight(const unsigned int q) const
   {

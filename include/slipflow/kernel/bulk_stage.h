@@ -56,6 +56,40 @@ public:
     }
   }
 
+  /// Set the responses without the lifting, before apply_at_points() replaces the fields.
+  void respond(const KernelTask &task) const
+  {
+    const bool tests_stress = task.transposed && batch.bulk.has_streamlines(task.purpose);
+    for (unsigned int q = 0; q < arrays.n_points; ++q)
+    {
+      typename Access::Jet source = this->velocity(q);
+      if (tests_stress)
+        source.gradient += Tensor<2, n, Lanes>(this->inverse_weight(q) * this->stress(q));
+      for (unsigned int i = 0; i < n; ++i)
+      {
+        task.point_responses[n_point_values * q + i] = source.velocity[i];
+        for (unsigned int j = 0; j < n; ++j)
+          task.point_responses[this->tensor_slot(q, i, j)] = source.gradient[i][j];
+      }
+    }
+  }
+
+  /// Add the loads to what apply_at_points() has left.
+  void add_loads(const KernelTask &task) const
+  {
+    const bool keeps_stress =
+        !task.transposed && (batch.bulk.has_streamlines(task.purpose) || !batch.lines.empty());
+    for (unsigned int q = 0; q < arrays.n_points; ++q)
+    {
+      for (unsigned int c = 0; c < n; ++c)
+        arrays.tested(c)[q] += task.point_loads[n_point_values * q + c];
+      const Tensor<2, n, Lanes> load = this->tensor_load(task.point_loads, q);
+      this->template submit_gradient<true>(q, load);
+      if (keeps_stress)
+        this->set_stress(q, this->stress(q) + this->inverse_weight(q) * symmetrize(load));
+    }
+  }
+
   /// Add the part −∫ div dτ·(∇w) a of SUPG, once the stress is complete.
   void add_stress_divergence() const
   {

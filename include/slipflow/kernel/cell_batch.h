@@ -15,6 +15,10 @@ struct WallLoad
   Tensor<1, 3> traction;
 };
 
+/// Unknowns at the quadrature points exchange this many numbers with the kernel at each: a vector,
+/// and then a tensor by rows.
+constexpr unsigned int n_point_values = 12;
+
 struct KernelTask
 {
   /// Unless it is the Jacobian, the pressure takes no part.
@@ -22,6 +26,13 @@ struct KernelTask
   bool transposed = false;
   /// Null, or one for each boundary point. They hold for all lanes.
   const WallLoad *loads = nullptr;
+  /// Null, or by point: the factors of w and of the strain that a stress adds to the product. If
+  /// that is transposed, the factors of dv and of the lifted gradient. They have the point's
+  /// weight.
+  const Lanes *point_loads = nullptr;
+  /// Null, or set by point: dv and the lifted gradient. In a transposed product, what a load's
+  /// factors are multiplied by.
+  Lanes *point_responses = nullptr;
 };
 
 /// The linearized flow on up to n_lanes cells of one degree that have the same faces on the

@@ -31,9 +31,10 @@ public:
   };
 
   /// `values` has room for each boundary point.
-  WallStage(const BatchData<dim, n> &batch, const PointArrays &arrays, const bool has_pressure,
+  WallStage(const BatchData<dim, n> &batch, const PointArrays &arrays, const KernelTask &task,
             PointValues *const values)
-      : Access(batch, arrays), has_pressure(has_pressure), values(values)
+      : Access(batch, arrays), task(task), has_pressure(task.purpose == Purpose::jacobian),
+        values(values)
   {
   }
 
@@ -74,8 +75,9 @@ public:
           batch.boundary.template product<false>(i, jet_at(i, traction(i), values[i].solution)));
   }
 
-  void apply_transposed(const WallLoad *const loads) const
+  void apply_transposed() const
   {
+    const WallLoad *const loads = task.loads;
     const unsigned int count = batch.lines.size();
     for (unsigned int i = 0; i < count; ++i)
     {
@@ -89,7 +91,8 @@ public:
       values[i].source = result.wall_residual;
     }
     for (unsigned int i = 0; i < count; ++i)
-      values[i].source = -batch.face_weights[i] * (values[i].source + traction(i));
+      values[i].source =
+          -batch.face_weights[i] * (values[i].source + traction(i) + loaded_traction(i));
     for (const auto &[position, block] : batch.local_inverse)
       values[position.second].solution += values[position.first].source * block;
     for (unsigned int i = 0; i < count; ++i)
@@ -132,6 +135,20 @@ private:
     return sum;
   }
 
+  /// The points' loads on the lifted gradient, times the normal.
+  Vector loaded_traction(const unsigned int i) const
+  {
+    Vector sum;
+    if (task.point_loads != nullptr)
+      for_each_behind(i,
+                      [&](const unsigned int q, const double shape)
+                      {
+                        sum += (shape * this->inverse_weight(q)) *
+                               (this->tensor_load(task.point_loads, q) * batch.boundary.normal(i));
+                      });
+    return sum;
+  }
+
   Jet jet_at(const unsigned int i, const Vector &own_traction, const Vector &wall_residual) const
   {
     return {{values[i].velocity, values[i].gradient, values[i].pressure, {}},
@@ -150,6 +167,11 @@ private:
                       const typename Access::Stress weighted = shape * batch.bulk.stress(q, strain);
                       this->set_stress(q, this->stress(q) + this->inverse_weight(q) * weighted);
                       this->template submit_gradient<true>(q, weighted);
+                      for (unsigned int row = 0; task.point_responses != nullptr && row < n; ++row)
+                        for (unsigned int column = 0; column < n; ++column)
+                          task.point_responses[this->tensor_slot(q, row, column)] +=
+                              shape * this->inverse_weight(q) * jump[row] *
+                              batch.boundary.normal(i)[column];
                     });
   }
 
@@ -191,6 +213,7 @@ private:
     return {};
   }
 
+  KernelTask task;
   bool has_pressure;
   PointValues *values;
 };

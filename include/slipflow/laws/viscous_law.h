@@ -60,6 +60,14 @@ public:
   {
   }
 
+  /// With a Newtonian stress beside its own. No ratio changes that.
+  ViscousLaw with_added(const double own) const
+  {
+    ViscousLaw sum = *this;
+    sum.added_viscosity = own;
+    return sum;
+  }
+
   /// For `viscosity_ratio` times the typical Viscosity. Throws a LawError with the rheology's name
   /// and `position`.
   StressTangent tangent(const SymmetricTensor<2, 3> &strain, const Point<3> &position,
@@ -67,6 +75,7 @@ public:
 
 private:
   double viscosity = 0;
+  double added_viscosity = 0;
   Rheology *rheology = nullptr;
   double resting_rate = 0;
   unsigned int dimension = 3;

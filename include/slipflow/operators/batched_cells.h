@@ -1,6 +1,7 @@
 #pragma once
 
 #include <slipflow/kernel/cell_batch.h>
+#include <slipflow/kernel/point_unknowns.h>
 #include <slipflow/operators/unknowns.h>
 #include <slipflow/physics/cell_flow.h>
 
@@ -36,14 +37,17 @@ public:
   /// Add the cells' products to the results. Each pair has the storage of the velocity and of the
   /// pressure, with ghost entries and without constraints.
   void apply(const KernelTask &task, const std::array<double *, 2> &results,
-             const std::array<const double *, 2> &sources) const;
+             const std::array<const double *, 2> &sources,
+             const PointOperands &at_points = {}) const;
   /// Add a column of the bulk terms' nodal blocks.
   void add_nodal_blocks(unsigned int column, FieldVector &result) const;
 
   /// Call `visit` with the matrices of the cells, which are the kernel's products with unit
-  /// vectors. The velocity has `degree`, or if that is 0 the cell's own.
+  /// vectors. The velocity has `degree`, or if that is 0 the cell's own. Any unknowns at the
+  /// points come last, and must be transposed if the task is not.
   void for_each_matrix(KernelTask task, unsigned int degree, const MatrixVisitor &visit,
-                       const CellFilter &is_wanted = nullptr) const;
+                       const CellFilter &is_wanted = nullptr,
+                       const PointUnknowns *at_points = nullptr) const;
 
 private:
   struct Batch
@@ -66,8 +70,10 @@ private:
   mutable std::vector<Lanes> scratch;
 };
 
-/// The derivative by a cell's unknowns of the functional that `loads` describe.
+/// The derivative by a cell's unknowns of the functional that `loads` describe. Any
+/// `responses` get those of the transposed KernelTask.
 template <int dim>
 Vector<double> differentiate_wall_functional(const CellFlow<dim> &flow,
-                                             const std::vector<WallLoad> &loads);
+                                             const std::vector<WallLoad> &loads,
+                                             std::vector<double> *responses = nullptr);
 } // namespace slipflow::internal

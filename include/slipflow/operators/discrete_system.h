@@ -5,9 +5,15 @@
 
 namespace slipflow::internal
 {
+class UpwindStencil;
+
+template <int dim>
+class ElasticJacobian;
+
 /// The equations of a steady flow or of one time step, for all three programs. The unknowns are the
-/// velocity and each fluid's pressure; the stress is eliminated. A derived class chooses the norm,
-/// the tolerances, and what stands for the Schur complement. All functions are collective.
+/// velocity, each fluid's pressure and any polymer; the stress is eliminated. A derived class
+/// chooses the norm, the tolerances, and what stands for the Schur complement. All functions are
+/// collective.
 template <int dim>
 class DiscreteSystem : public NonlinearSystem
 {
@@ -16,7 +22,7 @@ public:
                  unsigned int n_fluids);
   DiscreteSystem(const DiscreteSystem &) = delete;
   DiscreteSystem &operator=(const DiscreteSystem &) = delete;
-  ~DiscreteSystem() override = default;
+  ~DiscreteSystem() override;
 
   double evaluate(FlowVector &residual, const FlowVector &solution) override;
   bool linearize(const FlowVector &solution) override;
@@ -26,8 +32,11 @@ public:
     linearization.kind = on ? Linearization::convex : Linearization::robust;
   }
   double solve(FlowVector &step, const FlowVector &residual, double reduction) override;
-  /// A norm of the velocity.
+  /// A norm of the velocity, and after weigh_polymer() of the polymer too.
   double size(const FlowVector &solution) const override;
+
+  /// Let the polymer of `solution` count as much in size() as its velocity.
+  void weigh_polymer(const FlowVector &solution);
 
   /// Let `newton`, which is on this system, solve at the present operating points.
   virtual NewtonResult::Status converge(Newton &newton, FlowVector &solution,
@@ -90,6 +99,15 @@ private:
   /// Take the next solver that is allowed, after one has given up. False if there is none.
   bool change_over();
   void set_patience();
+
+  /// Let the linear system have the polymer's equations if, and only if, the operating point is
+  /// elastic.
+  void follow_elasticity();
+
+  /// Null without a polymer. The second is null while the system lacks its equations.
+  std::unique_ptr<UpwindStencil> stencil;
+  std::unique_ptr<ElasticJacobian<dim>> elastic;
+  double polymer_weight = 0;
 
   /// The changes that are still allowed.
   Changeover changeover;

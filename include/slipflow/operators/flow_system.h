@@ -35,7 +35,10 @@ public:
   {
     return std::min(tolerance, 1e-9) * load_norm;
   }
-  bool is_monotone() const override { return operating_point.density == 0; }
+  bool is_monotone() const override
+  {
+    return operating_point.density == 0 && !operating_point.is_elastic();
+  }
 
   FlowState<dim> state(const FlowVector &solution) const
   {

@@ -68,6 +68,11 @@ private:
   OperatingPoint at;
   std::vector<FlowPoint> interior;
   std::vector<BoundaryPoint> rim;
+
+  /// An elastic polymer's modes, and for each interior point its unknowns and what it remembers.
+  std::vector<Mode> modes;
+  std::vector<double> polymer;
+  std::vector<WallMemory> memories;
   /// For each point of the rim, the nearest one of its wall in the cell, whose memory it shares.
   std::vector<std::optional<unsigned int>> wall_points;
   /// By point and node: the value, and the gradient within the section.

@@ -22,7 +22,7 @@ struct DerivedFields
   double viscosity;
   /// The curl of the velocity, for right-handed components.
   Tensor<1, 3> vorticity;
-  /// Whether the shear stress is at most a yield stress above 0.
+  /// Whether the shear stress is at most a yield stress above 0, or a polymer is a solid.
   bool is_unyielded = false;
 };
 } // namespace slipflow::internal

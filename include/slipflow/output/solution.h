@@ -37,6 +37,10 @@ struct FlowValues
   double swirl = 0;
   dealii::Tensor<1, dim> swirl_stress = {};
   dealii::Tensor<1, dim> swirl_strain = {};
+  /// With a polymer: its part of T, which has three rows in any dimension, and sqrt(tr C / 3) for
+  /// the conformation C of the mode that is stretched most.
+  dealii::SymmetricTensor<2, 3> polymer_stress = {};
+  double stretch = 1;
 };
 
 /// The flow at one point of the boundary.

@@ -54,6 +54,12 @@ public:
   /// Whether the pressure is hydrostatic about a mean, and the energy of backflow is taken out.
   bool is_outlet() const { return is_outflow() || (lumped_model() != nullptr && !is_periodic()); }
 
+  /// Whether its traction is given for the solvent alone.
+  virtual bool passes_polymer() const { return is_outlet(); }
+
+  /// Whether a polymer that enters here has the stress of a developed flow. At a wall, it has none.
+  bool develops_polymer() const { return law() == nullptr && !is_periodic() && !is_axis(); }
+
   /// The velocity of a wall, which needs no normal, cut to the dimension of a mesh.
   template <int dim>
   Tensor<1, dim> wall_velocity(const Point<dim> &position, const double time) const

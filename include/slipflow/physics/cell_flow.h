@@ -2,6 +2,7 @@
 
 #include <slipflow/fe/bdf_history.h>
 #include <slipflow/physics/cell_fields.h>
+#include <slipflow/physics/cell_polymer.h>
 #include <slipflow/physics/residuals.h>
 
 namespace slipflow::internal
@@ -99,6 +100,7 @@ public:
   /// lexicographic order of the cell's directions. The axis has none.
   std::vector<FlowPoint> interior;
   std::vector<BoundaryPoint> boundary;
+  CellPolymer polymer;
   /// False if the stress equation could not be solved.
   bool has_stress = false;
   /// If a law is to blame for that: which, where and why.
@@ -110,6 +112,10 @@ private:
   void evaluate_face(unsigned int face, BoundaryPoint *points);
   void give_profile(unsigned int face, BoundaryPoint *points) const;
   void recover_stress();
+  /// False if a model has no answer.
+  bool read_polymer();
+  void interpolate_polymer(const TensorQuadrature<dim> &points,
+                           std::vector<FlowPoint> &result) const;
   void hide_creep();
   void combine_fluids();
   /// Put `second` in place of `first` at the points that lie in the second fluid.

@@ -38,8 +38,10 @@ struct FlowPoint
   void set_stress(const ViscousLaw &law, const SymmetricTensor<2, 3> &own_strain)
   {
     tangent = tangent_for(law, own_strain);
-    extra_stress = 2 * tangent.viscosity * own_strain;
+    extra_stress = 2 * tangent.viscosity * own_strain + polymer_stress;
   }
+
+  double total_viscosity() const { return tangent.viscosity + polymer_viscosity; }
 
   Point<3> position;
   /// The volume or area for which the point stands.
@@ -67,7 +69,16 @@ struct FlowPoint
 
   /// τ
   SymmetricTensor<2, 3> extra_stress;
-  /// At a cell quadrature point, the derivative of τ. On an outflow, that of the rheology at D(v).
+  /// τp, which is a part of τ.
+  SymmetricTensor<2, 3> polymer_stress;
+  /// The viscosity at rest of a polymer that `tangent` does not stand for.
+  double polymer_viscosity = 0;
+  /// sqrt(tr C / 3), for the mode whose conformation C gives the most.
+  double stretch = 1;
+  /// Whether a mode does not relax here.
+  bool is_elastic_solid = false;
+  /// At a cell quadrature point, the derivative of τ − τp. On an outflow, that of the rheology at
+  /// D(v).
   StressTangent tangent;
   /// The strong momentum residual, if TermContext::has_imbalance.
   Tensor<1, 3> imbalance;
@@ -89,10 +100,23 @@ struct BoundaryPoint : FlowPoint
   {
     return identity_on(wall_point.dimension) - outer_product(normal, normal);
   }
+  /// The quadrature point of the cell that is next to this one.
+  unsigned int nearest_node() const
+  {
+    return (face % 2 == 0 ? stress_shapes.front() : stress_shapes.back()).first;
+  }
+
   /// A stress that equals the threshold to round-off counts as sticking.
   bool is_slipping() const;
   /// The normal velocity of the discrete mass balance.
   double normal_velocity() const { return is_at_rest ? 0 : (velocity - residual) * normal; }
+  /// The projector on the components of τp n that the boundary lets pass.
+  Tensor<2, 3> polymer_passage() const
+  {
+    return condition->passes_polymer() ? identity_on(wall_point.dimension) - constrained
+                                       : Tensor<2, 3>();
+  }
+
   /// On an open boundary, the given traction less that of the hydrostatic pressure.
   Tensor<1, 3> open_load() const;
 

@@ -37,6 +37,6 @@ template <int dim>
 double typical_resistance(const FlowModel &model, const Spaces<dim> &spaces,
                           const OperatingPoint &at)
 {
-  return at.viscosity / spaces.domain.volume(model.revolved_coordinate());
+  return model.total_viscosity(at) / spaces.domain.volume(model.revolved_coordinate());
 }
 } // namespace slipflow::internal

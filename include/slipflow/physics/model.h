@@ -5,6 +5,7 @@
 #include <slipflow/laws/viscous_law.h>
 #include <slipflow/physics/boundary_condition.h>
 #include <slipflow/physics/operating_point.h>
+#include <slipflow/physics/polymer.h>
 
 #include <memory>
 #include <string>
@@ -28,6 +29,7 @@ struct FlowModel
   /// Read the keys Axisymmetric, Axis, Swirl and Gravity.
   void read_top_level(Section &root);
   /// If the Viscosity is a formula, its typical value is the geometric mean at the `sample_points`.
+  /// Any polymer must have been read.
   void read_fluid(Section &section, const SamplePoints &sample_points);
   void read_discretization(Section &section, bool is_unsteady);
   /// `names` are those of the mesh, in the order of their ids. `hint` ends a message that one lacks
@@ -88,13 +90,26 @@ struct FlowModel
     return nitsche_penalty * std::pow(cell_degree / 2., 2) * local_viscosity / width;
   }
 
+  /// The viscosity in penalties and norms, for a viscosity_ratio().
+  double total_viscosity(const OperatingPoint &at, const double ratio = 1) const
+  {
+    return ratio * at.viscosity + polymer.viscosity();
+  }
+
   /// The rheology, or while the operating point has no rate scale the Newtonian fluid that stands
-  /// for it.
+  /// for it. While that point is not elastic, this stands for the polymer too.
   ViscousLaw viscous_law(const OperatingPoint &at) const
   {
-    return at.rate_scale == 0 ? ViscousLaw(at.viscosity)
-                              : ViscousLaw(*rheology, at.resting_rate(), dimension);
+    return (at.rate_scale == 0 ? ViscousLaw(at.viscosity)
+                               : ViscousLaw(*rheology, at.resting_rate(), dimension))
+        .with_added(at.is_elastic() ? 0 : polymer.viscosity());
   }
+
+  /// The number of entries of a symmetric tensor that need not be zero.
+  unsigned int n_tensor_components() const { return n_components == 3 ? 6 : 4; }
+
+  /// The number of the polymer's unknowns at a point.
+  unsigned int n_polymer_components() const { return polymer.modes.size() * n_tensor_components(); }
 
   /// The indices of the periodic boundaries, each pair once. Throws an InputError if they do not
   /// name each other.
@@ -136,6 +151,7 @@ struct FlowModel
   std::unique_ptr<Rheology> rheology;
   Formula viscosity{1, Formula::Range::positive};
   bool viscosity_varies = false;
+  Polymer polymer;
   double density = 0;
   Tensor<1, 3> gravity;
   /// The part of gravity along the periods or a droplet's substrate, which no pressure balances.

@@ -21,7 +21,8 @@ struct OperatingPoint
   double stress_scale = 0;
   /// Whether all walls that have any friction stick, whatever their stress.
   bool force_no_slip = false;
-  /// μ₀, the viscosity in penalties and norms: that of a Newtonian fluid like the model's.
+  /// μ₀, the viscosity in penalties and norms: that of a Newtonian fluid like the model's,
+  /// without any polymer.
   double viscosity = 1;
   /// A shear rate typical of the flow. While it is 0, the fluid is that Newtonian one.
   double rate_scale = 0;
@@ -40,6 +41,13 @@ struct OperatingPoint
   /// If there is no history: the length of one step from the lumped models' initial values, or 0
   /// for their steady state.
   double lone_step = 0;
+  /// The share of its relaxation times that a polymer has. While it is 0, a Newtonian stress stands
+  /// for the polymer's, and its unknowns have no equations.
+  double elasticity = 0;
+  /// The share of a relaxation that never stops, for a polymer that is a solid at rest.
+  double fluidity = 0;
+
+  bool is_elastic() const { return elasticity > 0; }
 
   bool has_inertia() const { return density > 0 || mass > 0; }
 

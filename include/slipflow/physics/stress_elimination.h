@@ -2,6 +2,8 @@
 
 #include <slipflow/physics/flow_point.h>
 
+#include <functional>
+
 // The stress equation on one cell, for a given velocity and pressure.
 //
 // The stress mass matrix is diagonal, so the rheology holds at each quadrature point between τ and
@@ -10,10 +12,14 @@
 // s(Z(b)).
 namespace slipflow::internal
 {
+/// Adds to the stress and the tangent of the interior point with this index, for its strain.
+using AddedStress = std::function<void(unsigned int, const SymmetricTensor<2, 3> &)>;
+
 /// Set the extra stress and its tangent at all points, and the slip and the residual at the
 /// boundary points. False if the local iteration fails. Passes on the LawError of a law.
 bool eliminate_stress(const ViscousLaw &fluid, std::vector<FlowPoint> &interior,
-                      std::vector<BoundaryPoint> &boundary);
+                      std::vector<BoundaryPoint> &boundary,
+                      const AddedStress &add_stress = nullptr);
 
 /// A block of a matrix whose rows and columns are the boundary points.
 struct PointBlock

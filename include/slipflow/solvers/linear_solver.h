@@ -106,6 +106,6 @@ private:
   double extra_iterations = 0;
 };
 
-/// Divide entry by entry.
+/// Divide the fields entry by entry.
 void divide(FlowVector &vector, const FlowVector &divisors);
 } // namespace slipflow::internal

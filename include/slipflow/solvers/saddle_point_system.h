@@ -62,6 +62,18 @@ public:
   bool is_local = false;
 };
 
+/// The Jacobian of a flow with a polymer.
+class ElasticOperator
+{
+public:
+  virtual ~ElasticOperator() = default;
+
+  virtual void apply(FlowVector &result, const FlowVector &vector) const = 0;
+
+  /// Given the velocity and the pressure of `result`, about meet the polymer's rows of `residual`.
+  virtual void solve_for_polymer(FlowVector &result, const FlowVector &residual) const = 0;
+};
+
 /// The linearized flow, [F G; B 0], and all that the linear solvers need to know about it.
 struct SaddlePointSystem
 {
@@ -80,6 +92,9 @@ struct SaddlePointSystem
   /// The stored Jacobian. It is empty if `matrix_free` is set.
   FlowMatrix jacobian;
   const MatrixFreeOperator *matrix_free = nullptr;
+  /// If this is set, it is the Jacobian. The two above are then those of a viscous fluid that
+  /// resembles the elastic one, and serve the preconditioners.
+  const ElasticOperator *elastic = nullptr;
   /// Whether all products and matrices are those of the transpose, for a dual problem.
   bool is_transposed = false;
   /// What global unknowns add. Preconditioners know nothing of it.
@@ -90,8 +105,8 @@ struct SaddlePointSystem
   mutable std::uint64_t products = 0;
 
   /// About the root of the diagonal: sqrt(μ ∫|∇φ|²) for a velocity unknown in Stokes flow, and
-  /// sqrt(∫ψ²/μ) for a pressure unknown. Unknowns times these, and residuals over these, all have
-  /// one unit and comparable size.
+  /// sqrt(∫ψ²/μ) for one of the pressure or the polymer. Unknowns times these, and residuals over
+  /// these, all have one unit and comparable size.
   FlowVector scales;
 
   // The rest is for the block preconditioner.
@@ -120,6 +135,12 @@ public:
   /// As update(), but keep what is costly to make. False if nothing can be kept.
   virtual bool update_lightly() { return false; }
 
+  /// What a whole update costs, in iterations.
+  virtual double update_cost() const { return 8; }
+
   virtual void apply(FlowVector &result, const FlowVector &residual) const = 0;
+
+  /// Whether apply() gives the polymer too.
+  virtual bool has_polymer() const { return false; }
 };
 } // namespace slipflow::internal

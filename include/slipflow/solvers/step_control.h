@@ -43,6 +43,8 @@ public:
     double speed = 0;
     /// The largest pressure of a lumped model so far, to which its errors are relative.
     double pressure = 0;
+    /// The same for the root mean square of a polymer's unknowns.
+    double polymer = 0;
     unsigned int steps = 0;
     unsigned int rejected_steps = 0;
     unsigned int jumps_in_a_row = 0;

@@ -10,7 +10,8 @@ namespace slipflow::internal::terms
 ///     continuity   −∫ q n·(v − b)
 ///     wall         b = Π (v − v_w) − s(Z)
 ///
-/// Like all terms on the boundary, it is stated without the minus sign.
+/// Like all terms on the boundary, it is stated without the minus sign. The derivative of a
+/// polymer's stress that passes an open boundary is in CellTangent.
 template <typename Number, int n>
 struct Nitsche : Term
 {
@@ -43,7 +44,8 @@ struct Nitsche : Term
     // The large, fixed parts are summed first, so that their round-off does not vary with the
     // solution.
     if (point.condition->is_open())
-      sum += point.open_load() + point.excess_pressure * point.normal;
+      sum += point.open_load() + point.excess_pressure * point.normal +
+             point.polymer_passage() * (point.polymer_stress * point.normal);
     return sum;
   }
 

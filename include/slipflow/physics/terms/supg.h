@@ -19,9 +19,9 @@ struct Supg : Term
   {
     const StressTangent tangent = unlifted_tangent(point, context);
     const Tensor<1, 3> u = point.transport();
+    const double viscosity = tangent.viscosity + point.polymer_viscosity;
     const Tensor<1, 3> metric = metric_times_transport(point, context);
-    const double onset =
-        context.model.least_peclet / peclet_number(point, context, tangent.viscosity);
+    const double onset = context.model.least_peclet / peclet_number(point, context, viscosity);
     if (!(onset < 1))
       return;
     const double crossing = u * metric;
@@ -32,14 +32,15 @@ struct Supg : Term
     delay = (1 - onset) * time;
     by_velocity = time * onset * (2 / u.norm_square() * u - metric / crossing) -
                   delay / squared_rate * metric;
-    by_strain = -time * onset / tangent.viscosity * tangent.viscosity_gradient();
+    by_strain = -time * onset / viscosity * tangent.viscosity_gradient();
   }
 
   static bool is_active(const TermContext &context) { return context.has_imbalance; }
   /// Whether a is not zero.
   static bool acts_at(const FlowPoint &point, const TermContext &context)
   {
-    return peclet_number(point, context, unlifted_tangent(point, context).viscosity) >
+    return peclet_number(point, context,
+                         unlifted_tangent(point, context).viscosity + point.polymer_viscosity) >
            context.model.least_peclet;
   }
   static constexpr bool serves(const Purpose purpose) { return purpose == Purpose::jacobian; }

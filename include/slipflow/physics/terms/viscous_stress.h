@@ -18,7 +18,8 @@ struct Viscosity : Term
 
   static bool is_active(const TermContext &context)
   {
-    return context.at.rate_scale > 0 || context.model.viscosity_varies;
+    return context.at.rate_scale > 0 || context.model.viscosity_varies ||
+           context.model.polymer.is_present();
   }
   auto coefficients() { return std::tie(viscosity); }
 
