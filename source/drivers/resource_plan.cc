@@ -140,8 +140,10 @@ ResourcePlan plan_system(const FlowCase<dim> &flow_case, const Size &size,
                            bytes_for(LinearMethod::direct) <= available;
   const bool may_be_matrix_free = flow_case.solver.allows_matrix_free || flow_case.two_phase;
   const bool direct_competes = direct_fits && !flow_case.solver.linear_method;
-  // Short time steps need few iterations.
-  const double largest_direct = (dim == 2 ? 5e4 : 1e4) / (flow_case.time.is_unsteady() ? 20 : 1);
+  // Short time steps need few iterations, and a polymer fills the factors.
+  const double largest_direct = (dim == 2 ? 5e4 : 1e4) / (flow_case.time.is_unsteady() ? 20
+                                                          : size.polymer_unknowns > 0  ? 10
+                                                                                       : 1);
   const bool direct_is_best =
       direct_competes && (favours_direct || !may_be_matrix_free || all_unknowns <= largest_direct);
   LinearMethod method = flow_case.solver.linear_method.value_or(

@@ -138,15 +138,15 @@ void Spaces<dim>::distribute()
   relevant = known.split_by_block(sizes);
 
   std::vector<IndexSet> own_blocks = owned;
-  std::vector<IndexSet> used_blocks = used.split_by_block(sizes);
   const unsigned int n_polymer = this->n_polymer_components;
   if (this->n_globals > 0 || n_polymer > 0)
-    used_blocks.push_back(own_blocks.emplace_back(
-        own_range(is_root(communicator()) ? this->n_globals : 0, communicator())));
+    own_blocks.push_back(own_range(is_root(communicator()) ? this->n_globals : 0, communicator()));
   if (n_polymer > 0)
-    used_blocks.push_back(
-        own_blocks.emplace_back(own_range(n_polymer * number_polymer_nodes(), communicator())));
-  vector_layout.reinit(FlowVector(own_blocks, used_blocks, communicator()));
+    own_blocks.push_back(own_range(n_polymer * number_polymer_nodes(), communicator()));
+  vector_layout.reinit(FlowVector(own_blocks, communicator()));
+  const std::vector<IndexSet> used_blocks = used.split_by_block(sizes);
+  for (const unsigned int block : {velocity_block, pressure_block})
+    vector_layout.block(block).reinit(owned[block], used_blocks[block], communicator());
   read_nodes();
 }
 
