@@ -109,7 +109,9 @@ Changeover::When direct_takeover(const SolverSettings &solver, const FlowModel &
   if (!solver.linear_method)
     return Changeover::when_slow;
   // The viscosity in a plug can be a million times that beside it, on which GMRES may stall.
-  return model.is_newtonian() ? Changeover::never : Changeover::when_failing;
+  // It may also stall on an elastic fluid without a solvent.
+  return model.is_newtonian() && !model.polymer.is_present() ? Changeover::never
+                                                             : Changeover::when_failing;
 }
 
 /// Whether Epetra can count the unknowns, and the entries of a rank's matrix.
@@ -200,8 +202,10 @@ ResourcePlan plan_for(const FlowCase<dim> &flow_case,
       Size(flow_case.model, cell_counts, flow_case.adaptivity.enrichment(dim), coarse_cells),
       dim == 2, "Adaptivity/Goal", communicator);
   // GMRES would spend most of the run on a plug's contrast in the richer spaces.
-  plan.dual_method = dual.changeover.direct == Changeover::when_failing ? LinearMethod::direct
-                                                                        : dual.linear_method;
+  plan.dual_method =
+      dual.changeover.direct == Changeover::when_failing && !flow_case.model.is_newtonian()
+          ? LinearMethod::direct
+          : dual.linear_method;
   plan.dual_changeover = dual.changeover;
   plan.bytes = std::max(plan.bytes, dual.bytes);
   return plan;

@@ -276,8 +276,12 @@ void DiscreteSystem<dim>::set_patience()
         (changeover.direct == Changeover::when_slow ? 200 : 500) / (coupled ? 4 : 1);
 
   // The preconditioners know nothing of the elasticity, which costs each of them iterations.
+  // It also makes a factorization dearer.
   if (elastic)
-    patience.iterations_per_digit *= 8;
+  {
+    patience.iterations_per_digit *= coupled ? 8 : 2.5;
+    patience.iterations *= changeover.direct != Changeover::never ? 4 : 1;
+  }
 }
 
 template <int dim>

@@ -4,6 +4,8 @@
 #include <Epetra_FECrsMatrix.h>
 #include <Epetra_MpiComm.h>
 
+#include <unordered_map>
+
 namespace slipflow::internal
 {
 namespace
@@ -24,7 +26,7 @@ public:
   bool update() override
   {
     factors.reset();
-    matrix = std::make_unique<Epetra_FECrsMatrix>(Copy, map, 64);
+    matrix = std::make_unique<Epetra_FECrsMatrix>(Copy, map, 0);
     fill_matrix();
     factors = std::make_unique<Factorization>(*matrix, true);
     return factors->factorize();
@@ -78,6 +80,15 @@ private:
   /// The matrix is scaled on both sides, and has a small shift against its null space.
   void fill_matrix()
   {
+    // Epetra would move a row for each entry that it gets.
+    std::unordered_map<Index, std::pair<std::vector<Index>, std::vector<double>>> entries;
+    const auto insert = [&](const Index row, const Index column, const double value)
+    {
+      auto &[columns, values] = entries[row];
+      columns.push_back(column);
+      values.push_back(value);
+    };
+
     jacobian.for_each_column(
         [&](const types::global_dof_index column, const Indices &rows, const double *const values)
         {
@@ -103,14 +114,12 @@ private:
         insert(index, index, (block == pressure_block ? -1e-13 : 1e-13) * scale * scale);
         inverse_scales[row++] = 1 / scale;
       }
+    for (auto own = entries.begin(); own != entries.end(); own = entries.erase(own))
+      matrix->InsertGlobalValues(own->first, static_cast<int>(own->second.first.size()),
+                                 own->second.second.data(), own->second.first.data());
     matrix->GlobalAssemble();
     matrix->LeftScale(inverse_scales);
     matrix->RightScale(inverse_scales);
-  }
-
-  void insert(const Index row, const Index column, const double value)
-  {
-    matrix->InsertGlobalValues(row, 1, &value, &column);
   }
 
   const ElasticJacobian<dim> &jacobian;

@@ -62,7 +62,7 @@ void ElasticJacobian<dim>::solve_for_polymer(FlowVector &result, const FlowVecto
   // A smooth flow loads the polymer by far more than its own residual, which sets the goal.
   product = residual;
   divide(product, system.scales);
-  const double goal = (getenv("GOAL") ? atof(getenv("GOAL")) : 0.05) * product.l2_norm();
+  const double goal = 0.2 * product.l2_norm();
   apply_cells(product, result, nullptr);
   product.block(polymer_block).sadd(-1, residual.block(polymer_block));
   rows.solve(result.block(polymer_block), product.block(polymer_block), goal);
@@ -101,8 +101,7 @@ void replace_polymer_by_viscosity(CellFlow<dim> &flow)
   double viscosity = 0;
   for (const Mode &mode : flow.polymer.modes)
     viscosity += mode.model->viscosity / (1 + mode.time * flow.polymer.rate_factor);
-  static const double mua = getenv("MUA") ? atof(getenv("MUA")) : 1;
-  viscosity *= mua;
+
   const auto replace = [&](FlowPoint &point)
   {
     point.tangent.viscosity += viscosity;
