@@ -34,7 +34,10 @@ unsigned int n_coarser_meshes(const FlowCase<dim> &flow_case, const Spaces<dim> 
     return 0;
   // A coarser mesh may well have another flow, or none.
   const double fewest_unknowns = dim == 2 ? 5e3 : 2e4;
-  const double levels_to_fewest = std::log2(spaces.dof_handler.n_dofs() / fewest_unknowns) / dim;
+  double unknowns = 0;
+  for (const unsigned int block : spaces.field_blocks())
+    unknowns += static_cast<double>(spaces.n_unknowns(block));
+  const double levels_to_fewest = std::log2(unknowns / fewest_unknowns) / dim;
   return static_cast<unsigned int>(
       std::clamp(levels_to_fewest, 0., spaces.triangulation.n_global_levels() - 1.));
 }

@@ -13,7 +13,7 @@ namespace slipflow::internal
 /// The developed flow through a boundary with a flow rate Q: the speed u along the normal, and the
 /// uniform gradient G of the pressure, with
 ///
-///     ρ ∂u/∂t − div(η ∇u) + Drag u = G + f·n on the section,    ∫ u = Q,
+///     ρ ∂u/∂t − div(η ∇u) + Drag u = G − f·n on the section,    ∫ u = Q,
 ///
 /// and with the neighbouring boundaries' conditions on the rim. Each rank has its own faces, and
 /// all have the whole vector, whose first block is u and whose second is G. The first rank
