@@ -8,6 +8,17 @@ namespace
 {
 constexpr double least_fluidity = 1e-9;
 
+/// About how many times faster the flow would be, were the polymer a liquid under the same stress.
+/// The creep of a solid counts against that flow.
+template <int dim>
+double stiffness_of(const FlowState<dim> &state)
+{
+  const FieldVector &stress = state.solution.block(polymer_block);
+  return stress.l2_norm() *
+         std::sqrt(state.model.n_tensor_components() / (2. * static_cast<double>(stress.size()))) /
+         (state.model.polymer.viscosity() * mean_shear(state).rate);
+}
+
 /// Give the polymer its equations, at relaxation times so short that they are nearly linear.
 template <int dim>
 void start_elasticity(SteadyStages<dim> &stages, FlowSystem<dim> &system, FlowVector &solution)
@@ -52,9 +63,9 @@ double lower_fluidity(SteadyStages<dim> &stages, FlowSystem<dim> &system, FlowVe
   OperatingPoint &point = system.operating_point;
   const FieldVector &velocity = solution.block(velocity_block);
 
-  // A solid creeps in proportion to the fluidity. That counts against the flow of the liquid.
-  const double least_size = 1e-3 * velocity.l2_norm() / std::sqrt(point.fluidity);
+  system.weigh_polymer(solution);
   double error = 1;
+  double last_change = std::numeric_limits<double>::infinity();
   do
   {
     FieldVector change = velocity;
@@ -62,7 +73,7 @@ double lower_fluidity(SteadyStages<dim> &stages, FlowSystem<dim> &system, FlowVe
     {
       stages.follow({[&, first = point.fluidity](const double t)
                      { point.fluidity = first * (t == 1 ? 0.1 : 1 - 0.9 * t); },
-                     stages.reporter(), false, stages.control_for(false),
+                     stages.reporter(), true, stages.control_for(false),
                      stages.offer(WarmStart::on_the_way)},
                     formatted("below the polymer's regularization %g", point.fluidity),
                     " A run in time needs no regularization.");
@@ -74,8 +85,15 @@ double lower_fluidity(SteadyStages<dim> &stages, FlowSystem<dim> &system, FlowVe
       return error;
     }
     change -= velocity;
-    error = change.all_zero() ? 0 : change.l2_norm() / 9 / std::max(velocity.l2_norm(), least_size);
-  } while (error > 0.1 * aim && point.fluidity > 2 * least_fluidity);
+    if (change.all_zero())
+      return 0;
+
+    // The changes still to come are taken for a geometric series.
+    const double ratio =
+        std::clamp(change.l2_norm() / std::exchange(last_change, change.l2_norm()), 0.1, 0.7);
+    error = last_change * ratio / (1 - ratio) /
+            (velocity.l2_norm() * std::max(1., 1e-2 * stiffness_of(system.state(solution))));
+  } while (error > aim && point.fluidity > 2 * least_fluidity);
   return error;
 }
 

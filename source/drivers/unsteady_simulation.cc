@@ -538,6 +538,9 @@ const SolveResult &UnsteadySimulation<dim>::solve(const Observer<dim> &observer)
     result.failure = formatted(
         "the flow could not be followed beyond t = %g: %s The output holds the flow at that time.",
         control.time(), error.what());
+    if (flow_case.model.rheology->viscosity == 0 && flow_case.model.density == 0)
+      result.failure += " With neither a solvent nor a Density, a sudden load makes the fluid "
+                        "jump. Give one of them, or let the load grow smoothly.";
   }
 
   if (control.state.steps > 0)

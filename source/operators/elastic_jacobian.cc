@@ -98,17 +98,27 @@ void ElasticJacobian<dim>::for_each_column(const ColumnVisitor &visit) const
 template <int dim>
 void replace_polymer_by_viscosity(CellFlow<dim> &flow)
 {
-  double viscosity = 0;
-  for (const Mode &mode : flow.polymer.modes)
-    viscosity += mode.model->viscosity / (1 + mode.time * flow.polymer.rate_factor);
-
-  const auto replace = [&](FlowPoint &point)
+  // A mode resists with G times the time for which it remembers. A solid forgets only as it moves
+  // on.
+  const auto replace = [&](FlowPoint &point, const unsigned int node)
   {
+    const double crossing = (point.inverse_jacobian * point.velocity).norm();
+    double viscosity = 0;
+    for (unsigned int index = 0; index < flow.polymer.modes.size(); ++index)
+    {
+      const Mode &mode = flow.polymer.modes[index];
+      const double share = flow.polymer.conformation(node, index).is_solid()
+                               ? std::min(mode.fluidity + mode.time * crossing, 1.)
+                               : 1;
+      viscosity += mode.modulus / (share / mode.time + flow.polymer.rate_factor);
+    }
     point.tangent.viscosity += viscosity;
-    point.polymer_viscosity -= viscosity;
+    point.polymer_viscosity = std::max(point.polymer_viscosity - viscosity, 0.);
   };
-  std::for_each(flow.interior.begin(), flow.interior.end(), replace);
-  std::for_each(flow.boundary.begin(), flow.boundary.end(), replace);
+  for (unsigned int q = 0; q < flow.interior.size(); ++q)
+    replace(flow.interior[q], q);
+  for (BoundaryPoint &point : flow.boundary)
+    replace(point, point.nearest_node());
 }
 
 template class ElasticJacobian<2>;
