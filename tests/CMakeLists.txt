@@ -71,7 +71,7 @@ foreach(folder unit verification)
 endforeach()
 foreach(suite Clusters Jacobian NullSpace SteadyFlow CoarseMeshes HangingNodes RandomHpMeshes PeriodicMeshes
               FileMeshes InteriorWalls Outflows DropletMeshes TwoPhaseMeshes Swirl Coarsening Gmres
-              CoupledMultigrid FlatCells FlowRates LumpedModels TurnedPartners)
+              CoupledMultigrid FlatCells FlowRates LumpedModels TurnedPartners PolymerSolvers)
   slipflow_add_suite(three_ranks.${suite} ${suite} 3)
 endforeach()
 slipflow_add_suite(two_ranks.RandomHpMeshes RandomHpMeshes 2)

@@ -195,3 +195,22 @@ class CubicLine : public slipflow::ContactLineLaw
   }
 };
 SLIPFLOW_REGISTER_CONTACT_LINE_LAW(CubicLine, "cubic", "force = 10 speed^3.");
+
+class Thinning : public slipflow::ConformationModel<Thinning>
+{
+public:
+  template <typename Number>
+  Number relaxation(const Number &extension, const slipflow::Extensions<Number> &all) const
+  {
+    return (1 + thinning * all.trace()) * extension;
+  }
+
+private:
+  void add_parameters(dealii::ParameterHandler &prm) override
+  {
+    prm.add_parameter("Thinning", thinning, "How stretch speeds relaxation.", slipflow::positive);
+  }
+
+  double thinning = 1;
+};
+SLIPFLOW_REGISTER_POLYMER_MODEL(Thinning, "thinning", "A network that breaks up under stretch.");

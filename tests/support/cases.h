@@ -141,6 +141,15 @@ inline Keys paste(const double yield_stress, const double consistency, const dou
          Keys{"Fluid/Rheology=Herschel-Bulkley", key("Fluid/Yield stress", yield_stress)};
 }
 
+/// The viscosities and the times are lists, with one value for each mode.
+inline Keys polymer(const std::string &model, const std::string &viscosities,
+                    const std::string &times, const Keys &keys = {})
+{
+  return in_section("Polymer",
+                    Keys{"Model=" + model, "Viscosity=" + viscosities, "Relaxation time=" + times} +
+                        keys);
+}
+
 inline Keys adapted_for(const std::string &goal, const double tolerance)
 {
   return in_section("Adaptivity", {"Strategy=hp", "Goal=" + goal, key("Tolerance", tolerance)});

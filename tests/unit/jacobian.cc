@@ -8,9 +8,10 @@ namespace
 {
 FlowVector random_vector(FlowVector vector, std::mt19937 &generator)
 {
-  for (const unsigned int block : {velocity_block, pressure_block})
+  for (unsigned int block = 0; block < vector.n_blocks(); ++block)
     for (double &entry : vector.block(block))
-      entry = std::uniform_real_distribution(-1., 1.)(generator);
+      if (block != global_block)
+        entry = std::uniform_real_distribution(-1., 1.)(generator);
   return vector;
 }
 
@@ -116,7 +117,131 @@ void expect_exact_jacobian(const Keys &keys)
                         Spaces<dim>(mesh.triangulation, mesh.flow_case.model.degree,
                                     mesh.flow_case.model.n_components));
 }
+
+/// The products with a polymer, and the direct solver's matrix, at a random state. Some cells are
+/// split, and in the plane some have a raised degree.
+template <int dim>
+void expect_exact_elastic_jacobian(const Keys &keys)
+{
+  const Meshed<dim> mesh(Keys{"Fluid/Viscosity=0.3"} + keys);
+  const FlowModel &model = mesh.flow_case.model;
+  const Elements<dim> elements(2, 3, model.n_components, 0, model.n_polymer_components());
+  auto flow = std::make_unique<MeshedFlow<dim>>();
+  flow->spaces = std::make_unique<Spaces<dim>>(mesh.triangulation, elements,
+                                               [](const CellId &) { return 2U; });
+  flow->solution = flow->spaces->make_vector();
+  CellChanges changes;
+  for (const auto &cell : mesh.triangulation.active_cell_iterators())
+    if (cell->is_locally_owned() && cell->center()[0] < 0.5 &&
+        (dim == 2 || cell->center()[1] + cell->center()[dim - 1] < 1))
+      changes[cell->id()] = cell->center()[1] < 0.5 ? CellChange::split : CellChange::raise;
+  flow = changed_flow(*flow, changes, elements);
+  const Spaces<dim> &spaces = *flow->spaces;
+
+  FlowSystem<dim> system(model, spaces, LinearMethod::direct);
+  system.linearization.kind = Linearization::exact;
+  system.operating_point = {
+      13, 0.1, 10, false, model.rheology->viscosity, model.is_newtonian() ? 0. : 3.};
+  system.operating_point.elasticity = 0.8;
+  std::mt19937 generator(1 + Utilities::MPI::this_mpi_process(MPI_COMM_WORLD));
+  std::array<FlowVector, 3> vectors;
+  for (FlowVector &vector : vectors)
+    spaces.constraints.set_zero(vector = random_vector(spaces.make_vector(), generator));
+  auto &[solution, direction, test] = vectors;
+  solution.block(polymer_block) *= 0.3;
+  system.unknowns.distribute(solution);
+
+  FlowVector forward = spaces.make_vector();
+  FlowVector backward = spaces.make_vector();
+  FlowVector step = spaces.make_vector();
+  ASSERT_TRUE(system.linearize(solution));
+  system.linearized().elastic->apply(forward, direction);
+  const FlowVector quotient = difference_quotient(system, solution, direction);
+  for (const unsigned int block : spaces.field_blocks())
+  {
+    FieldVector error = forward.block(block);
+    error -= quotient.block(block);
+    EXPECT_LE(error.l2_norm(), 1e-7 * forward.block(block).l2_norm()) << block;
+  }
+  EXPECT_LE(system.solve(step, forward, 1e-6), 1e-6);
+
+  ASSERT_TRUE(system.linearize_transposed(solution));
+  system.linearized().elastic->apply(backward, test);
+  EXPECT_NEAR(backward * direction, test * forward, 1e-13 * forward.l2_norm() * test.l2_norm());
+  EXPECT_LE(system.solve(step, backward, 1e-6), 1e-6);
+  EXPECT_EQ(system.linear_iterations(), 2U);
+}
 } // namespace
+
+TEST(Jacobian, OfAForceByThePolymer)
+{
+  const Meshed<2> mesh(
+      box("0, 0", "1, 1", 2) + polymer("Giesekus", "0.7", "0.5", {"Mobility=0.3"}) +
+      periodic("left", "right") + threshold_wall("bottom", 3, 1) + boundary("top", "outflow"));
+  const FlowModel &model = mesh.flow_case.model;
+  const Spaces<2> spaces(mesh.triangulation, Elements<2>(2, 2, 2, 0, 4),
+                         [](const CellId &) { return 2; });
+  std::mt19937 generator(1);
+  const FlowVector solution = random_vector(spaces.make_vector(), generator);
+  const FieldVector direction = random_vector(solution, generator).block(polymer_block);
+  OperatingPoint point{0, 0.1, 1};
+  point.elasticity = 1;
+  for (const char *text : {"force bottom x", "force left y", "force top x"})
+  {
+    double slope = 0;
+    double quotient = 0;
+    for (const double step : {0., 1e-6, -1e-6})
+    {
+      FlowVector moved = solution;
+      moved.block(polymer_block).add(step, direction);
+      const FlowState<2> state{model, spaces, moved, point};
+      const GoalFunctional<2> goal(*parse_goal(text, {2, 2, model.boundary_names(), 0}), {}, state);
+      for_each_cell(state, Cells::all,
+                    [&](const CellFlow<2> &flow)
+                    {
+                      Vector<double> derivative(flow.indices().size() + 4 * flow.interior.size());
+                      const double value = goal.on_cell(flow, &derivative);
+                      quotient += step != 0 ? value / (2 * step) : 0;
+                      if (step == 0)
+                        slope = std::inner_product(derivative.begin() + flow.indices().size(),
+                                                   derivative.end(),
+                                                   direction.begin() + flow.polymer.first, slope);
+                    });
+    }
+    slope = Utilities::MPI::sum(slope, MPI_COMM_WORLD);
+    EXPECT_NEAR(Utilities::MPI::sum(quotient, MPI_COMM_WORLD), slope, 1e-6 * std::abs(slope))
+        << text;
+  }
+}
+
+TEST(Jacobian, OfEachPolymer)
+{
+  for (const Keys &fluid :
+       {polymer("Oldroyd-B", "0.7", "0.5") + Keys{"Fluid/Viscosity=0"},
+        polymer("Giesekus", "0.7, 0.2", "0.5, 0.1", {"Mobility=0.2, 0.4"}) +
+            Keys{"Discretization/Stabilization=true"},
+        polymer("PTT", "0.7", "0.5", {"Extensibility=0.2", "Form=exponential"}) +
+            power_law_fluid(0.3, 0.7),
+        polymer("FENE-P", "0.7", "0.5", {"Maximum extension=5"}),
+        polymer("Saramito", "0.7", "0.5", {"Yield stress=0.2"})})
+    expect_exact_elastic_jacobian<2>(box("0, 0", "1, 1.2", 2) + fluid + pressure_on("left", 1) +
+                                     boundary("right", "outflow") + threshold_wall("bottom", 4, 1) +
+                                     boundary("top", "velocity", {"Velocity=0.5; -1"}));
+}
+
+TEST(Jacobian, OfAPolymerWithSwirlAndInSpace)
+{
+  const Keys fluid = polymer("Giesekus", "0.7", "0.5", {"Mobility=0.3"});
+  expect_exact_elastic_jacobian<2>(
+      box("0, 0", "1, 1.2", 2) + fluid + Keys{"Axisymmetric=true", "Swirl=true"} +
+      boundary("left", "axis") + threshold_wall("right", 4, 1, {"Wall velocity=0; 0; 1"}) +
+      pressure_on("bottom", 1) + boundary("top", "outflow"));
+  expect_exact_elastic_jacobian<3>(
+      box("0, 0, 0", "1, 1.2, 1.4", 2) + fluid + periodic("left", "right") +
+      wall("bottom", "Coulomb", {"Threshold=4", "Friction coefficient=0.4"}) +
+      threshold_wall("back", 4, 0.1) + boundary("top", "outflow") +
+      boundary("front", "traction", {"Traction=x; y; z"}));
+}
 
 TEST(Jacobian, OfALumpedModelWithBackflow)
 {
