@@ -227,7 +227,7 @@ double PolymerRows::sweep(FieldVector &solution, const FieldVector &right_hand_s
 void PolymerRows::solve(FieldVector &solution, const FieldVector &right_hand_side,
                         const double goal) const
 {
-  constexpr unsigned int most_sweeps = 12;
+  constexpr unsigned int most_sweeps = 40;
   MPI_Comm communicator = solution.get_mpi_communicator();
   const double cell_goal = goal * goal / Utilities::MPI::sum<double>(order.size(), communicator);
   solution = 0;
@@ -238,8 +238,8 @@ void PolymerRows::solve(FieldVector &solution, const FieldVector &right_hand_sid
     const double met =
         Utilities::MPI::sum(sweep(solution, right_hand_side, cell_goal, count == 0), communicator);
 
-    // If sweeps converge, they leave much less than they meet.
-    if (met <= 10 * goal * goal || !(met < std::exchange(last, met)))
+    // If sweeps converge, they leave much less than they meet. The second may meet the most.
+    if (met <= 10 * goal * goal || (!(met < std::exchange(last, met)) && count > 2))
       return;
     if (is_transposed)
       neighbours.compress(VectorOperation::add);

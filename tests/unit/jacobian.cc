@@ -208,9 +208,9 @@ TEST(Jacobian, OfAForceByThePolymer)
                                                    direction.begin() + flow.polymer.first, slope);
                     });
     }
+    // The terms are of order 1, and may cancel.
     slope = Utilities::MPI::sum(slope, MPI_COMM_WORLD);
-    EXPECT_NEAR(Utilities::MPI::sum(quotient, MPI_COMM_WORLD), slope, 1e-6 * std::abs(slope))
-        << text;
+    EXPECT_NEAR(Utilities::MPI::sum(quotient, MPI_COMM_WORLD), slope, 1e-8) << text;
   }
 }
 

@@ -58,7 +58,7 @@ double rate_integral(const ShearCurve &curve, const int power)
 }
 
 /// Half a channel, whose wall slips at 0.3 under the stress 1.5.
-Keys half_channel(const std::string &length, const unsigned int cells_across = 4)
+Keys half_channel(const std::string &length, const unsigned int cells_across)
 {
   return box("0, 0", length + ", 1", cells_across) + boundary("bottom", "symmetry") +
          threshold_wall("top", 0.9, 0.5) + Keys{"Discretization/Degree=4"};
@@ -76,7 +76,7 @@ TEST(PolymerChannels, HaveEachModelsProfileAndSlip)
   for (const ShearCurve &curve : shear_curves())
   {
     SCOPED_TRACE(curve.keys[0]);
-    const Solved<2> run(half_channel("0.25") + periodic("left", "right") + curve.keys +
+    const Solved<2> run(half_channel("0.25", 1) + periodic("left", "right") + curve.keys +
                         Keys{"Fluid/Body force=1.5; 0", "Output/Probes=0.2, 0; 0.2, 0.6"});
     EXPECT_NEAR(run["boundaries/top/max_slip_speed"], 0.3, 1e-6);
     EXPECT_NEAR(run["probes/0/velocity/0"], 0.3 + rate_integral(curve, 0), 2e-5);
@@ -134,15 +134,15 @@ TEST(PolymerConvergence, BetweenSlippingCircles)
       annulus(8) + threshold_wall("inner wall", 1, 0.5, {"Wall velocity=-7.5*y; 7.5*x"}) +
       threshold_wall("outer wall", 1, 0.5, {"Wall velocity=-0.75*y; 0.75*x"}) +
       polymer("Oldroyd-B", "0.5", "0.125") + Keys{"Fluid/Viscosity=0.5", "Solver/Tolerance=1e-11"};
-  const auto squared_errors = [](const FlowValues<2> &point)
+  const auto squared_errors = [](const FlowPoint &point)
   {
     const double r = point.position.norm();
-    const Tensor<1, 3> radial = in_space(point.position) / r;
+    const Tensor<1, 3> radial = point.position / r;
     const Tensor<1, 3> around = Point<3>(-radial[1], radial[0], 0);
     const SymmetricTensor<2, 3> stress =
         symmetrize(outer_product(8 / std::pow(r, 4) * around - 8 / (r * r) * radial, around));
-    return std::array{(in_dimension<3>(point.velocity) - 4 / r * around).norm_square(),
-                      std::pow(point.pressure - 2 / std::pow(r, 4) + 0.5, 2),
+    return std::array{(point.velocity - 4 / r * around).norm_square(),
+                      std::pow(point.pressure() - 2 / std::pow(r, 4) + 0.5, 2),
                       std::pow((point.polymer_stress - stress).norm(), 2)};
   };
   for (const unsigned int degree : {2, 3})
@@ -152,10 +152,17 @@ TEST(PolymerConvergence, BetweenSlippingCircles)
     {
       const Solved<2> run(
           keys + Keys{key("Discretization/Degree", degree), key("Geometry/Refinements", level)});
-      const FlowState<2> state = run.simulation.state();
-      for (unsigned int i = 0; i < 3; ++i)
-        errors[level][i] = std::sqrt(Solution<2>(state).integrate(
-            [&](const FlowValues<2> &point) { return squared_errors(point)[i]; }));
+      // Errors may be smaller at the cells' own quadrature points.
+      const LineBases line(degree, QGauss<1>(degree + 3));
+      for_each_cell(run.simulation.state(), Cells::all,
+                    [&](const CellFlow<2> &flow)
+                    {
+                      for (const FlowPoint &point : flow.at(TensorQuadrature<2>(line)))
+                        for (unsigned int i = 0; i < 3; ++i)
+                          errors[level][i] += point.weight * squared_errors(point)[i];
+                    });
+      for (double &error : errors[level])
+        error = std::sqrt(Utilities::MPI::sum(error, MPI_COMM_WORLD));
     }
     for (unsigned int i = 0; i < 3; ++i)
     {
@@ -256,7 +263,7 @@ TEST(PolymerSolvers, SayWhereTheBranchEnds)
 {
   // Without a solvent, Giesekus's shear stress is at most η / (2αλ). The wall needs 1.5, at λ =
   // 0.833.
-  const Attempt<2> run(half_channel("0.25") + periodic("left", "right") +
+  const Attempt<2> run(half_channel("0.25", 1) + periodic("left", "right") +
                        polymer("Giesekus", "2", "3", {"Mobility=0.8"}) +
                        Keys{"Fluid/Viscosity=0", "Fluid/Body force=1.5; 0"});
   expect_phrases(run.failure, {"on the way to the relaxation time 3", "the Weissenberg number"});
