@@ -40,7 +40,7 @@ constexpr std::array check_limits{
         "The cells do not resolve the layers in which the stress passes the yield stress, and "
         "misjudge the flow by about %.2g %%. Raise Geometry/Refinements, or use Adaptivity."},
     CheckLimit{
-        "stress_jump", 0.1, 100,
+        "stress_jump", 0.05, 100,
         "The polymer's stress jumps by about %.2g %% between cells, so the mesh does not resolve "
         "its layers. Raise Geometry/Refinements or Discretization/Degree, or use Adaptivity."},
     CheckLimit{"missed_wall_friction", 0.1, 100,

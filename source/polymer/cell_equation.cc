@@ -4,7 +4,7 @@ namespace slipflow::internal
 {
 namespace
 {
-/// The error of the discrete flow lets nothing in through a boundary that is closed.
+/// Whether fluid is meant to enter, and not only the error of the discrete flow lets it.
 bool lets_in(const BoundaryPoint &point)
 {
   return point.condition->is_open() ||
@@ -32,7 +32,7 @@ CellEquation::CellEquation(const CellFlow<dim> &flow, const UpwindStencil &stenc
     const auto beyond = stencil.beyond(flow.cell->active_cell_index(), i);
     if (beyond.size() > 0)
       add_face_point(i, nullptr, beyond, neighbours);
-    else if (first != nullptr && lets_in(first[i % per_face]))
+    else if (first != nullptr)
       add_face_point(i, first + i % per_face, beyond, neighbours);
   }
 }
@@ -57,7 +57,7 @@ void CellEquation::add_face_point(const unsigned int face_point, const BoundaryP
                                   const ArrayView<const UpwindStencil::Entry> beyond,
                                   const FieldVector &neighbours)
 {
-  Inflow inflow{face_point, line_at(face_point), 0};
+  Inflow inflow{face_point, line_at(face_point), 0, point != nullptr && !lets_in(*point)};
   inflow.line.for_each(
       [&](const unsigned int node, double /*shape*/)
       {
@@ -75,11 +75,11 @@ void CellEquation::add_face_point(const unsigned int face_point, const BoundaryP
     for (std::size_t c = 0; c < stride; ++c)
       jump[c] += weight * values[c];
   };
-  inflow.line.for_each([&](const unsigned int node, const double shape)
-                       { add(shape, polymer.unknowns + node * stride); });
+  for_each_in_jump(inflow, [&](const unsigned int node, const double shape)
+                   { add(shape, polymer.unknowns + node * stride); });
   for (const auto &[node, weight] : beyond)
     add(-weight, neighbours.begin() + node * stride);
-  if (point != nullptr && point->condition->develops_polymer())
+  if (point != nullptr && !inflow.is_leak && point->condition->develops_polymer())
     add(-1, entering.try_emplace(inflows.size(), polymer, *point, gradients)
                 .first->second.unknowns.data());
   inflows.push_back(inflow);

@@ -19,6 +19,15 @@ class WorkedCases(ProgramTest):
         self.assert_close(2 * summary["boundaries"]["cylinder"]["force"][0], 117.776, 3e-4)
         self.assertEqual(summary["warnings"], [])
 
+    def test_contraction_is_refined_at_its_slipping_corner(self):
+        summary = self.solve("polymer/contraction.prm", "Adaptivity/Strategy=h",
+                             "Adaptivity/Cycles=3").summary
+        self.assertEqual(summary["adaptivity"]["cycle"], 3)
+        # Far down the die, its wall bears the pressure gradient times the half width.
+        before, behind = (probe["pressure"] for probe in summary["probes"])
+        self.assert_close(summary["boundaries"]["die"]["max_slip_speed"],
+                          (before - behind) / 5 - 0.6, 0.01)
+
     def test_spurt(self):
         """The wall stress is R / 2L = 0.1 times the pressure drop."""
         run = self.solve("polymer/spurt.prm", "Sweep/Values=2.6e6, 3.1e6",

@@ -150,8 +150,8 @@ TEST(PolymerConvergence, BetweenSlippingCircles)
     std::array<std::array<double, 3>, 2> errors{};
     for (const unsigned int level : {0, 1})
     {
-      const Solved<2> run(
-          keys + Keys{key("Discretization/Degree", degree), key("Geometry/Refinements", level)});
+      const Solved<2> run(keys + Keys{key("Discretization/Degree", degree),
+                                      key("Geometry/Refinements", level + degree - 2)});
       // Errors may be smaller at the cells' own quadrature points.
       const LineBases line(degree, QGauss<1>(degree + 3));
       for_each_cell(run.simulation.state(), Cells::all,
