@@ -151,6 +151,7 @@ void FlowCoupling::add_entrance(const CellEquation &equation, const unsigned int
       [&](const unsigned int node, double /*shape*/)
       {
         const Tensor<1, 3> slope =
+            inflow.slope *
             equation.flux_by_velocity(inflow.face_point / equation.per_face, inflow.line, node);
         entrance_numbers.insert(entrance_numbers.end(), {slope[0], slope[1], slope[2]});
       });

@@ -11,6 +11,14 @@ bool lets_in(const BoundaryPoint &point)
          -point.given_velocity * point.normal >
              (point.condition->law() != nullptr ? 1e-2 : 1e-6) * point.given_velocity.norm();
 }
+
+double longest_time(const std::vector<Mode> &modes)
+{
+  double longest = 0;
+  for (const Mode &mode : modes)
+    longest = std::max(longest, mode.time);
+  return longest;
+}
 } // namespace
 
 template <int dim>
@@ -57,15 +65,28 @@ void CellEquation::add_face_point(const unsigned int face_point, const BoundaryP
                                   const ArrayView<const UpwindStencil::Entry> beyond,
                                   const FieldVector &neighbours)
 {
-  Inflow inflow{face_point, line_at(face_point), 0, point != nullptr && !lets_in(*point)};
+  Inflow inflow{face_point, line_at(face_point), 0};
   inflow.line.for_each(
       [&](const unsigned int node, double /*shape*/)
       {
         inflow.flux +=
             flux_by_velocity(face_point / per_face, inflow.line, node) * interior[node].velocity;
       });
+
   if (!(inflow.flux > 0))
     return;
+
+  // At a sharp corner, the discrete flow leaks through a closed boundary so fast that the stress
+  // would grow despite its relaxation. So a leak enters without stress, and fades out smoothly if
+  // it is slow.
+  const bool is_leak = point != nullptr && !lets_in(*point);
+  if (is_leak)
+  {
+    const double slow = 0.03 * interior[point->nearest_node()].weight / longest_time(polymer.modes);
+    const double share = 1 / (1 + std::pow(slow / inflow.flux, 2));
+    inflow.flux *= share;
+    inflow.slope = share * (3 - 2 * share);
+  }
 
   const std::size_t stride = polymer.stride;
   jumps.resize(jumps.size() + stride);
@@ -75,11 +96,11 @@ void CellEquation::add_face_point(const unsigned int face_point, const BoundaryP
     for (std::size_t c = 0; c < stride; ++c)
       jump[c] += weight * values[c];
   };
-  for_each_in_jump(inflow, [&](const unsigned int node, const double shape)
-                   { add(shape, polymer.unknowns + node * stride); });
+  inflow.line.for_each([&](const unsigned int node, const double shape)
+                       { add(shape, polymer.unknowns + node * stride); });
   for (const auto &[node, weight] : beyond)
     add(-weight, neighbours.begin() + node * stride);
-  if (point != nullptr && !inflow.is_leak && point->condition->develops_polymer())
+  if (point != nullptr && !is_leak && point->condition->develops_polymer())
     add(-1, entering.try_emplace(inflows.size(), polymer, *point, gradients)
                 .first->second.unknowns.data());
   inflows.push_back(inflow);

@@ -73,8 +73,8 @@ void CellTransport::set_transport(const CellEquation &equation, const bool trans
     inflow.line.for_each(
         [&](const unsigned int row, const double test)
         {
-          equation.for_each_in_jump(inflow, [&](const unsigned int column, const double trial)
-                                    { matrix(row, column) += inflow.flux * test * trial; });
+          inflow.line.for_each([&](const unsigned int column, const double trial)
+                               { matrix(row, column) += inflow.flux * test * trial; });
         });
 
   transport.resize(columns.size());

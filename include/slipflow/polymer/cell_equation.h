@@ -29,12 +29,10 @@ struct Inflow
   unsigned int face_point;
   NodeLine line;
 
-  /// −u·n times the point's weight.
+  /// −u·n times the point's weight. At a closed boundary it is less, and has this derivative by
+  /// that.
   double flux;
-
-  /// Whether only the error of the discrete flow crosses a closed boundary here. Transport needs a
-  /// value beyond even so, or it is unstable at sharp corners. That is the mean along the line.
-  bool is_leak;
+  double slope = 1;
 };
 
 /// The polymer's equations on one cell, by the discontinuous Galerkin method with its nodes at the
@@ -64,15 +62,6 @@ public:
     const unsigned int i = q / step % n;
     for (unsigned int m = 0; m < n; ++m)
       visit(q + m * step - i * step, bases.gauss.stress.slopes[i * n + m]);
-  }
-
-  /// The nodes of an inflow's line, with their factors in its jump.
-  template <typename Visitor>
-  void for_each_in_jump(const Inflow &inflow, const Visitor &visit) const
-  {
-    const double *mean = bases.gauss.weights.data();
-    inflow.line.for_each([&](const unsigned int node, const double shape)
-                         { visit(node, inflow.is_leak ? shape - *mean++ : shape); });
   }
 
   /// The derivatives of an inflow's flux by the velocity at the nodes of its line.
