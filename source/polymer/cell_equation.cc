@@ -12,6 +12,15 @@ bool lets_in(const BoundaryPoint &point)
              (point.condition->law() != nullptr ? 1e-2 : 1e-6) * point.given_velocity.norm();
 }
 
+bool has_slip(const FlowModel &model)
+{
+  return std::any_of(model.boundaries.begin(), model.boundaries.end(),
+                     [](const FlowModel::Boundary &own) {
+                       return own.condition->is_wall() &&
+                              own.condition->law()->registered_name() != "no slip";
+                     });
+}
+
 double longest_time(const std::vector<Mode> &modes)
 {
   double longest = 0;
@@ -76,10 +85,12 @@ void CellEquation::add_face_point(const unsigned int face_point, const BoundaryP
   if (!(inflow.flux > 0))
     return;
 
-  // At a sharp corner, the discrete flow leaks through a closed boundary so fast that the stress
-  // would grow despite its relaxation. So a leak enters without stress, and fades out smoothly if
-  // it is slow.
+  // Where a slipping wall ends at a sharp corner, the discrete flow leaks through the boundary so
+  // fast that the stress would grow despite its relaxation. So a leak enters without stress, and
+  // fades out smoothly if it is slow. If no wall slips, that would only end the branch sooner.
   const bool is_leak = point != nullptr && !lets_in(*point);
+  if (is_leak && !has_slip(polymer.model))
+    return;
   if (is_leak)
   {
     const double slow = 0.03 * interior[point->nearest_node()].weight / longest_time(polymer.modes);
