@@ -61,14 +61,12 @@ double lower_fluidity(SteadyStages<dim> &stages, FlowSystem<dim> &system, FlowVe
                       const double aim)
 {
   OperatingPoint &point = system.operating_point;
-  const FieldVector &velocity = solution.block(velocity_block);
-
   system.weigh_polymer(solution);
   double error = 1;
   double last_change = std::numeric_limits<double>::infinity();
   do
   {
-    FieldVector change = velocity;
+    FlowVector change = solution;
     try
     {
       stages.follow({[&, first = point.fluidity](const double t)
@@ -84,16 +82,21 @@ double lower_fluidity(SteadyStages<dim> &stages, FlowSystem<dim> &system, FlowVe
         throw;
       return error;
     }
-    change -= velocity;
-    if (change.all_zero())
-      return 0;
+    change -= solution;
+    const auto relative = [&](const unsigned int block)
+    {
+      return change.block(block).all_zero()
+                 ? 0
+                 : change.block(block).l2_norm() / solution.block(block).l2_norm();
+    };
+    const double own = std::max(relative(polymer_block),
+                                relative(velocity_block) /
+                                    std::max(1., 1e-2 * stiffness_of(system.state(solution))));
 
     // The changes still to come are taken for a geometric series.
-    const double ratio =
-        std::clamp(change.l2_norm() / std::exchange(last_change, change.l2_norm()), 0.1, 0.7);
-    error = last_change * ratio / (1 - ratio) /
-            (velocity.l2_norm() * std::max(1., 1e-2 * stiffness_of(system.state(solution))));
-  } while (error > aim && point.fluidity > 2 * least_fluidity);
+    const double ratio = std::clamp(own / std::exchange(last_change, own), 0.1, 0.7);
+    error = own * ratio / (1 - ratio);
+  } while (error > 0.3 * aim && point.fluidity > 2 * least_fluidity);
   return error;
 }
 

@@ -249,6 +249,16 @@ TEST(PolymerSolvers, CoverTheErrorOfAGoal)
   EXPECT_LE(run["goal/estimated_relative_error"], 1e-4);
 }
 
+TEST(PolymerSolvers, SharpenAYieldStressThatLeavesTheVelocityAlone)
+{
+  // For η = λ = 1, the stress 1 has N1 = 2, and the shear rate 1 − τ₀ / sqrt(1 + 4/3).
+  const Solved<2> run(
+      box("0, 0", "1, 1", 2) + periodic("left", "right") + wall("bottom", "no slip") +
+      wall("top", "no slip", {"Wall velocity=1 - 0.5/sqrt(7/3); 0"}) +
+      polymer("Saramito", "1", "1", {"Yield stress=0.5"}) + Keys{"Output/Probes=0.3, 0.3"});
+  EXPECT_NEAR(run["probes/0/first_normal_stress_difference"], 2, 2e-5);
+}
+
 TEST(PolymerSolvers, BringASolidToRest)
 {
   // The walls bear about 0.46, and the Newtonian flux is 0.08.

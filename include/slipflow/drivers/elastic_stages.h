@@ -12,8 +12,8 @@ namespace slipflow::internal
 template <int dim>
 void raise_elasticity(SteadyStages<dim> &stages, FlowSystem<dim> &system, FlowVector &solution);
 
-/// Take that relaxation away, decade by decade, until it changes the velocity by at most `aim`.
-/// Returns the relative change that is left.
+/// Take that relaxation away, decade by decade, until it changes the velocity and the stress by
+/// less than `aim`. Returns the relative change that is left.
 template <int dim>
 double lower_fluidity(SteadyStages<dim> &stages, FlowSystem<dim> &system, FlowVector &solution,
                       double aim);
