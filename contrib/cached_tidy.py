@@ -18,6 +18,9 @@ CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "slip
 TIDY = ["clang-tidy", "--quiet", "--extra-arg=-Wno-unknown-warning-option",
         "--extra-arg=-Wno-ignored-optimization-argument",
         "--extra-arg=-Wno-unused-command-line-argument"]
+# In this version, the check may crash on a bit field in a library's header.
+if "version 14." in subprocess.check_output(["clang-tidy", "--version"], text=True):
+    TIDY.append("--checks=-bugprone-narrowing-conversions")
 
 
 def fingerprint(unit: dict[str, str]) -> str:

@@ -125,6 +125,17 @@ bool fits_indices(const Size &size, const LinearMethod method, const unsigned in
          stored_entries / ranks <= std::numeric_limits<int>::max();
 }
 
+/// The number of unknowns up to which MUMPS is the faster. Short time steps need few iterations,
+/// and a polymer fills the factors.
+template <int dim>
+double largest_direct(const FlowCase<dim> &flow_case)
+{
+  const double steady = dim == 2 ? 5e4 : 1e4;
+  if (flow_case.time.is_unsteady())
+    return steady / 20;
+  return flow_case.model.polymer.is_present() ? steady / 10 : steady;
+}
+
 /// With `favours_direct`, `auto` takes MUMPS wherever that fits. Throws an InputError for `key` if
 /// the system does not fit.
 template <int dim>
@@ -142,12 +153,9 @@ ResourcePlan plan_system(const FlowCase<dim> &flow_case, const Size &size,
                            bytes_for(LinearMethod::direct) <= available;
   const bool may_be_matrix_free = flow_case.solver.allows_matrix_free || flow_case.two_phase;
   const bool direct_competes = direct_fits && !flow_case.solver.linear_method;
-  // Short time steps need few iterations, and a polymer fills the factors.
-  const double largest_direct = (dim == 2 ? 5e4 : 1e4) / (flow_case.time.is_unsteady() ? 20
-                                                          : size.polymer_unknowns > 0  ? 10
-                                                                                       : 1);
-  const bool direct_is_best =
-      direct_competes && (favours_direct || !may_be_matrix_free || all_unknowns <= largest_direct);
+
+  const bool direct_is_best = direct_competes && (favours_direct || !may_be_matrix_free ||
+                                                  all_unknowns <= largest_direct(flow_case));
   LinearMethod method = flow_case.solver.linear_method.value_or(
       direct_is_best ? LinearMethod::direct : LinearMethod::iterative);
   if (method == LinearMethod::iterative && may_be_matrix_free)

@@ -41,9 +41,10 @@ DiscreteSystem<dim>::~DiscreteSystem() = default;
 template <int dim>
 std::unique_ptr<Preconditioner> DiscreteSystem<dim>::make_preconditioner()
 {
+  if (linear_method() == LinearMethod::direct && elastic)
+    return make_elastic_factorization(*elastic);
   if (linear_method() == LinearMethod::direct)
-    return elastic ? make_elastic_factorization(*elastic)
-                   : make_mumps_preconditioner(linear_system);
+    return make_mumps_preconditioner(linear_system);
   if (!coupled)
     return make_block_preconditioner(linear_system);
   return make_coupled_multigrid(linear_system, spaces, *jacobian,

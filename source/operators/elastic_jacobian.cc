@@ -100,14 +100,14 @@ void replace_polymer_by_viscosity(CellFlow<dim> &flow)
 {
   // A mode resists with G times the time for which it remembers. A solid forgets only as it moves
   // on.
-  const auto replace = [&](FlowPoint &point, const unsigned int node)
+  const auto replace = [&](FlowPoint &point, const unsigned int q)
   {
     const double crossing = (point.inverse_jacobian * point.velocity).norm();
     double viscosity = 0;
     for (unsigned int index = 0; index < flow.polymer.modes.size(); ++index)
     {
       const Mode &mode = flow.polymer.modes[index];
-      const double share = flow.polymer.conformation(node, index).is_solid()
+      const double share = flow.polymer.conformation(q, index).is_solid()
                                ? std::min(mode.fluidity + mode.time * crossing, 1.)
                                : 1;
       viscosity += mode.modulus / (share / mode.time + flow.polymer.rate_factor);

@@ -111,7 +111,7 @@ template <int dim>
 void FlowSystem<dim>::measure_loads()
 {
   FluidPoints resting{resting_state().operating_point};
-  assemble(loads, at_rest, resting);
+  FlowSystem::assemble(loads, at_rest, resting);
   load_norm = this->scaled_norm(loads);
 }
 

@@ -20,8 +20,9 @@ public:
   /// `solved`.
   void begin(bool transposed, bool solved);
 
+  /// `polymer` has the ghost entries of the stencil.
   template <int dim>
-  void set(const CellFlow<dim> &flow, const FieldVector &neighbours);
+  void set(const CellFlow<dim> &flow, const FieldVector &polymer);
   void finish();
 
   std::size_t first(const unsigned int cell) const override { return cells[cell].first; }

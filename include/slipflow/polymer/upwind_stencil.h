@@ -28,7 +28,7 @@ public:
   }
 
   /// A zero field of the polymer, with ghost entries for the nodes beyond this rank's faces.
-  FieldVector make_vector() const { return FieldVector(layout); }
+  FieldVector make_vector() const { return {layout}; }
 
   /// A copy of a field with those entries. Collective.
   FieldVector with_neighbours(const FieldVector &field) const;
