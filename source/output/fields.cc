@@ -24,31 +24,38 @@ void for_each_grid(const FlowState<dim> &state, const Visitor &visit)
                   visit(flow, flow.at(TensorQuadrature<dim>(lines[flow.cell->active_fe_index()])));
                 });
 }
+
+/// In the order in which write_fields() has their values.
+template <int dim>
+std::vector<typename VtuWriter<dim>::Field> field_list(const FlowModel &model,
+                                                       const bool has_indicators)
+{
+  std::vector<typename VtuWriter<dim>::Field> fields{
+      {"velocity", 1},   {"pressure", 0},  {"stress", 2},    {"degree", 0},   {"rank", 0},
+      {"shear_rate", 0}, {"viscosity", 0}, {"vorticity", 1}, {"unyielded", 0}};
+  if (has_indicators)
+    fields.push_back({"indicator", 0});
+  if (model.is_axisymmetric)
+    fields.push_back({"hoop_stress", 0});
+  if (model.has_free_surface())
+    fields.push_back({"comoving_velocity", 1});
+  if (model.surrounding)
+    fields.push_back({"level_set", 0});
+  if (model.polymer.is_present())
+    fields.insert(fields.end(),
+                  {{"polymer_stress", 2}, {"stretch", 0}, {"first_normal_stress_difference", 0}});
+  return fields;
+}
 } // namespace
 
 template <int dim>
 void write_fields(const FlowState<dim> &state, const Vector<double> &indicators,
                   const std::filesystem::path &file)
 {
-  std::vector<typename VtuWriter<dim>::Field> fields{
-      {"velocity", 1},   {"pressure", 0},  {"stress", 2},    {"degree", 0},   {"rank", 0},
-      {"shear_rate", 0}, {"viscosity", 0}, {"vorticity", 1}, {"unyielded", 0}};
-  if (indicators.size() > 0)
-    fields.push_back({"indicator", 0});
-  if (state.model.is_axisymmetric)
-    fields.push_back({"hoop_stress", 0});
   const std::optional<Tensor<1, 3>> frame =
       state.model.has_free_surface() ? std::optional(mean_velocity(state)) : std::nullopt;
-  if (frame)
-    fields.push_back({"comoving_velocity", 1});
-  if (state.model.surrounding)
-    fields.push_back({"level_set", 0});
-  const bool has_polymer = state.model.polymer.is_present();
-  if (has_polymer)
-    fields.insert(fields.end(),
-                  {{"polymer_stress", 2}, {"stretch", 0}, {"first_normal_stress_difference", 0}});
   const Tensor<2, 3> own_components = identity_on(state.model.n_components);
-  VtuWriter<dim> writer(fields);
+  VtuWriter<dim> writer(field_list<dim>(state.model, indicators.size() > 0));
   std::vector<double> values;
   for_each_grid(state,
                 [&](const CellFlow<dim> &flow, const std::vector<FlowPoint> &points)
@@ -76,7 +83,7 @@ void write_fields(const FlowState<dim> &state, const Vector<double> &indicators,
                       append(values, point.velocity - *frame);
                     if (state.model.surrounding)
                       append(values, point.level_set);
-                    if (has_polymer)
+                    if (state.model.polymer.is_present())
                     {
                       append(values, Tensor<2, 3>(point.polymer_stress));
                       append(values, point.stretch);
