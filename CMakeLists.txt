@@ -33,6 +33,12 @@ else()
 endif()
 string(COMPARE EQUAL ${SLIPFLOW_FLAVOUR} Debug SLIPFLOW_DEBUG)
 string(TOUPPER ${SLIPFLOW_FLAVOUR} deal_ii_flavour)
+include(CheckCXXSourceRuns)
+if(NOT CMAKE_CROSSCOMPILING)
+  check_cxx_source_runs("int main() { return !__builtin_cpu_supports(\"avx512f\"); }" has_avx512)
+endif()
+option(SLIPFLOW_TUNE_FOR_AVX512 "Make the kernel fastest with AVX-512, and slow without it."
+  ${has_avx512})
 configure_file(cmake/config.h.in include/slipflow/config.h)
 
 add_library(slipflow SHARED)

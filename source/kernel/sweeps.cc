@@ -40,11 +40,11 @@ public:
 #pragma GCC unroll 5
         for (unsigned int i = 0; i < size; ++i)
         {
-          Lanes::Packet sum = entries[i * row_step] * line[0].value;
+          Packet sum = entries[i * row_step] * line[0].value;
 #pragma GCC unroll 5
           for (unsigned int j = 1; j < size; ++j)
             sum += entries[i * row_step + j * column_step] * line[j].value;
-          Lanes::Packet &target = to[start + i * stride].value;
+          Packet &target = to[start + i * stride].value;
           target = adds ? target + sum : sum;
         }
       }
@@ -125,8 +125,9 @@ void gather_components(const KernelField &field, const unsigned int first, const
     {
       const double *const from = field.source + c;
       arrays.values(first + c)[slots[node]].value =
-          Lanes::Packet{from[at[0]], from[at[1]], from[at[2]], from[at[3]],
-                        from[at[4]], from[at[5]], from[at[6]], from[at[7]]};
+          Lanes(from[at[0]], from[at[1]], from[at[2]], from[at[3]], from[at[4]], from[at[5]],
+                from[at[6]], from[at[7]])
+              .value;
     }
   }
 }
