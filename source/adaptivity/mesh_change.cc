@@ -1,4 +1,5 @@
 #include <slipflow/adaptivity/mesh_change.h>
+#include <slipflow/base/collective.h>
 #include <slipflow/fe/cell_values.h>
 #include <slipflow/geometry/periodicity.h>
 
@@ -165,8 +166,9 @@ private:
 } // namespace
 
 template <int dim>
-std::unique_ptr<MeshedFlow<dim>>
-changed_flow(const MeshedFlow<dim> &flow, const CellChanges &changes, const Elements<dim> &elements)
+std::unique_ptr<MeshedFlow<dim>> changed_flow(const MeshedFlow<dim> &flow,
+                                              const CellChanges &changes,
+                                              const Elements<dim> &elements, const CellCosts &costs)
 {
   // The old flow stays whole, in case the new one is too large or is not found.
   const Spaces<dim> &old = *flow.spaces;
@@ -203,6 +205,15 @@ changed_flow(const MeshedFlow<dim> &flow, const CellChanges &changes, const Elem
   std::optional<parallel::CellWeights<dim>> weights;
   if (spaces.elements.size() > 1)
     weights.emplace(spaces.dof_handler, parallel::CellWeights<dim>::ndofs_weighting({0.1, 2}));
+  boost::signals2::scoped_connection weigh_costs;
+  if (on_any_rank(!costs.empty(), old.communicator()))
+    weigh_costs = mesh.signals.weight.connect(
+        [&](const auto &cell, auto /*status*/)
+        {
+          const auto own = costs.find(cell->id());
+          return own != costs.end() ? own->second : 1;
+        });
+
   FieldTransfer<dim> transfer(mesh, flow);
   std::optional<WallStateTransfer<dim>> wall_transfer;
   if (!flow.wall_states.empty())

@@ -408,6 +408,7 @@ void DropletSimulation<dim>::add_changes(CellChanges &changes) const
   refine_at_line(
       *mesh, 1.5 * line_cell_size(settings.cap, slip_length_of(flow_case, *mesh, control.time())),
       changes);
+  refine_at_bends(*mesh, changes);
 }
 
 template <int dim>
@@ -438,7 +439,7 @@ template <int dim>
 Json DropletSimulation<dim>::measures() const
 {
   Json summary = Base::measures();
-  summary["droplet"] = measure_droplet(this->state(), *mesh, settings.capillarity);
+  summary.update(measure_droplet(this->state(), *mesh, settings.capillarity));
   summary["droplet"]["volume_drift"] = -added_volume / initial_volume;
   if (settings.steady_tolerance > 0)
     summary["time_stepping"]["steady"] = watch.is_steady();

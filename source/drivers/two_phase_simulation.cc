@@ -23,7 +23,16 @@ void for_each_stored(VolumeAccount &account, const Visitor &visit)
   visit("initial", account.initial);
   visit("wanted", account.wanted);
   visit("added", account.added);
-  visit("flux", account.flux);
+}
+
+template <typename Visitor>
+void for_each_stored(RegionBalance &balance, const Visitor &visit)
+{
+  visit("fluid", balance.fluid);
+  visit("centroid", balance.centroid);
+  visit("volume", balance.volume);
+  visit("deficit", balance.deficit);
+  visit("flux", balance.flux);
 }
 
 namespace
@@ -63,6 +72,31 @@ void prepare_phases(const FlowCase<dim> &flow_case, std::unique_ptr<MeshedFlow<d
       check_mesh, flow);
 }
 
+/// The time in which surface tension moves a wave as long as the narrowest cut cell.
+template <int dim>
+double capillary_time(const CutMesh<dim> &cut, const TwoPhaseSettings &settings,
+                      const double viscosity)
+{
+  const FlowModel &model = cut.mesh.model;
+  const double tension = settings.capillarity.surface_tension;
+  const double width = cut.narrowest_cell;
+  return std::sqrt((model.density + model.surrounding->density) * std::pow(width, 3) / tension) +
+         viscosity * width / tension;
+}
+
+/// Whether the interface's new velocity strains it much more than the reference. The stiffness of
+/// surface tension is linear in their difference. What it leaves out feeds ripples, in steps that
+/// are far longer than those last.
+template <int dim>
+bool strains_too_much(const PhaseStep<dim> &step, const FieldVector &velocity)
+{
+  if (step.length < 10 * capillary_time(step.cut, step.settings, step.points[0].viscosity))
+    return false;
+  FieldVector change = velocity;
+  (change -= step.reference_velocity).update_ghost_values();
+  return step.length * InterfaceMotion<dim>(step.cut, change).straining_rate > 0.04;
+}
+
 /// In cells per step.
 constexpr double usual_way = 0.5;
 constexpr double longest_way = 1.5;
@@ -74,10 +108,10 @@ TwoPhaseSimulation<dim>::TwoPhaseSimulation(const FlowCase<dim> &flow_case, MPI_
                                             Log &log)
     : Base(flow_case, communicator, log,
            [&](std::unique_ptr<MeshedFlow<dim>> &first) { prepare_phases(flow_case, first); }),
-      settings(*flow_case.two_phase), timings{{"assembly", 0},         {"cut_cells", 0},
-                                              {"linear_solver", 0},    {"mesh", 0},
-                                              {"reinitialization", 0}, {"smoothing", 0},
-                                              {"transport", 0}}
+      settings(*flow_case.two_phase), timings{{"assembly", 0},  {"curvature", 0},
+                                              {"cut_cells", 0}, {"linear_solver", 0},
+                                              {"mesh", 0},      {"reinitialization", 0},
+                                              {"smoothing", 0}, {"transport", 0}}
 {
   const FlowModel &model = flow_case.model;
   if (!model.has_density() && !free_rigid_motions(model, *flow->spaces).empty())
@@ -99,9 +133,22 @@ TwoPhaseSimulation<dim>::TwoPhaseSimulation(const FlowCase<dim> &flow_case, MPI_
                       settings.capillarity.line_point(in_space(cut->cells[0].cell->centroid), 0);
                   });
   volume.initial = volume.wanted = cut->volume;
-  const int n_dimensions = model.is_axisymmetric ? dim + 1 : dim;
-  radius = std::min(n_dimensions * cut->volume / cut->area, mesh->diameter / 4);
+  radius = first_radius();
   set_surrounding_point();
+}
+
+template <int dim>
+double TwoPhaseSimulation<dim>::first_radius() const
+{
+  // That of a ball with the same ratio of volume to surface.
+  double length = (flow_case.model.is_axisymmetric ? dim + 1 : dim) * cut->volume / cut->area;
+  // A fluid that can enter may have no volume yet.
+  const std::vector<bool> is_open = open_regions(*division.regions, *cut, 0);
+  const auto [lower, upper] = interface_bounds(*cut);
+  for (unsigned int region = 0; region < is_open.size(); ++region)
+    if (is_open[region] && (*division.regions)[region].fluid == 0)
+      length = std::max(length, lower.distance(upper) / 2);
+  return std::min(std::max(length, cut->narrowest_cell / 2), mesh->diameter / 4);
 }
 
 template <int dim>
@@ -131,23 +178,20 @@ template <int dim>
 void TwoPhaseSimulation<dim>::describe() const
 {
   Base::describe();
-  log.print(formatted("  The interface cuts cells from %.2g to %.2g wide.\n", cut->narrowest_cell,
-                      cut->widest_cell));
+  if (cut->area > 0)
+    log.print(formatted("  The interface cuts cells from %.2g to %.2g wide.\n", cut->narrowest_cell,
+                        cut->widest_cell));
 }
 
 template <int dim>
 OperatingPoint TwoPhaseSimulation<dim>::find_scales()
 {
   const FlowModel &model = flow_case.model;
-  const double tension = settings.capillarity.surface_tension;
   OperatingPoint point = scales_at_interface(model);
   raise_to_driven_scales(flow_case, model, this->plan, *flow, point);
   raise_to_driven_scales(flow_case, *model.surrounding, this->plan, *flow, this->surrounding_point);
   // The first step has no estimate of its error, so it is short even for a wave of a cell's length.
-  const double width = cut->narrowest_cell;
-  const double wave_time =
-      std::sqrt((model.density + model.surrounding->density) * std::pow(width, 3) / tension) +
-      point.viscosity * width / tension;
+  const double wave_time = capillary_time(*cut, settings, point.viscosity);
   if (flow_case.time.step == 0)
     control.state.proposal = std::clamp(std::exp2(std::round(std::log2(0.03 * wave_time))),
                                         control.shortest_step(), 1e-3 * flow_case.time.end);
@@ -163,7 +207,8 @@ void TwoPhaseSimulation<dim>::divide_mesh()
   mesh = std::make_unique<PhaseMesh<dim>>(flow_case.model, *flow->spaces);
   const FieldVector &level_set = flow->field(names::level_set);
   level_set.update_ghost_values();
-  cut = std::make_unique<CutMesh<dim>>(*mesh, level_set);
+  division.cut = std::make_unique<CutMesh<dim>>(*mesh, level_set);
+  division.regions.emplace(*cut, level_set);
 }
 
 template <int dim>
@@ -187,20 +232,36 @@ std::string TwoPhaseSimulation<dim>::start_trial(const NarrowBand<dim> &band, co
   if (length * InterfaceMotion<dim>(*cut, reference).crossing_rate > longest_way)
     return too_fast;
 
-  FieldVector ahead;
+  FieldVector &ahead = trial->kink_level_set;
   {
     const Stopwatch watch(timings["transport"]);
-    const Transport<dim> transport(band, reference);
+    const Transport<dim> transport(band, reference, level_set);
     transport.advance(level_set, length / 2);
     ahead = level_set;
     ahead.update_ghost_values();
     transport.advance(ahead, length / 2);
   }
   const Stopwatch watch(timings["cut_cells"]);
-  if (trial->cut.emplace(*mesh, ahead).area == 0)
-    throw ConvergenceError(
-        "the interface has left the domain, or has become too small for the cells.");
+  trial->cut.emplace(*mesh, ahead);
   return "";
+}
+
+template <int dim>
+std::vector<EarlierKink> TwoPhaseSimulation<dim>::earlier_kinks(const double time) const
+{
+  std::vector<double> times = control.state.times;
+  times.resize(std::min<std::size_t>(times.size(), 2));
+  times.insert(times.begin(), time);
+  const std::vector<double> weights = derivative_weights(times);
+  std::vector<EarlierKink> kinks;
+  for (unsigned int level = 0; level + 1 < weights.size(); ++level)
+  {
+    kinks.push_back({-weights[level + 1], flow->field(names::kink, level),
+                     flow->field(names::kink_level_set, level)});
+    kinks.back().amplitudes.update_ghost_values();
+    kinks.back().level_set.update_ghost_values();
+  }
+  return kinks;
 }
 
 template <int dim>
@@ -219,10 +280,16 @@ TwoPhaseSimulation<dim>::attempt_step(FluidPoints &points, BdfHistory &next_hist
     return {failure, solution};
 
   set_outflow_pressures(*trial->cut, points);
-  const PhaseStep<dim> &step = trial->step.emplace(PhaseStep<dim>{
-      *trial->cut, settings, points, flow->field(names::interface_velocity), length, is_first});
+  {
+    const Stopwatch watch(timings["curvature"]);
+    trial->step.reset(new PhaseStep<dim>{*trial->cut, settings, points,
+                                         flow->field(names::interface_velocity), length, is_first,
+                                         earlier_kinks(point.time)});
+  }
+  const PhaseStep<dim> &step = *trial->step;
   system->begin_step(step, next_history);
-  FlowVector both = system->unknowns.joined(solution, flow->field(names::surrounding_pressure));
+  FlowVector both = system->unknowns.joined(solution, flow->field(names::surrounding_pressure),
+                                            flow->field(names::kink));
   if (const std::string failure = this->solver->solve(both, flow_case.solver.tolerance);
       !failure.empty())
     return {failure, solution};
@@ -231,23 +298,27 @@ TwoPhaseSimulation<dim>::attempt_step(FluidPoints &points, BdfHistory &next_hist
   solution = flows[0];
   solution.zero_out_ghost_values();
   trial->surrounding_pressure = flows[1].block(pressure_block);
+  trial->kink = flows[2].block(pressure_block);
 
-  FieldVector velocity = solution.block(velocity_block);
-  velocity.update_ghost_values();
-  if (length * InterfaceMotion<dim>(step.cut, velocity).crossing_rate > longest_way)
+  const KinkedVelocity<dim> velocity =
+      step.velocity(flows[0].block(velocity_block), flows[2].block(pressure_block));
+  if (length * InterfaceMotion<dim>(step.cut, velocity.nodal).crossing_rate > longest_way)
     return {too_fast, solution};
+  trial->open_fluxes = system->open_fluxes(velocity);
   const Stopwatch watch(timings["transport"]);
-  FieldVector &level_set = trial->level_set;
   FieldVector &extension = trial->interface_velocity;
-  extension.reinit(velocity);
-  extend_velocity(extension, velocity, flow->field(names::level_set), step.cut);
+  extension = extend_velocity(velocity, flow->field(names::level_set), step.trace);
+  extension.update_ghost_values();
+  if (strains_too_much(step, extension))
+    return {"the flow along the interface would change too much.", solution};
   // An initial velocity need not suit the equations, so the first step is one of backward Euler.
-  Transport<dim>(band, extension).advance(level_set, is_first ? length : length / 2);
+  Transport<dim>(band, extension, trial->level_set)
+      .advance(trial->level_set, is_first ? length : length / 2);
   return {"",
           solution,
           deviation(point.time),
           radius,
-          {&trial->level_set, &trial->surrounding_pressure},
+          {&trial->level_set, &trial->surrounding_pressure, &trial->kink, &trial->kink_level_set},
           this->solver->residual_sums()};
 }
 
@@ -280,8 +351,14 @@ void TwoPhaseSimulation<dim>::finish_step(const bool is_accepted)
   FieldVector &level_set = flow->field(names::level_set);
   level_set = trial->level_set;
   level_set.update_ghost_values();
-  cut = tidy_level_set(level_set, *trial->step, with_ghosts(flow->solution).block(velocity_block),
-                       volume, timings);
+  flow->push_level(names::kink, trial->kink, 2);
+  flow->push_level(names::kink_level_set, trial->kink_level_set, 2);
+  open_fluxes = trial->open_fluxes;
+  trial->kink.update_ghost_values();
+  tidy_level_set(
+      level_set, division, *trial->step,
+      trial->step->velocity(with_ghosts(flow->solution.block(velocity_block)), trial->kink), volume,
+      timings);
 
   // In whole powers of 2^(1/4), as the control's own changes are.
   const double way = control.state.proposal * InterfaceMotion<dim>(*cut, velocity).crossing_rate;
@@ -294,31 +371,41 @@ void TwoPhaseSimulation<dim>::finish_step(const bool is_accepted)
 template <int dim>
 void TwoPhaseSimulation<dim>::adapt(const Vector<double> & /*indicators*/, bool /*has_estimate*/)
 {
-  if (flow_case.adaptivity.strategy == Strategy::none)
-    return;
   const Stopwatch watch(timings["mesh"]);
   const InterfaceLevels levels = levels_of(flow_case, this->coarsest_level);
   // The velocity at the interface stays what it was, so the control of the steps goes on.
-  for (int round = levels.coarsest; round < levels.line; ++round)
+  for (int round = levels.coarsest; round < levels.line && cut->area > 0; ++round)
+    if (const CellChanges changes = follow_interface(*cut, levels);
+        !on_any_rank(!changes.empty(), mesh->communicator()) || !change_mesh(changes))
+      break;
+  if (load_imbalance(*cut) > 1.15 * least_imbalance)
   {
-    const CellChanges changes = follow_interface(*cut, levels);
-    if (!on_any_rank(!changes.empty(), mesh->communicator()))
-      return;
-    std::unique_ptr<MeshedFlow<dim>> next = changed_flow(*flow, changes, this->elements);
-    if (!this->fits(*next->spaces))
-      return;
-    this->move_to_mesh(std::move(next));
+    change_mesh({});
+    least_imbalance = load_imbalance(*cut);
   }
+}
+
+template <int dim>
+bool TwoPhaseSimulation<dim>::change_mesh(const CellChanges &changes)
+{
+  std::unique_ptr<MeshedFlow<dim>> next =
+      changed_flow(*flow, changes, this->elements, cut_cell_costs(*cut));
+  if (!this->fits(*next->spaces))
+    return false;
+  this->move_to_mesh(std::move(next));
+  return true;
 }
 
 template <int dim>
 Json TwoPhaseSimulation<dim>::progress() const
 {
   Json own = Base::progress();
-  own["two_phase"] = {{"volume", stored(volume)},
-                      {"radius", radius},
-                      {"timings", timings},
-                      {"surrounding_point", stored(this->surrounding_point)}};
+  own["two_phase"] = {
+      {"volume", stored(volume)},   {"radius", radius},
+      {"timings", timings},         {"surrounding_point", stored(this->surrounding_point)},
+      {"open_fluxes", open_fluxes}, {"regions", Json::array()}};
+  for (const RegionBalance &balance : volume.regions)
+    own["two_phase"]["regions"].push_back(stored(balance));
   return own;
 }
 
@@ -337,16 +424,31 @@ void TwoPhaseSimulation<dim>::go_on_from(std::unique_ptr<MeshedFlow<dim>> stored
     complete_operating_point(flow_case.solver, *flow_case.model.surrounding,
                              this->surrounding_point);
   }
+  open_fluxes = own.value("open_fluxes", std::vector<double>());
+  add_kink_fields(*stored_flow);
   Base::go_on_from(std::move(stored_flow), progress);
   divide_mesh();
+
+  // An older checkpoint has one account for all of Fluid.
+  if (!own.contains("regions"))
+    volume.regions = {
+        {0, {}, cut->volume, volume.wanted - cut->volume, own["volume"].value("flux", 0.)}};
+  for (const Json &balance : own.value("regions", Json::array()))
+    volume.regions.push_back(restored<RegionBalance>(balance));
 }
 
 template <int dim>
 void TwoPhaseSimulation<dim>::add_measures(Json &summary) const
 {
-  summary.update(measure_phases(*cut, flow->solution, settings.capillarity, control.time()));
+  summary.update(measure_phases(*cut, *division.regions, flow->solution, this->state().second_fluid,
+                                settings.capillarity, control.time()));
+  for (unsigned int index = 0; index < open_fluxes.size(); ++index)
+    if (const FlowModel::Boundary &boundary = flow_case.model.boundaries[index];
+        boundary.condition->is_open())
+      summary["boundaries"][boundary.name]["flux"] = open_fluxes[index];
   summary["droplet"]["volume_drift"] =
-      (cut->volume - volume.added - volume.wanted) / volume.initial;
+      (cut->volume - volume.added - volume.wanted) /
+      std::max({volume.initial, volume.wanted, std::numeric_limits<double>::min()});
   summary["cut_cells"] = Utilities::MPI::sum(cut->cells.size(), mesh->communicator());
   for (const auto &[part, seconds] : timings)
     summary["seconds_by_part"][part] = Utilities::MPI::max(seconds, mesh->communicator());

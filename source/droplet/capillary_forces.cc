@@ -19,7 +19,7 @@ CapillaryForces<dim>::CapillaryForces(const DropletMesh<dim> &mesh, const Capill
                    (point.viscosity + point.mass * std::pow(mesh.cap.radius, 2)))
 {
   for (const auto &face : mesh.surface_faces)
-    stiffnesses.push_back(stiffness_of(face));
+    stiffnesses.push_back(stiffness_of(face, point.time));
   refuse_together(
       mesh.spaces.communicator(),
       [&]
@@ -43,19 +43,29 @@ CapillaryForces<dim>::CapillaryForces(const DropletMesh<dim> &mesh, const Capill
 
 template <int dim>
 FullMatrix<double>
-CapillaryForces<dim>::stiffness_of(const typename DropletMesh<dim>::SurfaceFace &face) const
+CapillaryForces<dim>::stiffness_of(const typename DropletMesh<dim>::SurfaceFace &face,
+                                   const double time) const
 {
+  const FlowModel &model = mesh.model;
   const std::vector<Point<dim>> points = mesh.points_of(face.cell, *mesh.spaces.moved_positions());
   FullMatrix<double> matrix(face.masters.size());
   for (unsigned int q = 0; q < mesh.face_tables[0].weights.size(); ++q)
   {
     SurfaceSample<dim> sample(mesh, face, q, points);
     for (unsigned int m = 0; m < matrix.m(); ++m)
-      sample.gradients[m] *= sample.normal * nodes.at(face.masters[m]).direction;
+    {
+      const double share = sample.normal * nodes.at(face.masters[m]).direction;
+      sample.values[m] *= share;
+      sample.gradients[m] *= share;
+    }
+    const Tensor<1, 3> load = model.force(in_space(sample.position), time) +
+                              model.density * (model.gravity - model.driving_gravity);
+    const double weight = std::max(-in_dimension<dim>(load) * sample.normal, 0.);
     for (unsigned int i = 0; i < matrix.m(); ++i)
       for (unsigned int j = 0; j < matrix.m(); ++j)
-        matrix(i, j) += surface_tension / rate_factor * sample.area *
-                        (sample.gradients[i] * sample.gradients[j]);
+        matrix(i, j) += sample.area / rate_factor *
+                        (surface_tension * (sample.gradients[i] * sample.gradients[j]) +
+                         weight * sample.values[i] * sample.values[j]);
   }
   return matrix;
 }

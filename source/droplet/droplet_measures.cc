@@ -24,7 +24,14 @@ struct SurfaceTotals
       const ShapeTable<dim> &table =
           fine_tables.try_emplace(face.face, bases.on_face<dim>(face.face, fine)).first->second;
       for (unsigned int q = 0; q < table.weights.size(); ++q)
-        height = std::max(height, table.position(q, points)[1]);
+      {
+        const Point<dim> position = table.position(q, points);
+        for (unsigned int d = 0; d < dim; ++d)
+        {
+          lower[d] = std::min(lower[d], position[d]);
+          upper[d] = std::max(upper[d], position[d]);
+        }
+      }
       for (unsigned int q = 0; face.wall_face && q < mesh.line_table(face).weights.size(); ++q)
       {
         const LinePoint<dim> point(mesh, face, q, points);
@@ -37,7 +44,8 @@ struct SurfaceTotals
   }
 
   double area = 0;
-  double height = 0;
+  std::vector<double> lower = std::vector(dim, std::numeric_limits<double>::max());
+  std::vector<double> upper = std::vector(dim, std::numeric_limits<double>::lowest());
   double line_length = 0;
   double angle_integral = 0;
   double largest_angle = 0;
@@ -81,12 +89,14 @@ template <int dim>
 Json measure_droplet(const FlowState<dim> &state, const DropletMesh<dim> &mesh,
                      const Capillarity &capillarity)
 {
-  const SurfaceTotals<dim> surface(mesh);
+  SurfaceTotals<dim> surface(mesh);
   BodyTotals<dim> body;
   for_each_cell(state, Cells::all, [&](const CellFlow<dim> &flow) { body.add(flow, capillarity); });
 
   MPI_Comm communicator = state.spaces.communicator();
   const auto sum = [&](const auto &value) { return Utilities::MPI::sum(value, communicator); };
+  Utilities::MPI::min(surface.lower, communicator, surface.lower);
+  Utilities::MPI::max(surface.upper, communicator, surface.upper);
   constexpr double degrees = 180 / numbers::PI;
   const bool is_planar = dim == 2 && !state.model.is_axisymmetric;
   const double volume = sum(body.volume);
@@ -98,7 +108,7 @@ Json measure_droplet(const FlowState<dim> &state, const DropletMesh<dim> &mesh,
       {"centroid", to_json(revolved(state.model, sum(body.moment)) / volume, dim)},
       {"velocity", to_json(velocity, dim)},
       {"speed", velocity.norm()},
-      {"height", Utilities::MPI::max(surface.height, communicator)},
+      {"height", surface.upper[1]},
       {"contact_radius", is_planar ? wetted_area / 2 : std::sqrt(wetted_area / numbers::PI)},
       {"contact_angle", degrees * sum(surface.angle_integral) / sum(surface.line_length)},
       {"advancing_angle", degrees * Utilities::MPI::max(surface.largest_angle, communicator)},
@@ -106,7 +116,11 @@ Json measure_droplet(const FlowState<dim> &state, const DropletMesh<dim> &mesh,
       {"energy", sum(body.energy) + capillarity.surface_tension * area}};
   if (is_planar)
     droplet["circularity"] = 2 * std::sqrt(numbers::PI * volume) / (area + wetted_area);
-  return droplet;
+  const Json drop{
+      {"volume", volume}, {"centroid", droplet["centroid"]}, {"velocity", droplet["velocity"]}};
+  return {{"droplet", droplet},
+          {"drops", Json::array({drop})},
+          {"interface", {{"lower", surface.lower}, {"upper", surface.upper}}}};
 }
 
 SLIPFLOW_INSTANTIATE(measure_droplet);

@@ -1,5 +1,6 @@
 #include <slipflow/base/collective.h>
 #include <slipflow/droplet/line_refinement.h>
+#include <slipflow/droplet/surface_nodes.h>
 #include <slipflow/laws/slip_length.h>
 
 namespace slipflow::internal
@@ -61,6 +62,36 @@ void refine_at_line(const DropletMesh<dim> &mesh, const double size, CellChanges
   }
 }
 
+template <int dim>
+void refine_at_bends(const DropletMesh<dim> &mesh, CellChanges &changes)
+{
+  const FieldVector &positions = *mesh.spaces.moved_positions();
+  double height = 0;
+  for (unsigned int i = 1; i < positions.locally_owned_size(); i += dim)
+    height = std::max(height, positions.local_element(i));
+  height = Utilities::MPI::max(height, mesh.spaces.communicator());
+
+  const unsigned int last = mesh.face_tables[0].weights.size() - 1;
+  for (const auto &face : mesh.surface_faces)
+  {
+    const std::vector<Point<dim>> points = mesh.points_of(face.cell, positions);
+    // Between the outer Gauss points of a face on the first hemisphere, the normal turns by less
+    // than π / Cells across in each direction.
+    const double limit = (face.wall_face && dim == 2 ? 0.5 : 1.2) * std::sqrt(dim - 1) *
+                         numbers::PI / mesh.cap.cells_across;
+    const SurfaceSample<dim> first(mesh, face, 0, points);
+    const SurfaceSample<dim> second(mesh, face, last, points);
+    const double turn = (first.normal - second.normal).norm();
+    // A moving line bends the surface on all scales, and has refine_at_line().
+    if (turn > limit && first.position.distance(second.position) > height / 8)
+      changes[face.cell->id()] = CellChange::split;
+    else if (const auto own = changes.find(face.cell->id());
+             turn > limit / 2 && own != changes.end() && own->second == CellChange::merge)
+      changes.erase(own);
+  }
+}
+
+SLIPFLOW_INSTANTIATE(refine_at_bends);
 SLIPFLOW_INSTANTIATE(slip_length);
 SLIPFLOW_INSTANTIATE(line_cell_size);
 SLIPFLOW_INSTANTIATE(refine_at_line);

@@ -3,6 +3,7 @@
 #include <slipflow/fe/local_blocks.h>
 
 #include <deal.II/base/quadrature_lib.h>
+#include <deal.II/lac/linear_operator.h>
 #include <deal.II/lac/solver_cg.h>
 #include <deal.II/lac/trilinos_precondition.h>
 
@@ -123,6 +124,41 @@ void MeshMotion<dim>::add_cell(const unsigned int index, const FieldVector &posi
 }
 
 template <int dim>
+void MeshMotion<dim>::solve(FieldVector &shift, const FieldVector &load)
+{
+  const FieldMatrix &block = matrix.block(velocity_block, velocity_block);
+  // If CG stops early, the surface is still met, and the caller judges the mesh.
+  IterationNumberControl control(10000, 1e-8 * load.l2_norm());
+  if (dim == 2 && !factors &&
+      !factors.emplace(factorized_matrix.emplace(block.trilinos_matrix()), false).factorize())
+    factors.reset();
+  if (!factors)
+  {
+    TrilinosWrappers::PreconditionSSOR preconditioner;
+    preconditioner.initialize(block);
+    SolverCG<FieldVector>(control).solve(block, shift, load, preconditioner);
+    return;
+  }
+
+  LinearOperator<FieldVector> inverse;
+  inverse.vmult = [&](FieldVector &result, const FieldVector &residual)
+  {
+    std::copy(residual.begin(), residual.end(), factors->right_hand_side.Values());
+    factors->solve();
+    std::copy_n(factors->solution.Values(), result.locally_owned_size(), result.begin());
+  };
+  SolverCG<FieldVector>(control).solve(block, shift, load, inverse);
+  // A factorization costs about as much as this many iterations.
+  constexpr unsigned int renewal_cost = 30;
+  wasted_iterations += std::max(control.last_step(), 3U) - 3;
+  if (wasted_iterations > renewal_cost)
+  {
+    factors.reset();
+    wasted_iterations = 0;
+  }
+}
+
+template <int dim>
 FieldVector MeshMotion<dim>::shift(const FieldVector &positions, const SurfaceNodes<dim> &nodes,
                                    const std::map<types::global_dof_index, double> &normal_shifts)
 {
@@ -134,20 +170,8 @@ FieldVector MeshMotion<dim>::shift(const FieldVector &positions, const SurfaceNo
   matrix.compress(VectorOperation::add);
   load.compress(VectorOperation::add);
 
-  const FieldMatrix &block = matrix.block(velocity_block, velocity_block);
-  TrilinosWrappers::PreconditionSSOR preconditioner;
-  preconditioner.initialize(block);
   FlowVector result = mesh.spaces.make_vector();
-  ReductionControl control(10000, 0, 1e-9);
-  try
-  {
-    SolverCG<FieldVector>(control).solve(block, result.block(velocity_block),
-                                         load.block(velocity_block), preconditioner);
-  }
-  catch (const SolverControl::NoConvergence &)
-  {
-    // The surface is still met, and the caller judges the mesh.
-  }
+  solve(result.block(velocity_block), load.block(velocity_block));
   constraints.distribute(result);
   return with_ghosts(result.block(velocity_block));
 }

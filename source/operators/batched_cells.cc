@@ -171,9 +171,9 @@ BatchedCells<dim>::BatchedCells(const FlowModel &model, const Unknowns<dim> &unk
       const LocalIndices &nodes = spaces.nodes(cell)[block];
       batch.indices[block].resize(nodes.size());
       for (unsigned int a = 0; a < nodes.size(); ++a)
-        batch.indices[block][a][lane] = block == velocity_block
-                                            ? n_components * nodes[a]
-                                            : unknowns.n_fluids * nodes[a] + fluid;
+        batch.indices[block][a][lane] =
+            block == velocity_block ? n_components * nodes[a]
+                                    : unknowns.pressure_shape().n_components * nodes[a] + fluid;
     }
   }
 }

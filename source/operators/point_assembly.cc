@@ -4,11 +4,11 @@
 namespace slipflow::internal
 {
 template <int dim>
-PointAssembly<dim>::PointAssembly(const unsigned int degree, const bool has_jacobian)
-    : has_jacobian(has_jacobian), n_velocities(dim * Utilities::pow(degree + 1, dim)),
-      residual(n_velocities + Utilities::pow(degree, dim)),
-      jacobian(has_jacobian ? residual.size() : 0), n_nodes{n_velocities / dim,
-                                                            Utilities::pow(degree, dim)}
+PointAssembly<dim>::PointAssembly(const std::array<unsigned int, 2> &n_nodes,
+                                  const bool has_jacobian)
+    : has_jacobian(has_jacobian), n_velocities(dim * n_nodes[velocity_block]),
+      residual(n_velocities + n_nodes[pressure_block]),
+      jacobian(has_jacobian ? residual.size() : 0), n_nodes(n_nodes)
 {
 }
 

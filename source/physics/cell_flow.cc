@@ -47,6 +47,8 @@ CellFlow<dim>::CellFlow(const FlowState<dim> &state)
 
   level_set = *state.second_fluid.level_set;
   level_set.update_ghost_values();
+  (kink = *state.second_fluid.kink).update_ghost_values();
+  (kink_level_set = *state.second_fluid.kink_level_set).update_ghost_values();
   fluids[0] = std::make_unique<CellFlow>(
       FlowState<dim>{model, spaces, state.solution, operating_point, history});
   FlowVector second = state.solution;
@@ -80,12 +82,35 @@ void CellFlow<dim>::choose(const TensorQuadrature<dim> &points, AnyPoint *const 
 }
 
 template <int dim>
+void CellFlow<dim>::unfold_kink()
+{
+  for (const auto &own : fluids)
+    own->added_velocities.clear();
+  if (!is_mixed())
+    return;
+  const CellIndices &nodes = spaces.nodes(cell);
+  TensorProduct<dim, Tensor<1, 3>> amplitudes;
+  read_nodes(kink, nodes[pressure_block], dim, amplitudes.nodal);
+  const LineTable table(line_nodes(degree() - 1), line_nodes(degree()));
+  LineTables<dim> tables;
+  tables.fill(&table);
+  amplitudes.evaluate(tables);
+  for (unsigned int a = 0; a < amplitudes.jets.size(); ++a)
+  {
+    const double value = kink_level_set.local_element(nodes[velocity_block][a]);
+    fluids[0]->added_velocities.push_back(-std::max(value, 0.) * amplitudes.jets[a].value);
+    fluids[1]->added_velocities.push_back(std::min(value, 0.) * amplitudes.jets[a].value);
+  }
+}
+
+template <int dim>
 void CellFlow<dim>::combine_fluids()
 {
   level_set_field.nodal = read_cell(spaces, cell, {velocity_block, 1}, level_set);
   has_fluid = {};
   for (const double value : level_set_field.nodal)
     has_fluid[value < 0 ? 0 : 1] = true;
+  unfold_kink();
   for (const unsigned int phase : {0, 1})
     if (has_fluid[phase])
       fluids[phase]->reinit(cell);
@@ -115,6 +140,8 @@ void CellFlow<dim>::read_fields()
   const CellIndices &nodes = spaces.nodes(cell);
   read_nodes(ghosted.block(velocity_block), nodes[velocity_block], model.n_components,
              fields.velocity.nodal);
+  for (unsigned int node = 0; node < added_velocities.size(); ++node)
+    fields.velocity.nodal[node] += added_velocities[node];
   fields.pressure.nodal.clear();
   for (const unsigned int node : nodes[pressure_block])
     fields.pressure.nodal.push_back(ghosted.block(pressure_block).local_element(node));

@@ -12,9 +12,7 @@ class InterfaceMass
 {
 public:
   InterfaceMass(const CutMesh<dim> &cut, const FieldVector &layout)
-      : cut(cut), n_components(layout.size() == cut.mesh.positions.size() ? dim : 1),
-        constraints(n_components == 1 ? cut.mesh.constraints : cut.mesh.velocity_constraints),
-        whole(zero_like(layout))
+      : cut(cut), constraints(cut.mesh.constraints), whole(zero_like(layout))
   {
     PointBasis<dim> basis(cut.mesh.model.degree);
     Shapes<dim> shapes;
@@ -45,9 +43,7 @@ public:
       const LocalIndices &nodes = cut.cells[i].cell->nodes;
       for (unsigned int a = 0; a < nodes.size(); ++a)
         for (unsigned int b = 0; b < nodes.size(); ++b)
-          for (unsigned int c = 0; c < n_components; ++c)
-            result.begin()[n_components * nodes[a] + c] +=
-                matrices[i](a, b) * whole.begin()[n_components * nodes[b] + c];
+          result.begin()[nodes[a]] += matrices[i](a, b) * whole.begin()[nodes[b]];
     }
     constraints.condense(result);
   }
@@ -60,7 +56,7 @@ public:
   }
 
   const CutMesh<dim> &cut;
-  const unsigned int n_components;
+
   const LocalConstraints &constraints;
 
 private:

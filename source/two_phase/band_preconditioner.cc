@@ -29,7 +29,12 @@ public:
     defect = 0;
     if (blocks)
     {
-      blocks->apply(result, residual);
+      // The kink is left to the band.
+      defect = residual;
+      FieldVector &at_pressures = defect.block(pressure_block);
+      for (std::size_t first = 0; first < at_pressures.locally_owned_size(); first += 2 + dim)
+        std::fill_n(at_pressures.begin() + first + 2, dim, 0);
+      blocks->apply(result, defect);
       jacobian.apply(defect, result);
     }
     defect.sadd(-1, residual);
@@ -42,19 +47,19 @@ private:
     return unknowns.indices(cell, cut().fluids[cell->active_cell_index()]);
   }
 
-  void choose_band()
+  Band choose_band() const
   {
+    std::vector<CellIndices> cells;
+    for (const CutCell<dim> &cell : cut().cells)
+      cells.push_back(indices_of(cell.cell->iterator));
     // Without the cut cells' neighbours, GMRES needs two to three times as many iterations.
-    for (const bool takes_neighbours : {false, true})
-    {
-      FlowVector marks = unknowns.make_vector();
-      for (const PhaseCell<dim> &cell : cut().mesh.cells)
-        if (const CellIndices indices = indices_of(cell.iterator);
-            takes_neighbours ? !blocks || band->touches(indices)
-                             : cut().fluid_of(cell) == CutMesh<dim>::both)
-          add_local(indices, std::vector(indices[0].size() + indices[1].size(), 1.).data(), marks);
-      band.emplace(marks, unknowns.constraints);
-    }
+    const Band core(cells, defect, unknowns.constraints);
+
+    cells.clear();
+    for (const PhaseCell<dim> &cell : cut().mesh.cells)
+      if (CellIndices indices = indices_of(cell.iterator); !blocks || core.touches(indices))
+        cells.push_back(std::move(indices));
+    return {cells, defect, unknowns.constraints};
   }
 
   /// Once for each linearization.
@@ -62,15 +67,15 @@ private:
   {
     if (std::exchange(factorized_update, jacobian.n_updates()) == jacobian.n_updates())
       return is_factorized;
-    choose_band();
+    band.emplace(choose_band(), system.scales, !blocks);
     jacobian.cells().for_each_matrix(
         {}, 0,
         [&](const CellIterator<dim> &cell, const FullMatrix<double> &matrix)
         { band->add(indices_of(cell), matrix); },
-        [&](const CellIterator<dim> &cell) { return band->touches(indices_of(cell)); });
+        [&](const CellIterator<dim> &cell) { return band->band.touches(indices_of(cell)); });
     for (const Coupling &coupling : jacobian.couplings())
       band->add(coupling.indices, coupling.entries);
-    return is_factorized = band->factorize(system.scales);
+    return is_factorized = band->factorize();
   }
 
   const SaddlePointSystem &system;

@@ -113,6 +113,7 @@ void add_cut_bulk(CutFluid<dim> &fluid, PointAssembly<dim> &assembly)
   for (const CutPoint<dim> &at : fluid.cut.fluids[fluid.phase])
   {
     fluid.evaluate(at, point);
+    fluid.add_history(at, point);
     fluid.add_stress(point);
     context.has_imbalance = terms::Supg<double, 3>::acts_at(point, context);
     if (context.has_imbalance && !divergence)

@@ -2,6 +2,8 @@
 #include <slipflow/physics/residuals.h>
 #include <slipflow/two_phase/cut_fluid.h>
 
+#include <numeric>
+
 namespace slipflow::internal
 {
 namespace
@@ -10,13 +12,7 @@ template <int dim>
 Integrand velocity_jet(const Shapes<dim> &shapes, const std::vector<Tensor<1, dim>> &nodal,
                        const Tensor<1, 2> &hoop_curvature)
 {
-  Tensor<1, dim> value;
-  Tensor<2, dim> gradient;
-  for (unsigned int a = 0; a < nodal.size(); ++a)
-  {
-    value += shapes.values[a] * nodal[a];
-    gradient += outer_product(nodal[a], shapes.gradients[a]);
-  }
+  const auto [value, gradient] = combine(shapes, nodal);
   Integrand jet{in_dimension<3>(value), in_dimension<3>(gradient), 0, {}};
   if (hoop_curvature[0] > 0)
     set_hoop_gradient(jet.velocity, hoop_curvature, jet.gradient);
@@ -26,14 +22,17 @@ Integrand velocity_jet(const Shapes<dim> &shapes, const std::vector<Tensor<1, di
 
 template <int dim>
 CutFluid<dim>::CutFluid(const PhaseStep<dim> &step, const CutCell<dim> &cut,
-                        const unsigned int phase, const FlowState<dim> &state)
+                        const unsigned int phase, const FlowState<dim> &state,
+                        const FieldVector &amplitudes)
     : step(step), cut(cut), phase(phase), model(state.model),
       operating_point(state.operating_point), history(*state.history),
-      velocities(cut.cell->velocities(state.solution.block(velocity_block))),
+      velocities(step.velocity(state.solution.block(velocity_block), amplitudes).coefficients(cut)),
       offsets(cut.cell->velocities(history.offsets)),
-      references(cut.cell->velocities(step.reference_velocity)), velocity_basis(model.degree),
-      pressure_basis(model.degree - 1)
+      references(cut.cell->velocities(step.normal_reference)),
+      basis(step.velocity(state.solution.block(velocity_block), amplitudes).basis(cut))
 {
+  for (const EarlierKink &kink : step.earlier_kinks)
+    earlier_kinks.emplace_back(*cut.cell, model.degree, kink.amplitudes, kink.level_set);
   for (const unsigned int node : cut.cell->pressures)
     pressures.push_back(state.solution.block(pressure_block).local_element(node));
 
@@ -54,17 +53,27 @@ void CutFluid<dim>::evaluate(const CutPoint<dim> &at, FlowPoint &point)
   point.hoop_curvature[0] = model.is_axisymmetric && at.position[0] > 0 ? 1 / at.position[0] : 0;
   point.hydrostatic_pressure = model.hydrostatic_pressure(at.position);
 
-  velocity_basis.move_to(at.unit_point);
-  pressure_basis.move_to(at.unit_point);
-  velocity_basis.shapes(at.inverse_jacobian, shapes[velocity_block]);
-  pressure_basis.shapes(at.inverse_jacobian, shapes[pressure_block]);
+  move_to(at);
   const Integrand jet = velocity_jet(shapes[velocity_block], velocities, point.hoop_curvature);
   point.velocity = jet.velocity;
   point.velocity_gradient = jet.gradient;
-  point.momentum_history = model.density * in_dimension<3>(velocity_basis.value(offsets));
-  point.excess_pressure = pressure_basis.value(pressures);
-  point.excess_pressure_gradient =
-      in_dimension<3>(pressure_basis.gradient(pressures) * at.inverse_jacobian);
+  const auto &[values, gradients] = shapes[pressure_block];
+  point.excess_pressure =
+      std::inner_product(pressures.begin(), pressures.end(), values.begin(), 0.);
+  point.excess_pressure_gradient = in_dimension<3>(
+      std::inner_product(pressures.begin(), pressures.end(), gradients.begin(), Tensor<1, dim>()));
+}
+
+template <int dim>
+void CutFluid<dim>::add_history(const CutPoint<dim> &at, FlowPoint &point)
+{
+  if (model.density == 0)
+    return;
+  Tensor<1, dim> offset = std::inner_product(
+      offsets.begin(), offsets.end(), shapes[velocity_block].values.begin(), Tensor<1, dim>());
+  for (unsigned int level = 0; level < earlier_kinks.size(); ++level)
+    offset += step.earlier_kinks[level].weight * earlier_kinks[level].value(at.unit_point);
+  point.momentum_history = model.density * in_dimension<3>(offset);
 }
 
 template <int dim>

@@ -106,13 +106,21 @@ public:
 
     for (const unsigned int face : cell->iterator->face_indices())
       if (cell->iterator->at_boundary(face))
-        if (const BoundaryCondition &condition = mesh.condition(*cell, face);
-            !condition.is_axis() && !condition.is_periodic())
-          cut.faces.push_back(divide_face(face, condition));
+        add_face(face, cut);
     return CutMesh<dim>::both;
   }
 
 private:
+  void add_face(const unsigned int face, CutCell<dim> &cut)
+  {
+    const BoundaryCondition &condition = mesh.condition(*cell, face);
+    CutFace<dim> divided = divide_face(face, condition);
+    if (!condition.is_axis() && !condition.is_periodic())
+      return cut.faces.push_back(std::move(divided));
+    for (const CutPoint<dim> &point : divided.line)
+      cut.seam.push_back(point.position);
+  }
+
   CutPoint<dim> mapped(const Point<dim> &unit_point, const double weight)
   {
     mapping.move_to(unit_point);
@@ -218,11 +226,10 @@ CutMesh<dim>::CutMesh(const PhaseMesh<dim> &mesh, const FieldVector &level_set)
 {
   AssertDimension(dim * level_set.size(), mesh.spaces.n_unknowns(velocity_block));
   Cutter<dim> cutter(mesh);
-  // A zero on a whole face would belong to both cells, or to neither.
-  const double least = 1e-10 * mesh.diameter;
+  const double least = mesh.least_level();
   for (const PhaseCell<dim> &cell : mesh.cells)
   {
-    CutCell<dim> cut{&cell, cell.level_set(level_set), {}, {}, {}, {}};
+    CutCell<dim> cut{&cell, cell.level_set(level_set), {}, {}, {}, {}, {}};
     for (double &value : cut.level_set)
       value = std::abs(value) < least ? -least : value;
     unsigned int &fluid = fluids[cell.iterator->active_cell_index()];

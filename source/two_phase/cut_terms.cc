@@ -39,14 +39,15 @@ CutTerms<dim>::on_cell(const CutCell<dim> &cut, const std::vector<FlowVector> &f
 {
   const PhaseMesh<dim> &mesh = step.cut.mesh;
   const unsigned int n_pressures = cut.cell->pressures.size();
-  Vector<double> residual(dim * cut.cell->nodes.size() + 2 * n_pressures);
+  const unsigned int n_nodes = cut.cell->nodes.size();
+  Vector<double> residual(dim * n_nodes + (2 + dim) * n_pressures);
   FullMatrix<double> jacobian(linearization != nullptr ? residual.size() : 0);
   for (const unsigned int phase : {0, 1})
   {
     const FlowState<dim> state{mesh.fluid(phase), mesh.spaces, flows[phase], points[phase],
                                &history};
-    CutFluid<dim> fluid(step, cut, phase, state);
-    PointAssembly<dim> assembly(mesh.model.degree, linearization != nullptr);
+    CutFluid<dim> fluid(step, cut, phase, state, flows[2].block(pressure_block));
+    PointAssembly<dim> assembly({n_nodes + n_pressures, n_pressures}, linearization != nullptr);
     add_cut_bulk(fluid, assembly);
     add_cut_boundary(fluid, assembly, linearization);
     add_interface_pressure(fluid, assembly);
@@ -55,7 +56,11 @@ CutTerms<dim>::on_cell(const CutCell<dim> &cut, const std::vector<FlowVector> &f
     assembly.finish();
 
     const auto in_cell = [&](const unsigned int i)
-    { return i < assembly.n_velocities ? i : i + phase * n_pressures; };
+    {
+      if (i >= assembly.n_velocities)
+        return i - dim * n_pressures + phase * n_pressures;
+      return i < dim * n_nodes ? i : i + 2 * n_pressures;
+    };
     for (unsigned int i = 0; i < assembly.residual.size(); ++i)
     {
       residual[in_cell(i)] += assembly.residual[i];

@@ -24,7 +24,7 @@ FlowMeter<dim>::FlowMeter(const PhaseMesh<dim> &mesh) : mesh(mesh)
                     weights.add(flow.indices(), local);
                   });
     weights.compress(VectorOperation::add);
-    flux_weights.push_back(weights.block(velocity_block));
+    flux_weights[boundary] = weights.block(velocity_block);
   }
 }
 
@@ -32,7 +32,7 @@ template <int dim>
 FlowAmount FlowMeter<dim>::measure(const PhaseStep<dim> &step, FieldVector velocity) const
 {
   FlowAmount amount;
-  for (const FieldVector &weights : flux_weights)
+  for (const auto &[boundary, weights] : flux_weights)
     amount.passing_flux = std::max(amount.passing_flux, std::abs(weights * velocity));
   velocity.update_ghost_values();
   double squares = 0;
@@ -54,6 +54,29 @@ FlowAmount FlowMeter<dim>::measure(const PhaseStep<dim> &step, FieldVector veloc
   amount.norm = std::sqrt(Utilities::MPI::sum(squares, mesh.communicator()));
   amount.circulating_flux = Utilities::MPI::sum(speeds, mesh.communicator()) / mesh.diameter;
   return amount;
+}
+
+template <int dim>
+std::vector<double> FlowMeter<dim>::open_fluxes(const CutMesh<dim> &cut,
+                                                const KinkedVelocity<dim> &velocity) const
+{
+  std::vector<double> fluxes(mesh.model.boundaries.size());
+  const FieldVector rest = with_ghosts(zero_like(velocity.nodal));
+  const KinkedVelocity<dim> kink{velocity.degree, rest, velocity.amplitudes, velocity.is_kinked};
+  for (const CutCell<dim> &cell : cut.cells)
+    for (const CutFace<dim> &face : cell.faces)
+      for (unsigned int phase = 0; phase < 2 && face.condition->is_open(); ++phase)
+      {
+        const CutPoints<dim> &points = face.fluids[phase];
+        const std::vector<PointVelocity<dim>> values = kink.at(cell, points, phase);
+        for (unsigned int q = 0; q < points.size(); ++q)
+          fluxes[mesh.boundary_index(*cell.cell, face.number)] +=
+              points[q].weight * (values[q].value * points[q].wall_normal);
+      }
+  Utilities::MPI::sum(fluxes, mesh.communicator(), fluxes);
+  for (const auto &[boundary, weights] : flux_weights)
+    fluxes[boundary] += weights * velocity.nodal;
+  return fluxes;
 }
 
 template class FlowMeter<2>;

@@ -56,7 +56,7 @@ void check_interface(const CutMesh<dim> &cut)
                   "that is smaller than a cell. Move the interface inside, or take more cells.",
                   cut.volume > 0 ? "negative" : "positive"));
   if (const auto specks =
-          InterfaceSamples<dim>(cut, InterfaceSamples<dim>::interface).remove_specks(0.9);
+          InterfaceSamples<dim>(cut, InterfaceSamples<dim>::interface).find_specks(0.9);
       !specks.empty())
     throw InputError(
         "Interface/Level set",
@@ -80,6 +80,13 @@ FieldVector interpolate_level_set(const PhaseMesh<dim> &mesh, const Formula &for
 }
 
 template <int dim>
+void add_kink_fields(MeshedFlow<dim> &flow)
+{
+  flow.add({names::kink, 1, {pressure_block, dim}});
+  flow.add({names::kink_level_set, 1, level_set_shape});
+}
+
+template <int dim>
 void make_initial_phases(const FlowModel &model,
                          const std::function<FieldVector(const PhaseMesh<dim> &)> &level_set_on,
                          const InterfaceLevels &levels,
@@ -91,6 +98,7 @@ void make_initial_phases(const FlowModel &model,
     const PhaseMesh<dim> mesh(model, *flow->spaces);
     flow->add({names::surrounding_pressure, 0, flow->spaces->shape(pressure_block)});
     flow->add({names::interface_velocity, 1, flow->spaces->shape(velocity_block)});
+    add_kink_fields(*flow);
     FieldVector &level_set = flow->add({names::level_set, 0, level_set_shape});
     level_set = level_set_on(mesh);
     level_set.update_ghost_values();
@@ -101,7 +109,7 @@ void make_initial_phases(const FlowModel &model,
                                  : follow_interface(cut, levels);
     if (round < levels.interface || on_any_rank(!changes.empty(), mesh.communicator()))
     {
-      flow = changed_flow<dim>(*flow, changes, *flow->spaces);
+      flow = changed_flow<dim>(*flow, changes, *flow->spaces, cut_cell_costs(cut));
       check_mesh(*flow->spaces);
       continue;
     }
@@ -128,6 +136,7 @@ FlowVector initial_phase_flow(const FlowModel &model, const MeshedFlow<dim> &flo
 }
 
 SLIPFLOW_INSTANTIATE(interpolate_level_set);
+SLIPFLOW_INSTANTIATE(add_kink_fields);
 SLIPFLOW_INSTANTIATE(make_initial_phases);
 SLIPFLOW_INSTANTIATE(initial_phase_flow);
 } // namespace slipflow::internal

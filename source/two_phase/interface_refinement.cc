@@ -4,6 +4,12 @@
 
 namespace slipflow::internal
 {
+namespace
+{
+/// The work of a step on a cut cell, over that on any other.
+constexpr unsigned int cut_cell_cost = 10;
+} // namespace
+
 template <int dim>
 CellChanges follow_interface(const CutMesh<dim> &cut, const InterfaceLevels &levels)
 {
@@ -16,10 +22,7 @@ CellChanges follow_interface(const CutMesh<dim> &cut, const InterfaceLevels &lev
     const int level = cell.iterator->level();
     // From the cell, in widths of the cells that are wanted there.
     const auto gap = [&](const InterfaceSamples<dim> &samples, const int wanted)
-    {
-      return (samples.rough_distance(cell.iterator->center()) - cell.iterator->diameter() / 2) /
-             std::ldexp(cell.width, level - wanted);
-    };
+    { return samples.gap(cell.iterator) / std::ldexp(cell.width, level - wanted); };
     constexpr double far = std::numeric_limits<double>::infinity();
     const double interface_gap = gap(interface, levels.interface);
     const double line_gap = gap(line, levels.line);
@@ -50,6 +53,26 @@ CellChanges split_near_zero(const PhaseMesh<dim> &mesh, const FieldVector &level
   return changes;
 }
 
+template <int dim>
+CellCosts cut_cell_costs(const CutMesh<dim> &cut)
+{
+  CellCosts costs;
+  for (const CutCell<dim> &cell : cut.cells)
+    costs[cell.cell->iterator->id()] = cut_cell_cost;
+  return costs;
+}
+
+template <int dim>
+double load_imbalance(const CutMesh<dim> &cut)
+{
+  const Utilities::MPI::MinMaxAvg load = Utilities::MPI::min_max_avg(
+      static_cast<double>(cut.mesh.cells.size() + (cut_cell_cost - 1) * cut.cells.size()),
+      cut.mesh.communicator());
+  return load.max / load.avg;
+}
+
+SLIPFLOW_INSTANTIATE(cut_cell_costs);
+SLIPFLOW_INSTANTIATE(load_imbalance);
 SLIPFLOW_INSTANTIATE(follow_interface);
 SLIPFLOW_INSTANTIATE(split_near_zero);
 } // namespace slipflow::internal

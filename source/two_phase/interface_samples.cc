@@ -2,55 +2,85 @@
 
 #include <deal.II/numerics/rtree.h>
 
+#include <numeric>
+
 namespace slipflow::internal
 {
 namespace
 {
 template <int dim>
-class Sampler
+using SampleList = std::vector<typename InterfaceSamples<dim>::Sample>;
+
+template <int dim>
+SampleList<dim> samples_at(const CutCell<dim> &cut, const CutPoints<dim> &points,
+                           const KinkedVelocity<dim> *const velocity)
 {
-public:
-  using Sample = typename InterfaceSamples<dim>::Sample;
+  const std::vector<PointVelocity<dim>> values =
+      velocity != nullptr ? velocity->at(cut, points)
+                          : std::vector<PointVelocity<dim>>(points.size());
+  SampleList<dim> samples;
+  for (unsigned int q = 0; q < points.size(); ++q)
+    samples.push_back({points[q].position, points[q].normal, points[q].curvature, cut.cell->width,
+                       values[q].value,
+                       values[q].gradient * tangential_projector(points[q].normal)});
+  return samples;
+}
 
-  Sampler(const unsigned int degree, const FieldVector *const velocity)
-      : basis(degree), velocity(velocity)
+/// Append what all ranks have for this one. `outgoing` is by rank.
+template <int dim>
+void exchange(const std::vector<SampleList<dim>> &outgoing, MPI_Comm communicator,
+              SampleList<dim> &samples)
+{
+  constexpr int n_numbers = sizeof(typename InterfaceSamples<dim>::Sample) / sizeof(double);
+  SampleList<dim> sent;
+  std::vector<int> counts;
+  std::vector<int> starts;
+  for (const SampleList<dim> &list : outgoing)
   {
+    counts.push_back(static_cast<int>(list.size()) * n_numbers);
+    starts.push_back(static_cast<int>(sent.size()) * n_numbers);
+    sent.insert(sent.end(), list.begin(), list.end());
   }
+  std::vector<int> own_counts(counts.size());
+  MPI_Alltoall(counts.data(), 1, MPI_INT, own_counts.data(), 1, MPI_INT, communicator);
+  std::vector<int> own_starts(counts.size() + 1);
+  std::partial_sum(own_counts.begin(), own_counts.end(), own_starts.begin() + 1);
+  const std::size_t first = samples.size();
+  samples.resize(first + own_starts.back() / n_numbers);
+  MPI_Alltoallv(sent.data(), counts.data(), starts.data(), MPI_DOUBLE, samples.data() + first,
+                own_counts.data(), own_starts.data(), MPI_DOUBLE, communicator);
+}
 
-  void add(const CutCell<dim> &cut, const CutPoints<dim> &points)
-  {
-    const std::vector<Tensor<1, dim>> velocities =
-        velocity != nullptr ? cut.cell->velocities(*velocity)
-                            : std::vector<Tensor<1, dim>>(cut.level_set.size());
-    for (const CutPoint<dim> &point : points)
-    {
-      basis.move_to(point.unit_point);
-      const Tensor<2, dim> along = point.inverse_jacobian * tangential_projector(point.normal);
-      samples.push_back({point.position, point.normal, point.curvature, cut.cell->width,
-                         basis.value(velocities), basis.gradient(velocities) * along});
-    }
-  }
+/// No shift, and then all sums of the periods and their negatives.
+template <int dim>
+std::vector<Tensor<1, dim>> periodic_shifts(const FlowModel &model)
+{
+  std::vector<Tensor<1, dim>> shifts(1);
+  for (const Tensor<1, 3> &period : model.periods)
+    for (const Tensor<1, dim> &shift : std::vector(shifts))
+      for (const double side : {-1., 1.})
+        shifts.push_back(shift + side * in_dimension<dim>(period));
+  return shifts;
+}
 
-  std::vector<Sample> gathered(MPI_Comm communicator) const
-  {
-    constexpr int n_numbers = sizeof(Sample) / sizeof(double);
-    const int own = static_cast<int>(samples.size()) * n_numbers;
-    std::vector<int> counts(Utilities::MPI::n_mpi_processes(communicator));
-    MPI_Allgather(&own, 1, MPI_INT, counts.data(), 1, MPI_INT, communicator);
-    std::vector<int> starts(counts.size() + 1);
-    std::partial_sum(counts.begin(), counts.end(), starts.begin() + 1);
-    std::vector<Sample> all(starts.back() / n_numbers);
-    MPI_Allgatherv(samples.data(), own, MPI_DOUBLE, all.data(), counts.data(), starts.data(),
-                   MPI_DOUBLE, communicator);
-    return all;
-  }
-
-private:
-  PointBasis<dim> basis;
-
-  const FieldVector *velocity;
-  std::vector<Sample> samples;
-};
+/// Add shifted copies of the samples of one cell to the lists of the ranks that they reach.
+template <int dim>
+void address(const SampleList<dim> &samples, const Tensor<1, dim> &shift, const double reach,
+             const PhaseMesh<dim> &mesh, std::vector<SampleList<dim>> &outgoing)
+{
+  const Point<dim> centre = samples[0].position + shift;
+  BoundingBox<dim> around(std::pair(centre, centre));
+  around.extend(reach + dim * samples[0].cell_width);
+  const unsigned int own = Utilities::MPI::this_mpi_process(mesh.communicator());
+  for (unsigned int rank = 0; rank < outgoing.size(); ++rank)
+    if (const auto &boxes = mesh.rank_boxes[rank];
+        (rank != own || shift.norm() > 0) &&
+        std::any_of(boxes.begin(), boxes.end(),
+                    [&](const BoundingBox<dim> &box)
+                    { return boost::geometry::intersects(box, around); }))
+      for (const auto &sample : samples)
+        outgoing[rank].emplace_back(sample).position += shift;
+}
 } // namespace
 
 template <int dim>
@@ -58,35 +88,35 @@ struct InterfaceSamples<dim>::Tree
 {
   using Leaf = std::pair<Point<dim>, unsigned int>;
 
-  unsigned int nearest(const Point<dim> &point) const
-  {
-    Leaf found;
-    leaves.query(boost::geometry::index::nearest(point, 1), &found);
-    return found.second;
-  }
-
   RTree<Leaf> leaves;
 };
 
 template <int dim>
 InterfaceSamples<dim>::InterfaceSamples(const CutMesh<dim> &cut, const Part part,
-                                        const FieldVector *const velocity)
+                                        const KinkedVelocity<dim> *const velocity)
+    : communicator(cut.mesh.communicator()), band_limit(cut.band_limit()), reach(1.4 * band_limit)
 {
-  Sampler<dim> sampler(cut.mesh.model.degree, velocity);
+  std::vector<SampleList<dim>> outgoing(cut.mesh.rank_boxes.size());
+  const std::vector<Tensor<1, dim>> shifts = periodic_shifts<dim>(cut.mesh.model);
+  const auto add = [&](const CutCell<dim> &cell, const CutPoints<dim> &points)
+  {
+    if (points.empty())
+      return;
+    const SampleList<dim> own = samples_at(cell, points, velocity);
+    samples.insert(samples.end(), own.begin(), own.end());
+    for (const Tensor<1, dim> &shift : shifts)
+      address(own, shift, reach, cut.mesh, outgoing);
+  };
   for (const CutCell<dim> &cell : cut.cells)
   {
     if (part == interface)
-      sampler.add(cell, cell.interface);
+      add(cell, cell.interface);
     for (const CutFace<dim> &face : cell.faces)
       if (part == contact_line && face.condition->is_wall())
-        sampler.add(cell, face.line);
+        add(cell, face.line);
   }
-  samples = sampler.gathered(cut.mesh.communicator());
-  for (const Tensor<1, 3> &period : cut.mesh.model.periods)
-    for (const Sample &sample : std::vector(samples))
-      for (const double side : {-1., 1.})
-        samples.emplace_back(sample).position += side * in_dimension<dim>(period);
-
+  n_own = samples.size();
+  exchange<dim>(outgoing, communicator, samples);
   make_tree();
 }
 
@@ -103,10 +133,22 @@ template <int dim>
 InterfaceSamples<dim>::~InterfaceSamples() = default;
 
 template <int dim>
-double InterfaceSamples<dim>::rough_distance(const Point<dim> &point) const
+const typename InterfaceSamples<dim>::Sample *
+InterfaceSamples<dim>::nearest(const Point<dim> &point, const double margin) const
 {
-  return samples.empty() ? std::numeric_limits<double>::infinity()
-                         : point.distance(samples[tree->nearest(point)].position);
+  typename Tree::Leaf found;
+  if (tree->leaves.query(boost::geometry::index::nearest(point, 1), &found) == 0 ||
+      point.distance(found.first) > reach + margin)
+    return nullptr;
+  return &samples[found.second];
+}
+
+template <int dim>
+double InterfaceSamples<dim>::gap(const CellIterator<dim> &cell) const
+{
+  const Sample *const sample = nearest(cell->center(), cell->diameter() / 2);
+  return sample == nullptr ? std::numeric_limits<double>::infinity()
+                           : cell->center().distance(sample->position) - cell->diameter() / 2;
 }
 
 template <int dim>
@@ -136,49 +178,73 @@ std::pair<Tensor<1, dim>, double> InterfaceSamples<dim>::project(const Sample &s
 template <int dim>
 double InterfaceSamples<dim>::distance(const Point<dim> &point) const
 {
-  const Sample &sample = samples[tree->nearest(point)];
-  const double direct = point.distance(sample.position);
+  const Sample *const sample = nearest(point);
+  if (sample == nullptr)
+    return band_limit;
+  const double direct = point.distance(sample->position);
   // An interface that is carried on far must not come back as a second one.
-  return std::clamp(project(sample, point).second, (direct - 1.5 * sample.cell_width) / 4, direct);
+  const double least =
+      std::max((direct - 1.5 * sample->cell_width) / 4, band_limit + 1.5 * (direct - reach));
+  return std::min({std::max(project(*sample, point).second, least), direct, band_limit});
 }
 
 template <int dim>
 double InterfaceSamples<dim>::side(const Point<dim> &point) const
 {
-  const Sample &sample = samples[tree->nearest(point)];
-  return (point - sample.position) * sample.normal;
+  const Sample *const sample = nearest(point);
+  return sample == nullptr ? 0 : (point - sample->position) * sample->normal;
 }
 
 template <int dim>
 Tensor<1, dim> InterfaceSamples<dim>::velocity(const Point<dim> &point) const
 {
-  const Sample &sample = samples[tree->nearest(point)];
-  const Tensor<1, dim> foot = project(sample, point).first;
+  const Sample *const sample = nearest(point);
+  if (sample == nullptr)
+    return {};
+  const Tensor<1, dim> foot = project(*sample, point).first;
   // Its gradient holds for no more than the way between two nodes.
-  return sample.velocity +
-         sample.velocity_gradient * foot / std::max(1., 2 * foot.norm() / sample.cell_width);
+  return sample->velocity +
+         sample->velocity_gradient * foot / std::max(1., 2 * foot.norm() / sample->cell_width);
 }
 
 template <int dim>
 std::vector<typename InterfaceSamples<dim>::Sample>
-InterfaceSamples<dim>::remove_specks(const double size)
+InterfaceSamples<dim>::find_specks(const double size) const
 {
-  const auto has_far_neighbour = [&](const Sample &sample)
+  const auto is_speck = [&](const Sample &sample)
   {
     namespace index = boost::geometry::index;
     BoundingBox<dim> box(std::pair(sample.position, sample.position));
     box.extend(2 * sample.cell_width);
     const auto is_far = [&](const auto &leaf)
     { return leaf.first.distance(sample.position) > size * sample.cell_width; };
-    return tree->leaves.qbegin(index::intersects(box) && index::satisfies(is_far)) !=
+    return tree->leaves.qbegin(index::intersects(box) && index::satisfies(is_far)) ==
            tree->leaves.qend();
   };
-  const auto first = std::stable_partition(samples.begin(), samples.end(), has_far_neighbour);
-  std::vector<Sample> specks(first, samples.end());
-  samples.erase(first, samples.end());
-  if (!specks.empty())
-    make_tree();
+  SampleList<dim> own;
+  std::copy_if(samples.begin(), samples.begin() + static_cast<std::ptrdiff_t>(n_own),
+               std::back_inserter(own), is_speck);
+  SampleList<dim> specks;
+  exchange<dim>(std::vector(Utilities::MPI::n_mpi_processes(communicator), own), communicator,
+                specks);
   return specks;
+}
+
+template <int dim>
+bool InterfaceSamples<dim>::remove(const std::vector<Sample> &specks)
+{
+  if (specks.empty() || specks.size() == Utilities::MPI::sum(n_own, communicator))
+    return false;
+  const auto stays = [&](const Sample &sample)
+  {
+    return std::none_of(specks.begin(), specks.end(),
+                        [&](const Sample &speck) { return speck.position == sample.position; });
+  };
+  n_own =
+      std::count_if(samples.begin(), samples.begin() + static_cast<std::ptrdiff_t>(n_own), stays);
+  samples.erase(std::stable_partition(samples.begin(), samples.end(), stays), samples.end());
+  make_tree();
+  return true;
 }
 
 template class InterfaceSamples<2>;

@@ -2,6 +2,8 @@
 #include <slipflow/two_phase/interface_terms.h>
 #include <slipflow/two_phase/line_forces.h>
 
+#include <numeric>
+
 namespace slipflow::internal
 {
 namespace
@@ -48,13 +50,17 @@ void add_surface_tension(CutFluid<dim> &fluid, PointAssembly<dim> &assembly)
   const double tension = step.settings.capillarity.surface_tension;
   const Tensor<1, 3> buoyancy =
       (fluid.model.density - fluid.model.surrounding->density) * fluid.model.gravity;
+  const std::vector<double> curvatures = fluid.cut.cell->level_set(step.curvature.nodal);
   FlowPoint point;
   for (const CutPoint<dim> &at : fluid.cut.interface)
   {
     fluid.evaluate(at, point);
     const Tensor<1, 3> normal = in_dimension<3>(at.normal);
     const Tensor<2, 3> along = tangential_projector(normal);
-    assembly.add_residual(fluid.shapes, point, {{}, tension * along, 0, {}});
+    const double pull =
+        tension * std::inner_product(curvatures.begin(), curvatures.end(),
+                                     fluid.shapes[velocity_block].values.begin(), 0.);
+    assembly.add_residual(fluid.shapes, point, {pull * normal, {}, 0, {}});
 
     const Tensor<2, 3> curvature = in_dimension<3>(at.curvature);
     const double weight = step.length * std::abs(buoyancy * normal);
@@ -98,29 +104,28 @@ template <int dim>
 void add_ripple_damping(CutFluid<dim> &fluid, PointAssembly<dim> &assembly)
 {
   const PhaseCell<dim> &cell = *fluid.cut.cell;
-  const double density = std::max(fluid.model.density, fluid.model.surrounding->density);
+  const double tension = fluid.step.settings.capillarity.surface_tension;
   // A small part of what damps a capillary wave of the cell's length within its period.
-  const double viscosity =
-      0.03 * std::sqrt(density * fluid.step.settings.capillarity.surface_tension * cell.width);
-
-  const unsigned int n = cell.nodes.size();
-  FullMatrix<double> gradients(dim * fluid.cut.whole.size(), n);
+  const double viscosity = 0.03 * std::sqrt(fluid.model.density * tension * cell.width);
+  if (viscosity == 0)
+    return;
+  const unsigned int n = fluid.velocities.size();
+  const CutPoints<dim> &points = fluid.cut.whole;
+  FullMatrix<double> gradients(dim * points.size(), n);
   std::vector<Tensor<1, dim>> means(n);
-  FlowPoint point;
-  for (unsigned int q = 0; q < fluid.cut.whole.size(); ++q)
+  for (unsigned int q = 0; q < points.size(); ++q)
   {
-    fluid.evaluate(fluid.cut.whole[q], point);
+    fluid.move_to(points[q]);
     for (unsigned int a = 0; a < n; ++a)
     {
       const Tensor<1, dim> &gradient = fluid.shapes[velocity_block].gradients[a];
-      means[a] += point.weight / cell.volume * gradient;
+      means[a] += points[q].weight / cell.volume * gradient;
       for (unsigned int d = 0; d < dim; ++d)
-        gradients(dim * q + d, a) = std::sqrt(point.weight) * gradient[d];
+        gradients(dim * q + d, a) = std::sqrt(points[q].weight) * gradient[d];
     }
   }
   FullMatrix<double> matrix(n);
   gradients.Tmmult(matrix, gradients);
-
   for (unsigned int a = 0; a < n; ++a)
     for (unsigned int b = 0; b < n; ++b)
     {
@@ -129,6 +134,21 @@ void add_ripple_damping(CutFluid<dim> &fluid, PointAssembly<dim> &assembly)
       if (assembly.has_jacobian)
         add_block(assembly.jacobian, a, b, entry * identity<dim>());
     }
+}
+
+/// A kink on a sliver has next to no equation.
+template <int dim>
+void add_kink_regularization(const CutFluid<dim> &fluid, PointAssembly<dim> &assembly)
+{
+  const PhaseCell<dim> &cell = *fluid.cut.cell;
+  const double stiffness =
+      1e-7 * cell.volume * std::min(fluid.step.points[0].viscosity, fluid.step.points[1].viscosity);
+  for (unsigned int a = cell.nodes.size(); a < fluid.velocities.size(); ++a)
+  {
+    add_block(assembly.residual, a, stiffness * fluid.velocities[a]);
+    if (assembly.has_jacobian)
+      add_block(assembly.jacobian, a, a, stiffness * identity<dim>());
+  }
 }
 } // namespace
 
@@ -150,6 +170,7 @@ void add_interface_pressure(CutFluid<dim> &fluid, PointAssembly<dim> &assembly)
         assembly);
   }
   add_sliver_stabilization(fluid, assembly);
+  add_ripple_damping(fluid, assembly);
 }
 
 template <int dim>
@@ -158,7 +179,7 @@ void add_capillary_terms(CutFluid<dim> &fluid, PointAssembly<dim> &assembly)
   AssertDimension(fluid.phase, 0);
   add_surface_tension(fluid, assembly);
   add_line_forces(fluid, assembly);
-  add_ripple_damping(fluid, assembly);
+  add_kink_regularization(fluid, assembly);
 }
 
 SLIPFLOW_INSTANTIATE(add_interface_pressure);

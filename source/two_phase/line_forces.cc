@@ -10,19 +10,17 @@ LineForce<dim>::LineForce(const PhaseStep<dim> &step, const CutCell<dim> &cut,
   const Capillarity &capillarity = step.settings.capillarity;
   const double tension = capillarity.surface_tension;
   const double time = step.points[0].time;
-  fixed_force = tension * (point.normal * direction) * point.wall_normal;
 
   const WallLaw *law = face.condition->law();
   if (law == nullptr ||
       std::isinf(law->threshold(wall_point_at(point.position, point.wall_normal, law, 1, time))))
-  {
-    fixed_force += tension * point.cosine() * direction;
     return;
-  }
+  pull = tension * (point.cosine() + (point.normal * direction) *
+                                         step.trace.line_surplus(step.curvature, cut, face, point));
   if (!face.condition->is_wall())
     return;
   law_point = capillarity.line_point(in_space(point.position), time);
-  fixed_force += tension * std::cos(law_point->equilibrium_angle) * direction;
+  wetting_force = tension * std::cos(law_point->equilibrium_angle);
   wall_speed = face.condition->wall_velocity(point.position, time) * direction;
   viscosity = step.points[0].viscosity *
               step.cut.mesh.model.viscosity_ratio(in_space(point.position), time);
@@ -45,7 +43,8 @@ double LineForce<dim>::friction(const double speed) const
 template <int dim>
 Tensor<1, dim> LineForce<dim>::force(const Tensor<1, dim> &velocity) const
 {
-  return fixed_force - (law_point ? friction(velocity * direction - wall_speed) : 0) * direction;
+  return (wetting_force - pull - (law_point ? friction(velocity * direction - wall_speed) : 0)) *
+         direction;
 }
 
 template <int dim>
@@ -63,7 +62,7 @@ std::optional<double> LineForce<dim>::cosine(const Tensor<1, dim> &velocity) con
 {
   if (!law_point)
     return {};
-  return std::clamp(force(velocity) * direction / law_point->surface_tension, -1., 1.);
+  return std::clamp((force(velocity) * direction + pull) / law_point->surface_tension, -1., 1.);
 }
 
 template <int dim>

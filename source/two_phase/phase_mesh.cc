@@ -1,6 +1,11 @@
 #include <slipflow/operators/pressure_matrices.h>
 #include <slipflow/two_phase/phase_mesh.h>
 
+#include <deal.II/numerics/rtree.h>
+
+#include <boost/serialization/utility.hpp>
+#include <boost/serialization/vector.hpp>
+
 namespace slipflow::internal
 {
 template <int dim>
@@ -48,6 +53,7 @@ template <int dim>
 PhaseMesh<dim>::PhaseMesh(const FlowModel &model, const Spaces<dim> &spaces)
     : model(model), spaces(spaces), constraints(spaces, level_set_shape),
       velocity_constraints(spaces, spaces.shape(velocity_block)),
+      pressure_constraints(spaces, spaces.shape(pressure_block)),
       positions(spaces.node_positions()), diameter(spaces.domain.diameter())
 {
   const FlowVector rest = spaces.make_vector();
@@ -55,6 +61,14 @@ PhaseMesh<dim>::PhaseMesh(const FlowModel &model, const Spaces<dim> &spaces)
   point.force_no_slip = true;
   for_each_cell(FlowState<dim>{model, spaces, rest, point}, Cells::all,
                 [&](const CellFlow<dim> &flow) { cells.push_back(phase_cell(flow)); });
+
+  std::vector<BoundingBox<dim>> boxes;
+  for (const PhaseCell<dim> &cell : cells)
+    boxes.emplace_back(std::pair(cell.iterator->center(), cell.iterator->center()))
+        .extend(cell.iterator->diameter() / 2);
+  if (!boxes.empty())
+    boxes = extract_rtree_level(pack_rtree(boxes), 1);
+  rank_boxes = Utilities::MPI::all_gather(communicator(), boxes);
 }
 
 template <int dim>

@@ -8,6 +8,12 @@ PhaseSchur<dim>::PhaseSchur(const PhaseMesh<dim> &mesh, const Unknowns<dim> &unk
                             SchurTerms &terms)
     : mesh(mesh), pressures(field_unknowns(mesh.spaces, unknowns.pressure_shape())), terms(terms)
 {
+  // The kink has only its diagonal entries.
+  for (Indices &indices : pressures.cells)
+    indices.resize(indices.size() / (2 + dim) * 2);
+  for (const types::global_dof_index index : pressures.owned)
+    if (index % (2 + dim) >= 2)
+      pressures.cells.push_back({index});
   pressures.reinit_matrix(terms.mass, mesh.communicator());
   terms.laplacian.reinit(terms.mass);
   terms.transport.reinit(terms.mass);

@@ -30,7 +30,8 @@ void PhaseSystem<dim>::begin_step(const PhaseStep<dim> &new_step, const BdfHisto
     return;
   FlowVector level = unknowns.make_vector();
   FlowVector weights = level;
-  level.block(pressure_block) = 1;
+  for (unsigned int i = 0; i < volumes.locally_owned_size(); ++i)
+    level.block(pressure_block).local_element(i) = i % stride < 2 ? 1 : 0;
   unknowns.constraints[pressure_block].clear_constrained(level.block(pressure_block));
   weights.block(pressure_block) = volumes;
   linear_system.null_space.add(level, weights);
@@ -52,7 +53,8 @@ double PhaseSystem<dim>::evaluate(FlowVector &residual, const FlowVector &soluti
   const FieldVector &continuity = residual.block(pressure_block);
   last_mass_defects = 0;
   for (unsigned int i = 0; i < continuity.locally_owned_size(); ++i)
-    last_mass_defects[i % 2] += continuity.local_element(i);
+    if (i % stride < 2)
+      last_mass_defects[i % stride] += continuity.local_element(i);
   last_mass_defects = Utilities::MPI::sum(last_mass_defects, mesh.communicator());
   return last_norm;
 }
@@ -93,7 +95,6 @@ void PhaseSystem<dim>::update_operators(const FlowVector &solution)
     schur.add(*step, cut);
   FlowVector scales = unknowns.make_vector();
   schur.finish(scales.block(pressure_block));
-
   Jacobian<dim> &jacobian = *this->jacobian;
   const double courant_number = Utilities::MPI::max(schur.courant_number, mesh.communicator());
   // In a short step, inertia outweighs the transport.
@@ -105,7 +106,27 @@ void PhaseSystem<dim>::update_operators(const FlowVector &solution)
     return;
   for (unsigned int i = 0; i < scales.block(velocity_block).locally_owned_size(); ++i)
     scales.block(velocity_block).local_element(i) = std::sqrt(jacobian.diagonal(i));
+  scale_kink(scales.block(pressure_block));
   linear_system.scales = scales;
+}
+
+template <int dim>
+void PhaseSystem<dim>::scale_kink(FieldVector &scales) const
+{
+  FieldVector diagonal = zero_like(scales);
+  for (const Coupling &coupling : this->jacobian->couplings())
+  {
+    unsigned int row = coupling.indices[velocity_block].size();
+    for (const unsigned int index : coupling.indices[pressure_block])
+    {
+      diagonal.begin()[index] += std::abs(coupling.entries(row, row));
+      ++row;
+    }
+  }
+  unknowns.constraints[pressure_block].condense_diagonal(diagonal);
+  for (unsigned int i = 0; i < scales.locally_owned_size(); ++i)
+    if (i % stride >= 2 && diagonal.local_element(i) > 0)
+      scales.local_element(i) = std::sqrt(diagonal.local_element(i));
 }
 
 template <int dim>
@@ -146,7 +167,7 @@ FieldVector PhaseSystem<dim>::pressure_volumes() const
       [&](const PhaseCell<dim> &cell, const unsigned int phase, const FullMatrix<double> &mass)
   {
     for (unsigned int c = 0; c < mass.m(); ++c)
-      sums.begin()[2 * cell.pressures[c] + phase] +=
+      sums.begin()[stride * cell.pressures[c] + phase] +=
           std::accumulate(mass.begin(c), mass.end(c), 0.);
   };
   for (const PhaseCell<dim> &cell : mesh.cells)
@@ -161,6 +182,12 @@ FieldVector PhaseSystem<dim>::pressure_volumes() const
     }
   unknowns.constraints[pressure_block].condense(sums);
   return sums;
+}
+
+template <int dim>
+std::vector<double> PhaseSystem<dim>::open_fluxes(const KinkedVelocity<dim> &velocity) const
+{
+  return meter.open_fluxes(step->cut, velocity);
 }
 
 template <int dim>
@@ -199,18 +226,27 @@ void PhaseSystem<dim>::complete_pressure(FieldVector &pressure) const
       const double weight = total_weight(cut.fluids[phase]);
       for (const unsigned int node : cut.cell->pressures)
       {
-        sums[phase] += weight * pressure.begin()[2 * node + phase];
+        sums[phase] += weight * pressure.begin()[stride * node + phase];
         weights[phase] += weight;
       }
     }
   sums = Utilities::MPI::sum(sums, mesh.communicator());
   weights = Utilities::MPI::sum(weights, mesh.communicator());
+  const double mean =
+      mesh.model.is_closed()
+          ? (volumes * pressure + Utilities::MPI::sum(hydrostatic, mesh.communicator())) /
+                (volumes.mean_value() * volumes.size())
+          : 0;
   for (unsigned int i = 0; i < pressure.locally_owned_size(); ++i)
-    if (volumes.local_element(i) == 0)
-      pressure.begin()[i] = sums[i % 2] / weights[i % 2];
-  if (mesh.model.is_closed())
-    pressure.add(-(volumes * pressure + Utilities::MPI::sum(hydrostatic, mesh.communicator())) /
-                 (volumes.mean_value() * volumes.size()));
+  {
+    double &value = pressure.begin()[i];
+    if (const unsigned int fluid = i % stride; fluid < 2)
+      value = (volumes.local_element(i) == 0 && weights[fluid] > 0 ? sums[fluid] / weights[fluid]
+                                                                   : value) -
+              mean;
+    else if (!step->is_kinked[i / stride])
+      value = 0;
+  }
   unknowns.constraints[pressure_block].distribute(pressure);
 }
 

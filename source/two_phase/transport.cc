@@ -18,7 +18,22 @@ std::map<unsigned int, unsigned int> twin_nodes(const LocalConstraints &constrai
 } // namespace
 
 template <int dim>
-void Transport<dim>::look_upstream(Term &term) const
+bool Transport<dim>::pushes_interface_away(const Term &term, const unsigned int face,
+                                           const FieldVector &level_set) const
+{
+  const auto fluid_at = [&](const unsigned int a)
+  { return band.mesh.fluid_for(level_set.begin()[term.cell->cell->nodes[a]]); };
+  const unsigned int fluid = fluid_at(term.node);
+  for (const unsigned int a : nodes_on_face<dim>(face, band.mesh.model.degree + 1))
+    if (fluid_at(a) != fluid)
+      return false;
+  const double fall =
+      term.unit_velocity[face / 2] * band.unit_gradient(*term.cell, term.node, level_set)[face / 2];
+  return (fall > 0) == (fluid == 0);
+}
+
+template <int dim>
+void Transport<dim>::look_upstream(Term &term, const FieldVector &level_set) const
 {
   const PhaseCell<dim> &cell = *term.cell->cell;
   const typename NarrowBand<dim>::Node &node = term.cell->nodes[term.node];
@@ -34,13 +49,17 @@ void Transport<dim>::look_upstream(Term &term) const
     if (condition == nullptr || condition->is_periodic())
       term.share *= enters ? 1e-8 : 1;
     // At a wall, the level set goes on as the interface does.
-    else if (enters && !condition->is_wall())
+    else if (enters && !condition->is_wall() &&
+             (condition->law() != nullptr || condition->is_axis() ||
+              !pushes_interface_away(term, face, level_set)))
       term.unit_velocity[face / 2] = 0;
   }
 }
 
 template <int dim>
-Transport<dim>::Transport(const NarrowBand<dim> &band, const FieldVector &velocity) : band(band)
+Transport<dim>::Transport(const NarrowBand<dim> &band, const FieldVector &velocity,
+                          const FieldVector &level_set)
+    : band(band)
 {
   const std::map<unsigned int, unsigned int> twins = twin_nodes(band.mesh.constraints);
   FieldVector totals = band.mesh.make_level_set();
@@ -54,7 +73,7 @@ Transport<dim>::Transport(const NarrowBand<dim> &band, const FieldVector &veloci
                 cell.nodes[a].inverse_jacobian * velocities[a], 1};
       if (term.target == numbers::invalid_unsigned_int)
         continue;
-      look_upstream(term);
+      look_upstream(term, level_set);
       totals.begin()[term.target] += term.share;
       crossing_rate = std::max(crossing_rate, std::sqrt(dim) * term.unit_velocity.norm());
       terms.push_back(term);

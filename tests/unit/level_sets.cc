@@ -4,6 +4,7 @@
 #include <slipflow/two_phase/level_set_smoothing.h>
 #include <slipflow/two_phase/outflow_pressures.h>
 #include <slipflow/two_phase/phase_measures.h>
+#include <slipflow/two_phase/regions.h>
 #include <slipflow/two_phase/reinitialization.h>
 
 namespace slipflow::internal
@@ -36,10 +37,15 @@ struct Divided
     return internal::dissolve_specks(level_set, cut, samples);
   }
 
-  Json droplet() const
+  Json droplet() const { return measures()["droplet"]; }
+
+  Json measures() const
   {
-    return measure_phases(CutMesh<dim>(*mesh, level_set), spaces->make_vector(),
-                          flow_case.two_phase->capillarity, 0)["droplet"];
+    const CutMesh<dim> cut(*mesh, level_set);
+    const FieldVector no_kink = spaces->make_field({pressure_block, dim});
+    return measure_phases(cut, Regions<dim>(cut, level_set), spaces->make_vector(),
+                          {&level_set, nullptr, &no_kink, &level_set},
+                          flow_case.two_phase->capillarity, 0);
   }
 
   Section root;
@@ -134,6 +140,30 @@ TEST(CutCells, MeasureALevelInACone)
     EXPECT_NEAR(droplet["volume"], share * volume, 1e-4) << share;
     EXPECT_NEAR(droplet["contact_angle"], 60, 0.01) << share;
   }
+}
+
+TEST(Regions, AreListedByVolumeWithTheInterfacesBounds)
+{
+  // A ring around a bubble, a half disc on the wall, and a disc.
+  const Json measures =
+      Divided<2>(tank(24),
+                 "min(abs(sqrt((x + 1)^2 + (y - 1)^2) - 0.5) - 0.2, "
+                 "min(sqrt((x - 1.2)^2 + y^2) - 0.6, sqrt((x - 0.6)^2 + (y - 1.4)^2) - 0.3))")
+          .measures();
+  const Json &drops = measures["drops"];
+  ASSERT_EQ(drops.size(), 3);
+  const std::array<std::array<double, 3>, 3> expected{
+      {{0.4, -1, 1}, {0.18, 1.2, 0.8 / numbers::PI}, {0.09, 0.6, 1.4}}};
+  for (unsigned int drop = 0; drop < 3; ++drop)
+  {
+    EXPECT_NEAR(drops[drop]["volume"], numbers::PI * expected[drop][0], 1e-4) << drop;
+    for (const unsigned int d : {0, 1})
+      EXPECT_NEAR(drops[drop]["centroid"][d], expected[drop][1 + d], 1e-4) << drop;
+  }
+  EXPECT_NEAR(measures["interface"]["lower"][0], -1.7, 1e-4);
+  EXPECT_NEAR(measures["interface"]["lower"][1], 0, 1e-12);
+  EXPECT_NEAR(measures["interface"]["upper"][0], 1.8, 1e-4);
+  EXPECT_NEAR(measures["interface"]["upper"][1], 1.7, 1e-4);
 }
 
 TEST(CutCells, HaveTheJacobianOfTheirResidual)

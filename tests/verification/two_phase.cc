@@ -100,22 +100,19 @@ TEST(TwoPhaseLayers, WeightKinksThePressureWhereverTheInterfaceLies)
   }
 }
 
-TEST(TwoPhaseLayers, ShearOverAThresholdWallConverges)
+TEST(TwoPhaseLayers, ShearOverAThresholdWallIsExact)
 {
-  // The stress τ is the same in both, and 1 = (τ − 0.1) + 0.4 τ + 0.6 τ / 0.5.
-  std::vector<double> errors;
-  for (const unsigned int cells : {4, 16})
+  // The stress τ is the same in both, and 1 = (τ − 1e-4) + 0.4 τ + 0.6 τ / μ.
+  for (const double viscosity : {1e-3, 0.5, 1e3})
   {
     const PhaseRun<2> run(
-        box("0, 0", "1, 1", cells) + periodic("left", "right") + threshold_wall("bottom", 0.1, 1) +
+        box("0, 0", "1, 1", 4) + periodic("left", "right") + threshold_wall("bottom", 1e-4, 1) +
         wall("top", "no slip", {"Wall velocity=1; 0"}) + level_set("y - 0.4") + until(0.2, 0.1) +
-        Keys{"Surrounding fluid/Viscosity=0.5", "Solver/Tolerance=1e-8"});
-    errors.push_back(std::abs(run["boundaries/bottom/force/0"] - 1.1 / 2.6));
-    EXPECT_NEAR(run["droplet/height"], 0.4, 1e-7);
+        Keys{key("Surrounding fluid/Viscosity", viscosity), "Solver/Tolerance=1e-9"});
+    EXPECT_NEAR(run["boundaries/bottom/force/0"] * (1.4 + 0.6 / viscosity), 1.0001, 1e-5)
+        << viscosity;
+    EXPECT_NEAR(run["droplet/height"], 0.4, 1e-7) << viscosity;
   }
-  // The velocity has no kink within a cell, which allows only first order.
-  EXPECT_LE(errors[0], 5e-3);
-  EXPECT_LE(errors[1], errors[0] / 3.5);
 }
 
 TEST(TwoPhaseLayers, AMeniscusIsPushedAlongAChannel)
@@ -303,15 +300,5 @@ TEST(TwoPhaseFailures, ImpossibleCasesAreRefusedWithTheReason)
            {{"Adaptivity/Tolerance=0.1"}, "follows the interface"},
            {refined(9) + Keys{"Adaptivity/Maximum unknowns=5000"}, "Adaptivity/Cycles"}})
     expect_phrases(refusal_by<PhaseRun<2>>(drop + keys), {reason});
-}
-
-TEST(TwoPhaseFailures, TheRunStopsOnceTheInterfaceHasLeft)
-{
-  const PhaseRun<2> run(box("0, 0", "1, 1", 4) + walls({"bottom", "top"}, "free slip") +
-                            boundary("left", "velocity", {"Velocity=1; 0"}) +
-                            boundary("right", "outflow") + level_set("x - 0.6") + until(1, 0.03),
-                        false);
-  expect_phrases(run.failure, {"the interface has left the domain"});
-  EXPECT_NEAR(run["final/time"], 0.4, 0.03);
 }
 } // namespace slipflow::internal

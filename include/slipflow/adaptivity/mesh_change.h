@@ -19,11 +19,14 @@ enum class CellChange
 /// The changes for some of this rank's cells.
 using CellChanges = std::map<CellId, CellChange>;
 
+/// The work for some of this rank's cells, as a multiple of that for any other.
+using CellCosts = std::map<CellId, unsigned int>;
+
 /// A changed copy of a flow's mesh, with the fields and the walls' states carried over. More cells
 /// change, as far as needed to keep neighbours within one level and one degree. The ranks get equal
 /// shares of the work. `elements` must have the raised degrees. Collective.
 template <int dim>
-std::unique_ptr<MeshedFlow<dim>> changed_flow(const MeshedFlow<dim> &flow,
-                                              const CellChanges &changes,
-                                              const Elements<dim> &elements);
+std::unique_ptr<MeshedFlow<dim>>
+changed_flow(const MeshedFlow<dim> &flow, const CellChanges &changes, const Elements<dim> &elements,
+             const CellCosts &costs = {});
 } // namespace slipflow::internal

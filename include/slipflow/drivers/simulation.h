@@ -53,11 +53,12 @@ public:
   /// The last state that converged; before solve(), the fluid at rest.
   FlowState<dim> state() const
   {
-    FlowState<dim> last =
-        state_of(flow->solution, fluid_points(), history ? &*history : nullptr,
-                 flow_case.two_phase ? SecondFluid{&flow->field(names::level_set),
-                                                   &flow->field(names::surrounding_pressure)}
-                                     : SecondFluid());
+    FlowState<dim> last = state_of(
+        flow->solution, fluid_points(), history ? &*history : nullptr,
+        flow_case.two_phase
+            ? SecondFluid{&flow->field(names::level_set), &flow->field(names::surrounding_pressure),
+                          &flow->field(names::kink), &flow->field(names::kink_level_set)}
+            : SecondFluid());
     last.is_at_rest = result.regularization.is_at_rest && !flow_case.two_phase;
     last.measured_power = result.regularization.flow_power;
     last.wall_averages = flow->wall_averages ? &*flow->wall_averages : nullptr;

@@ -31,8 +31,12 @@ private:
     FieldVector interface_velocity;
     FieldVector level_set;
     FieldVector surrounding_pressure;
+    /// The amplitudes of the kink, and the level set of `cut`.
+    FieldVector kink;
+    FieldVector kink_level_set;
+    std::vector<double> open_fluxes;
     std::optional<CutMesh<dim>> cut;
-    std::optional<PhaseStep<dim>> step;
+    std::unique_ptr<PhaseStep<dim>> step;
   };
 
   OperatingPoint find_scales() override;
@@ -47,6 +51,11 @@ private:
   Json progress() const override;
 
   void divide_mesh();
+  double first_radius() const;
+  /// For a step to `time`.
+  std::vector<EarlierKink> earlier_kinks(double time) const;
+  /// False if the changed mesh would be too large.
+  bool change_mesh(const CellChanges &changes);
   /// The scales at which a fluid flows under the capillary pressure, or under buoyancy if that is
   /// more.
   OperatingPoint scales_at_interface(const FlowModel &fluid) const;
@@ -61,12 +70,17 @@ private:
   const TwoPhaseSettings &settings;
   std::unique_ptr<PhaseMesh<dim>> mesh;
   /// The division of the mesh by the flow's level set.
-  std::unique_ptr<CutMesh<dim>> cut;
+  Division<dim> division;
+  const std::unique_ptr<CutMesh<dim>> &cut = division.cut;
   std::unique_ptr<PhaseSystem<dim>> system;
   std::unique_ptr<Trial> trial;
-  /// The radius of a ball with the first ratio of volume to surface.
+  /// The size of the first interface, to which errors in its position are relative.
   double radius = 0;
   VolumeAccount volume;
+  /// As PhaseSystem::open_fluxes(), for the last step.
+  std::vector<double> open_fluxes;
+  /// The load_imbalance() that was left when the mesh was last shared out.
+  double least_imbalance = 1;
 
   Timings timings;
 };

@@ -18,7 +18,8 @@ using LineStates = std::map<types::global_dof_index, LineFriction::State>;
 ///
 /// The nodes have yet to move by a = c·(v − w) / α, for the mesh's velocity w and the factor α in
 /// its time derivative. G includes what that changes of the Laplace–Beltrami term, −γ ∫ ∇_s(a
-/// d·n)·∇_s(φ d·n). This vanishes once the mesh follows the flow.
+/// d·n)·∇_s(φ d·n), and of the weight f that presses on the surface, ∫ min(f·n, 0) (a d·n)(φ d·n).
+/// This vanishes once the mesh follows the flow.
 template <int dim>
 class CapillaryForces : public ExtraTerms
 {
@@ -59,7 +60,8 @@ private:
   }
   /// The derivative of the forces that act on one owned node alone.
   Tensor<2, dim> nodal_stiffness(types::global_dof_index node, const FieldVector &velocity) const;
-  FullMatrix<double> stiffness_of(const typename DropletMesh<dim>::SurfaceFace &face) const;
+  FullMatrix<double> stiffness_of(const typename DropletMesh<dim>::SurfaceFace &face,
+                                  double time) const;
 
   const DropletMesh<dim> &mesh;
   const FieldVector &mesh_velocity;

@@ -7,7 +7,7 @@
 
 namespace slipflow::internal
 {
-/// The part `droplet` of the summary. Collective.
+/// The parts `droplet`, `drops` and `interface` of the summary. Collective.
 template <int dim>
 Json measure_droplet(const FlowState<dim> &state, const DropletMesh<dim> &mesh,
                      const Capillarity &capillarity);

@@ -20,4 +20,9 @@ double line_cell_size(const Cap<dim> &cap, double slip_length);
 /// from merging.
 template <int dim>
 void refine_at_line(const DropletMesh<dim> &mesh, double size, CellChanges &changes);
+
+/// The same for the cells in which the surface bends more than it does in any at first, as at the
+/// rim of a puddle. Collective.
+template <int dim>
+void refine_at_bends(const DropletMesh<dim> &mesh, CellChanges &changes);
 } // namespace slipflow::internal

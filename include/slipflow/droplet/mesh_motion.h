@@ -1,6 +1,7 @@
 #pragma once
 
 #include <slipflow/droplet/surface_nodes.h>
+#include <slipflow/preconditioners/factorization.h>
 
 namespace slipflow::internal
 {
@@ -33,6 +34,7 @@ private:
                  const std::map<types::global_dof_index, double> &normal_shifts);
   void constrain_node(types::global_dof_index node, const SurfaceNode<dim> *on_surface,
                       double normal_shift);
+  void solve(FieldVector &shift, const FieldVector &load);
   void add_cell(unsigned int index, const FieldVector &positions, FlowVector &load);
 
   const DropletMesh<dim> &mesh;
@@ -44,5 +46,10 @@ private:
 
   AffineConstraints<double> constraints;
   FlowMatrix matrix;
+  /// In 2D, an earlier matrix with its factors, which precondition the later ones.
+  std::optional<Epetra_CrsMatrix> factorized_matrix;
+  std::optional<Factorization> factors;
+  /// The iterations beyond those that fresh factors would have needed.
+  unsigned int wasted_iterations = 0;
 };
 } // namespace slipflow::internal

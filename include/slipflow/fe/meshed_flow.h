@@ -19,6 +19,11 @@ constexpr const char *level_set = "level set";
 constexpr const char *surrounding_pressure = "surrounding pressure";
 /// The velocity with which the level set moves.
 constexpr const char *interface_velocity = "interface velocity";
+/// The amplitudes of the velocity's kink at the interface, and the level set of the step in which
+/// they were found.
+constexpr const char *kink = "kink";
+constexpr const char *kink_level_set = "kink level set";
+
 /// The volume that a droplet should have. It is a scalar.
 constexpr const char *volume = "volume";
 /// The time from which the walls' averages count, and the one that the case asked for. They are

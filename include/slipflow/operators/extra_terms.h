@@ -9,7 +9,7 @@
 namespace slipflow::internal
 {
 /// A dense part of the Jacobian, before constraints. It acts on the velocity of some nodes in or
-/// beside one cell, node by node, and then on any pressures.
+/// beside one cell, node by node, and then on any unknowns at the pressure's nodes.
 struct Coupling
 {
   /// The first `size` rows and columns of the entries, or of their transpose.
@@ -32,8 +32,7 @@ struct Coupling
 };
 
 /// Terms beside those that the kernel applies: the forces on a free surface, or all of a cut cell.
-/// Each rank adds its share, without communication. `flows` has the flow of each fluid, with ghost
-/// entries.
+/// Each rank adds its share, without communication. `flows` is from Unknowns::split().
 class ExtraTerms
 {
 public:

@@ -19,7 +19,8 @@ template <int dim>
 class PointAssembly
 {
 public:
-  PointAssembly(unsigned int degree, bool has_jacobian);
+  /// `n_nodes` are the numbers of shape functions, by block.
+  PointAssembly(const std::array<unsigned int, 2> &n_nodes, bool has_jacobian);
 
   void add_residual(const FlowShapes<dim> &shapes, const FlowPoint &point,
                     const Integrand &integrand);

@@ -5,7 +5,9 @@
 namespace slipflow::internal
 {
 /// The unknowns of a discrete system: the velocity, and at each pressure node one pressure for each
-/// fluid, side by side. A pressure whose fluid is in none of the node's cells has no equation.
+/// fluid, side by side. With two fluids, the dim amplitudes of the velocity's kink follow there. A
+/// pressure whose fluid is in none of the node's cells has no equation, nor has a kink away from
+/// the interface.
 template <int dim>
 class Unknowns
 {
@@ -14,14 +16,17 @@ public:
   Unknowns(const Spaces<dim> &spaces, unsigned int n_fluids);
 
   FlowVector make_vector() const { return zero_like(layout); }
-  FieldShape pressure_shape() const { return {pressure_block, n_fluids}; }
-  /// The local indices of a cell's unknowns for one fluid, or for all if `fluid` is `n_fluids`.
+  FieldShape pressure_shape() const { return {pressure_block, n_fluids > 1 ? n_fluids + dim : 1}; }
+  /// The local indices of a cell's unknowns for one fluid, or for all if `fluid` is `n_fluids`:
+  /// then the kink comes last, node by node.
   CellIndices indices(const CellIterator<dim> &cell, unsigned int fluid) const;
 
-  /// The velocity with the pressure of each fluid, with ghost entries. Collective.
+  /// The velocity with the pressure of each fluid, with ghost entries. With two fluids, a third
+  /// vector follows, which has just the kink, as its block for the pressure. Collective.
   std::vector<FlowVector> split(const FlowVector &vector) const;
   /// The inverse of split(), for two fluids.
-  FlowVector joined(const FlowVector &first, const FieldVector &second_pressure) const;
+  FlowVector joined(const FlowVector &first, const FieldVector &second_pressure,
+                    const FieldVector &kink) const;
 
   /// Set the constrained entries from their masters. Collective.
   void distribute(FlowVector &vector) const;

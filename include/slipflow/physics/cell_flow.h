@@ -13,6 +13,10 @@ struct SecondFluid
   /// Null in the flow of one fluid.
   const FieldVector *level_set = nullptr;
   const FieldVector *pressure = nullptr;
+  /// The second fluid's velocity is the first's plus the product of these two. The solution has, at
+  /// each node, the velocity of the fluid on whose side of `kink_level_set` that lies.
+  const FieldVector *kink = nullptr;
+  const FieldVector *kink_level_set = nullptr;
   OperatingPoint operating_point = {};
 };
 
@@ -118,6 +122,8 @@ private:
                            std::vector<FlowPoint> &result) const;
   void hide_creep();
   void combine_fluids();
+  /// Let each of `fluids` continue its own velocity across the interface.
+  void unfold_kink();
   /// Put `second` in place of `first` at the points that lie in the second fluid.
   template <typename AnyPoint>
   void choose(const TensorQuadrature<dim> &points, AnyPoint *first, const AnyPoint *second) const;
@@ -141,6 +147,10 @@ private:
   std::array<std::unique_ptr<CellFlow>, 2> fluids;
   std::array<bool, 2> has_fluid{};
   FieldVector level_set;
+  FieldVector kink;
+  FieldVector kink_level_set;
+  /// What read_fields() adds to the velocity at the nodes; empty for nothing.
+  std::vector<Tensor<1, 3>> added_velocities;
   mutable TensorProduct<dim, double> level_set_field;
 };
 

@@ -4,7 +4,7 @@
 
 namespace slipflow::internal
 {
-/// Change a velocity or a level set f a little at the nodes of the cut cells, so that it vanishes
+/// Change a level set f a little at the nodes of the cut cells, so that it vanishes
 /// on their interface: the change c minimizes ∫_Γ |f + c|² + ε Σ |c|². It has its ghost entries
 /// afterwards. Collective.
 template <int dim>

@@ -1,43 +1,55 @@
 #pragma once
 
-#include <slipflow/fe/local_constraints.h>
 #include <slipflow/preconditioners/factorization.h>
+#include <slipflow/two_phase/band.h>
 
 #include <Epetra_FECrsMatrix.h>
 
 namespace slipflow::internal
 {
-/// A direct solver for some of the unknowns, with all others held at zero. Unless they say
-/// otherwise, its functions are collective.
+/// Direct solves for the unknowns of a band, with all others held at zero. Each rank factorizes the
+/// part in its own cells, and unknowns that several have get the mean: an additive Schwarz method.
+/// Unless they say otherwise, its functions are collective.
 class BandSolver
 {
 public:
-  /// `marks` is not zero at the local indices of those unknowns, and is not compressed.
-  BandSolver(FlowVector &marks, const std::array<LocalConstraints, 2> &constraints);
+  /// `scales` are those of a SaddlePointSystem. With `is_exact`, all ranks factorize the whole band
+  /// together.
+  BandSolver(Band band, const FlowVector &scales, bool is_exact);
 
-  /// Whether the cell has any of them. Not collective.
-  bool touches(const CellIndices &cell) const;
-  /// Add the matrix of such a cell. Not collective.
+  /// Add the matrix of a cell that the band touches. Not collective.
   void add(const CellIndices &cell, const FullMatrix<double> &entries);
-  /// With the scales of a SaddlePointSystem. False if it fails.
-  bool factorize(const FlowVector &scales);
+
+  /// False if it fails.
+  bool factorize();
+
   void add_solution(FlowVector &result, const FlowVector &residual) const;
 
+  const Band band;
+
 private:
-  using Index = TrilinosWrappers::types::int_type;
+  /// A cell's scaled matrix.
+  struct Block
+  {
+    std::vector<int> slots;
+    std::vector<double> values;
+  };
 
-  /// Call `visit(position in the cell, index, weight)` for each unknown of the band that a cell
-  /// has.
-  template <typename Visitor>
-  void for_each_unknown(const CellIndices &cell, const Visitor &visit) const;
+  /// The entries between unknowns for which other ranks' cells may count, by their numbers.
+  std::unique_ptr<Epetra_FECrsMatrix> assemble_shared() const;
 
-  /// The indices plus 1, or else 0.
-  FlowVector numbers;
-  std::array<std::multimap<unsigned int, LocalWeight>, 2> masters;
-  /// By block and local index, in the order of their indices.
-  std::vector<std::pair<unsigned int, unsigned int>> owned;
-  std::optional<Epetra_FECrsMatrix> matrix;
-  std::optional<Epetra_Vector> inverse_scales;
+  /// The matrix of this rank's part, by slots.
+  std::unique_ptr<Epetra_CrsMatrix> assemble_own() const;
+
+  bool is_shared(const int slot) const { return is_exact || band.unknowns[slot].is_shared; }
+
+  bool is_exact;
+  std::vector<double> inverse_scales;
+  std::vector<Block> blocks;
+  /// The slots of the rows of the matrix.
+  std::vector<int> rows;
+  std::unique_ptr<Epetra_CrsMatrix> matrix;
   std::optional<Factorization> factors;
+  mutable FlowVector buffer;
 };
 } // namespace slipflow::internal

@@ -8,17 +8,24 @@
 namespace slipflow::internal
 {
 /// One fluid on a cut cell, at any of its points. The cell's unknowns are the velocity, node by
-/// node, and then this fluid's pressure.
+/// node, the kink's amplitudes, and then this fluid's pressure.
 template <int dim>
 class CutFluid
 {
 public:
-  /// `state` is this fluid's, and its solution has its ghost entries.
+  /// `state` is this fluid's, and its solution has its ghost entries, as the `amplitudes` of the
+  /// kink do.
   CutFluid(const PhaseStep<dim> &step, const CutCell<dim> &cut, unsigned int phase,
-           const FlowState<dim> &state);
+           const FlowState<dim> &state, const FieldVector &amplitudes);
 
-  /// Set all of `point` but the stress, and the `shapes`.
+  /// Set the `shapes`.
+  void move_to(const CutPoint<dim> &at) { basis.evaluate(at, phase, shapes); }
+
+  /// Set the `shapes`, and all of `point` but the stress and the history.
   void evaluate(const CutPoint<dim> &at, FlowPoint &point);
+  /// At the point of the last evaluate().
+  void add_history(const CutPoint<dim> &at, FlowPoint &point);
+
   /// Throws a LawError if the rheology has no answer.
   void add_stress(FlowPoint &point) const
   {
@@ -44,8 +51,8 @@ public:
 private:
   std::vector<Tensor<1, dim>> offsets;
   std::vector<Tensor<1, dim>> references;
-  PointBasis<dim> velocity_basis;
-  PointBasis<dim> pressure_basis;
+  KinkedBasis<dim> basis;
+  std::vector<CellKink<dim>> earlier_kinks;
 };
 
 /// Add ∫ reaction p q + diffusion ∇p·∇q, for a velocity of this degree.

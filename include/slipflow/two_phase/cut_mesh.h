@@ -28,6 +28,13 @@ struct CutPoint
     const Tensor<1, dim> along = normal + cosine() * wall_normal;
     return along / std::max(along.norm(), 1e-30);
   }
+
+  /// The direction in which the interface would go on through the boundary.
+  Tensor<1, dim> conormal() const
+  {
+    const Tensor<1, dim> along = line_direction();
+    return (normal * along) * wall_normal + cosine() * along;
+  }
 };
 
 template <int dim>
@@ -53,6 +60,8 @@ struct CutCell
   CutPoints<dim> whole;
   CutPoints<dim> interface;
   std::vector<CutFace<dim>> faces;
+  /// Where the interface meets the axis or a periodic boundary.
+  std::vector<Point<dim>> seam;
 };
 
 template <int dim>
@@ -77,6 +86,14 @@ struct CutMesh
   unsigned int fluid_of(const PhaseCell<dim> &cell) const
   {
     return fluids[cell.iterator->active_cell_index()];
+  }
+
+  /// Beyond this distance from the interface, about five cells, the level set is constant. It
+  /// changes seldom, since all nodes are renewed when it does.
+  double band_limit() const
+  {
+    return mesh.diameter *
+           std::exp2(std::round(4 * std::log2(5 * widest_cell / mesh.diameter)) / 4);
   }
 
   const PhaseMesh<dim> &mesh;

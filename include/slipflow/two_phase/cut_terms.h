@@ -7,7 +7,7 @@
 namespace slipflow::internal
 {
 /// The cut cells' part of the equations. The unknowns of such a cell are the velocity, node by
-/// node, and then the pressure of each fluid.
+/// node, then the pressure of each fluid, and then the kink.
 template <int dim>
 class CutTerms : public ExtraTerms
 {

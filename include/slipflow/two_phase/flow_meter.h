@@ -25,9 +25,14 @@ public:
 
   FlowAmount measure(const PhaseStep<dim> &step, FieldVector velocity) const;
 
+  /// By boundary, the flux out through it if it is open, else 0. A Gauss rule would miss the
+  /// kink's.
+  std::vector<double> open_fluxes(const CutMesh<dim> &cut,
+                                  const KinkedVelocity<dim> &velocity) const;
+
 private:
   const PhaseMesh<dim> &mesh;
-  /// ∫ φ n over each open boundary.
-  std::vector<FieldVector> flux_weights;
+  /// ∫ φ n over each open boundary, by its index.
+  std::map<unsigned int, FieldVector> flux_weights;
 };
 } // namespace slipflow::internal

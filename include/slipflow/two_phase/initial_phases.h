@@ -10,6 +10,10 @@ namespace slipflow::internal
 template <int dim>
 FieldVector interpolate_level_set(const PhaseMesh<dim> &mesh, const Formula &formula);
 
+/// As zero, unless the flow has them. Collective.
+template <int dim>
+void add_kink_fields(MeshedFlow<dim> &flow);
+
 /// Give a flow the level set that `level_set_on` makes for any mesh, and refine the mesh for that.
 /// Throws an InputError if it has no zero, or if a drop is smaller than a cell. `check_mesh` sees
 /// each finer mesh. Collective.

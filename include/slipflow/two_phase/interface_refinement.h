@@ -22,4 +22,12 @@ CellChanges follow_interface(const CutMesh<dim> &cut, const InterfaceLevels &lev
 /// has its ghost entries.
 template <int dim>
 CellChanges split_near_zero(const PhaseMesh<dim> &mesh, const FieldVector &level_set, int level);
+
+/// For sharing a mesh out.
+template <int dim>
+CellCosts cut_cell_costs(const CutMesh<dim> &cut);
+
+/// The largest of those costs that a rank bears, over their mean. Collective.
+template <int dim>
+double load_imbalance(const CutMesh<dim> &cut);
 } // namespace slipflow::internal

@@ -6,19 +6,19 @@
 namespace slipflow::internal
 {
 /// Add one fluid's ∓∫_Γ (p n·w + q n·v), which completes its pressure terms, and −δ ∫ h²/μ ∇p·∇q
-/// over the other fluid's part, which ties down the pressure of a sliver.
+/// over the other fluid's part, which ties down the pressure of a sliver. The viscosity
+/// 0.03 √(ρ γ h) damps the velocity's departure from a linear one in the whole cell.
 template <int dim>
 void add_interface_pressure(CutFluid<dim> &fluid, PointAssembly<dim> &assembly);
 
 /// Add the terms that belong to neither fluid:
 ///
-///     γ ∫_Γ div_Γ w                                           surface tension
+///     γ ∫_Γ κ n·w                                             surface tension
 ///     Δt ∫_Γ (γ ∇_Γ(n·u)·∇_Γ(n·w) + |Δρ g·n| n·u n·w)         its change, and that of buoyancy
-///     μ_c ∫ (∇v − mean ∇v):∇w over the whole cell             ripple damping
 ///
-/// and the forces on the contact line. The second line restores the further way that u takes the
-/// interface, so that steps may be longer than capillary waves. The third damps the waves that the
-/// cell does not resolve. `fluid` is the first. Throws a LawError or an InputError for the line.
+/// with the forces on the contact line, and a small diagonal for the kink. The second line restores
+/// the further way that u takes the interface, so that steps may be longer than capillary waves.
+/// `fluid` is the first. Throws a LawError or an InputError for the line.
 template <int dim>
 void add_capillary_terms(CutFluid<dim> &fluid, PointAssembly<dim> &assembly);
 } // namespace slipflow::internal

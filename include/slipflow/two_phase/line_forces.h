@@ -6,11 +6,10 @@
 
 namespace slipflow::internal
 {
-/// The forces where the interface meets the boundary, beside its own pull.
+/// The forces where the interface meets the boundary.
 ///
-/// The boundary bears the normal part of that pull. Along a wall on which the fluid slips,
-/// γ cos θ_Y less the friction acts on the line. A mirror plane adds nothing, and any other
-/// boundary bears the whole pull.
+/// Along a wall on which the fluid slips, γ cos θ_Y less the friction acts against the pull of the
+/// interface. Along a mirror plane only the pull acts. Any other boundary bears all of it.
 template <int dim>
 class LineForce
 {
@@ -33,7 +32,9 @@ private:
 
   const PhaseStep<dim> &step;
   double width;
-  Tensor<1, dim> fixed_force;
+  /// γ (cos θ + λ sin θ), with the λ of the TraceSpace, and γ cos θ_Y.
+  double pull = 0;
+  double wetting_force = 0;
   double wall_speed = 0;
   /// The viscosity of the first fluid at the point.
   double viscosity = 0;

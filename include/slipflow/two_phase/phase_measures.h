@@ -2,7 +2,7 @@
 
 #include <slipflow/laws/capillarity.h>
 #include <slipflow/output/summary.h>
-#include <slipflow/two_phase/cut_mesh.h>
+#include <slipflow/two_phase/regions.h>
 
 namespace slipflow::internal
 {
@@ -12,17 +12,22 @@ struct InterfaceMotion
 {
   InterfaceMotion(const CutMesh<dim> &cut, const FieldVector &velocity);
 
-  /// ∫ v·n, by which the first fluid grows.
-  double flux = 0;
   /// The root mean square of v·n.
   double normal_speed = 0;
   /// The largest of |v·n| and of |v|, over the width of the cell.
   double crossing_rate = 0;
   double sweeping_rate = 0;
+  /// The largest |∇_Γ v|, away from the boundary.
+  double straining_rate = 0;
 };
 
-/// The parts `droplet` and `kinetic_energy` of the summary. Collective.
+/// The corners of the box around the interface. Collective.
 template <int dim>
-Json measure_phases(const CutMesh<dim> &cut, const FlowVector &solution,
+std::pair<Point<dim>, Point<dim>> interface_bounds(const CutMesh<dim> &cut);
+
+/// The parts `droplet`, `drops`, `interface` and `kinetic_energy` of the summary. Collective.
+template <int dim>
+Json measure_phases(const CutMesh<dim> &cut, const Regions<dim> &regions,
+                    const FlowVector &solution, const SecondFluid &second,
                     const Capillarity &capillarity, double time);
 } // namespace slipflow::internal

@@ -30,6 +30,13 @@ struct PhaseCell
 };
 
 constexpr FieldShape level_set_shape{velocity_block, 1};
+
+/// The owned and the ghost entries.
+inline unsigned int n_local_entries(const FieldVector &vector)
+{
+  return vector.locally_owned_size() + vector.get_partitioner()->n_ghost_indices();
+}
+
 /// The highest degree of two-phase flow.
 constexpr unsigned int highest_two_phase_degree = 4;
 
@@ -58,15 +65,23 @@ struct PhaseMesh
   MPI_Comm communicator() const { return spaces.communicator(); }
   /// The position of an owned node.
   Point<dim> position(const unsigned int node) const { return node_value<dim>(positions, node); }
+  /// The fluid in which a node lies. A zero on a whole face would belong to both of its cells, or
+  /// to neither, so a level set that is nearer to 0 than least_level() counts as its negative.
+  unsigned int fluid_for(const double level) const { return level < least_level() ? 0 : 1; }
+  double least_level() const { return 1e-10 * diameter; }
+
   FieldVector make_level_set() const { return spaces.make_field(level_set_shape); }
 
   const FlowModel &model;
   const Spaces<dim> &spaces;
   /// This rank's cells.
   std::vector<PhaseCell<dim>> cells;
-  /// The constraints on a level set, and on a velocity.
+  /// The constraints on a level set, on a velocity and on one pressure.
   LocalConstraints constraints;
   LocalConstraints velocity_constraints;
+  LocalConstraints pressure_constraints;
+  /// By rank, a few boxes that cover the spheres around its cells.
+  std::vector<std::vector<BoundingBox<dim>>> rank_boxes;
   FieldVector positions;
   double diameter = 0;
 };

@@ -23,8 +23,11 @@ public:
   /// Go to a step. Both arguments must stay as long as it is solved.
   void begin_step(const PhaseStep<dim> &new_step, const BdfHistory &new_history);
   /// In a closed domain, give the whole pressure the mean zero. Pressures without an equation get
-  /// their fluid's mean at the interface, as a guess for later.
+  /// their fluid's mean at the interface, as a guess for later, and such kinks 0.
   void complete_pressure(FieldVector &pressure) const;
+
+  /// As FlowMeter::open_fluxes(), for the present step.
+  std::vector<double> open_fluxes(const KinkedVelocity<dim> &velocity) const;
 
   double evaluate(FlowVector &residual, const FlowVector &solution) override;
   /// Surface tension, weight and pressure only set the round-off.
@@ -47,6 +50,9 @@ public:
 private:
   using Base::linear_system;
 
+  /// The unknowns at a node of the pressure.
+  static constexpr unsigned int stride = 2 + dim;
+
   void update_operators(const FlowVector &solution) override;
   std::unique_ptr<Preconditioner> make_preconditioner() override;
   /// False if the direct solver fails.
@@ -56,6 +62,9 @@ private:
                                                 const NewtonControl &control);
   /// ∫ q for each pressure, which is zero if it has no equation.
   FieldVector pressure_volumes() const;
+  /// Give the kink's unknowns the roots of their diagonal entries.
+  void scale_kink(FieldVector &scales) const;
+
   double capillary_load() const;
 
   const PhaseMesh<dim> &mesh;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <slipflow/two_phase/interface_samples.h>
+#include <slipflow/two_phase/trace_space.h>
 
 namespace slipflow::internal
 {
@@ -14,20 +15,15 @@ void reinitialize(FieldVector &level_set, const CutMesh<dim> &cut,
 
 /// Remove the drops and bubbles that are less than half a cell wide and two cells from the rest,
 /// from the level set and the samples. Merging leaves such specks behind, and the cells can neither
-/// round nor move them. False if there are none, or nothing else.
+/// round nor move them. False if there are none, or nothing else. Collective.
 template <int dim>
 bool dissolve_specks(FieldVector &level_set, const CutMesh<dim> &cut,
                      InterfaceSamples<dim> &samples);
 
 /// The velocity of the interface, carried along its normals to the nodes of the band. Moved by
-/// that, a level set stays a distance, whatever the fluids do beside the interface. The vectors
-/// have their ghost entries. Collective.
+/// that, a level set stays a distance, whatever the fluids do beside the interface. The level set
+/// has its ghost entries. Collective.
 template <int dim>
-void extend_velocity(FieldVector &extension, const FieldVector &velocity,
-                     const FieldVector &level_set, const CutMesh<dim> &cut);
-
-/// Move the interface outwards by about `distance`. The level set has its ghost entries, before and
-/// after. Collective.
-template <int dim>
-void offset_interface(FieldVector &level_set, const CutMesh<dim> &cut, double distance);
+FieldVector extend_velocity(const KinkedVelocity<dim> &velocity, const FieldVector &level_set,
+                            const TraceSpace<dim> &trace);
 } // namespace slipflow::internal

@@ -10,8 +10,8 @@ template <int dim>
 class Transport
 {
 public:
-  /// The velocity has its ghost entries. Collective.
-  Transport(const NarrowBand<dim> &band, const FieldVector &velocity);
+  /// The vectors have their ghost entries. Collective.
+  Transport(const NarrowBand<dim> &band, const FieldVector &velocity, const FieldVector &level_set);
 
   /// In as many Runge-Kutta steps as stability needs. The level set has its ghost entries, before
   /// and after. Collective.
@@ -28,8 +28,12 @@ private:
     double share;
   };
 
-  /// Find the share, and take out what would come in through an opening or a mirror plane.
-  void look_upstream(Term &term) const;
+  /// Find the share, and let no interface come in through an opening or a mirror plane.
+  void look_upstream(Term &term, const FieldVector &level_set) const;
+
+  /// Whether one fluid has all of a face, and what comes in through it takes the interface away.
+  bool pushes_interface_away(const Term &term, unsigned int face,
+                             const FieldVector &level_set) const;
   void compute_rate(FieldVector &rate, const FieldVector &level_set) const;
 
   const NarrowBand<dim> &band;
