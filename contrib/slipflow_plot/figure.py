@@ -1,6 +1,6 @@
 """The picture of a run."""
 
-from typing import Any, Optional
+from typing import Any, Iterator, Optional
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,6 +10,7 @@ from matplotlib.lines import Line2D
 from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 
 from .adaptivity import draw_errors, draw_mesh
+from .colour_bar import add_colour_bar
 from .cross_section import CrossSection
 from .cut import Grid
 from .results import Results, WallCurve
@@ -30,16 +31,23 @@ def aspect_of(grid: Grid) -> float:
     return float(np.clip(1, width / (8 * height), 8 * width / height))
 
 
+def shown_ratio(grid: Grid) -> float:
+    """The width of its panel over the height."""
+    width, height = np.ptp(grid.points[:, :2], axis=0)
+    return float(width / (height * aspect_of(grid)))
+
+
 def coordinate_text(value: float, grid: Grid) -> str:
     """To about a hundredth of the grid's size."""
     decimals = 2 - round(np.log10(np.ptp(grid.points, axis=0).max()))
     return f"{round(value, decimals) + 0.0:g}"
 
 
-def draw_field(axes: Axes, triangles: Grid, field: str, title: str, colours: str) -> None:
+def draw_field(axes: Axes, triangles: Grid, field: str, title: str, colours: str,
+               limits: Optional[tuple[float, float]] = None) -> None:
     image = axes.tripcolor(*triangles.points[:, :2].T, triangles.cells, triangles.data[field],
-                           shading="gouraud", cmap=colours)
-    axes.figure.colorbar(image, cax=axes.inset_axes([1.03, 0, 0.03, 1]))
+                           shading="gouraud", cmap=colours, clim=limits)
+    add_colour_bar(axes, image)
     axes.set(title=title, aspect=aspect_of(triangles), xlabel="x", ylabel="y")
 
 
@@ -141,14 +149,23 @@ def draw_stick_and_slip(figure: Figure, place: Any, results: Results) -> None:
                  ncol=1 if is_narrow else 2, frameon=False, borderaxespad=0)
 
 
-def draw(results: Results) -> Figure:
-    flow, surface = results.triangles, results.wall_surface
-    width, height = np.ptp(flow.points[:, :2], axis=0)
-    is_long = width > 2.5 * height and results.cut_height is None
+def places_for(results: Results) -> tuple[Figure, Iterator[Any], Iterator[Any]]:
+    """Those for maps of the domain, and those for the other panels."""
+    flow = results.triangles
+    ratio = shown_ratio(flow) if results.cut_height is None else 1
     panels = (9 if results.series else 6 if results.cycles else 4) + (2 if results.section else 0)
     panels += 2 if "stretch" in flow.data else 0
-    figure = Figure(figsize=(10, 2.5 * panels) if is_long else (2.75 * panels, 9), layout="tight")
-    if is_long:
+    figure = Figure(figsize=(2.75 * panels, 9), layout="tight")
+    if ratio < 0.4:
+        charts = 5 if results.series else 2 if results.cycles else 1
+        maps, rows, columns = panels - charts, min(charts, 3), -(-charts // 3)
+        figure.set_size_inches(maps * (6.5 * ratio + 1.7) + 4.5 * columns, 8)
+        grid = figure.add_gridspec(rows, maps + columns,
+                                   width_ratios=maps * [6.5 * ratio] + columns * [3])
+        return (figure, (grid[:, column] for column in range(maps)),
+                (grid[index % rows, maps + index // rows] for index in range(charts)))
+    if ratio > 2.5:
+        figure.set_size_inches(10, 2.5 * panels)
         places = iter(figure.add_gridspec(panels, 1))
     elif panels > 8:
         columns = -(-panels // 3)
@@ -158,18 +175,24 @@ def draw(results: Results) -> Figure:
         grid = figure.add_gridspec(2, panels // 2)
         places = iter([grid[0, 0], grid[0, 1], grid[1, 0], grid[1, 1],
                        *(grid[row, column] for column in range(2, panels // 2) for row in (0, 1))])
+    return figure, places, places
+
+
+def draw(results: Results) -> Figure:
+    flow, surface = results.triangles, results.wall_surface
+    figure, maps, places = places_for(results)
     figure.suptitle(headline(results), y=1 - 0.1 / figure.get_figheight())
 
-    speed = figure.add_subplot(next(places))
+    speed = figure.add_subplot(next(maps))
     draw_field(speed, flow, "velocity", "Speed and streamlines", "viridis")
     draw_streamlines(speed, flow, "velocity", 1e-6 * flow.data["velocity"].max())
-    draw_field(figure.add_subplot(next(places)), flow, "pressure", "Pressure", "coolwarm")
-    draw_stick_and_slip(figure, next(places), results)
+    draw_field(figure.add_subplot(next(maps)), flow, "pressure", "Pressure", "coolwarm")
+    draw_stick_and_slip(figure, next(maps), results)
     draw_wall_stress(figure.add_subplot(next(places)), results.wall_curves)
     if "stretch" in flow.data:
-        draw_field(figure.add_subplot(next(places)), flow, "stretch", "Stretch of the polymer",
+        draw_field(figure.add_subplot(next(maps)), flow, "stretch", "Stretch of the polymer",
                    "inferno")
-        draw_field(figure.add_subplot(next(places)), flow, "first_normal_stress_difference",
+        draw_field(figure.add_subplot(next(maps)), flow, "first_normal_stress_difference",
                    "First normal stress difference", "magma")
     if results.section:
         draw_cross_section(figure.add_subplot(next(places)), results.section)
@@ -179,7 +202,7 @@ def draw(results: Results) -> Figure:
         draw_wall_surface(stress, surface, "mean_wall_stress" if is_mean else "wall_stress")
         stress.set_title("Wall stress" + (", mean over the time" if is_mean else ""), loc="left")
     if results.cycles or results.series:
-        draw_mesh(figure.add_subplot(next(places)), flow)
+        draw_mesh(figure.add_subplot(next(maps)), flow)
     if results.cycles:
         draw_errors(figure.add_subplot(next(places)), results)
     if results.series:
@@ -187,5 +210,6 @@ def draw(results: Results) -> Figure:
     for axes in figure.axes:
         if axes.get_xscale() == axes.get_yscale() == "linear":
             axes.ticklabel_format(scilimits=(-2, 5))
-            axes.locator_params(axis="x", nbins=3 if axes.name == "3d" else 6)
+            is_narrow = axes.get_aspect() != "auto" and shown_ratio(flow) < 0.7
+            axes.locator_params(axis="x", nbins=3 if axes.name == "3d" else 2 if is_narrow else 6)
     return figure

@@ -14,6 +14,8 @@ import numpy as np
 
 from .cross_section import COMPONENTS, CrossSection, cross_section
 from .cut import Grid, Reals, chains, cut
+from .parameters import read_parameters
+from .symmetry import SHEAR_STRESSES, Plane, symmetry_names, symmetry_planes
 from .vtu import read_grid
 
 
@@ -46,6 +48,10 @@ class Results:
     """The columns of statistics.csv, if its rows are time steps or the points of a sweep."""
     section: Optional[CrossSection] = None
     """In 3D, for one fluid."""
+    parameters: dict[str, str] = field(default_factory=dict)
+    """For a droplet or two fluids, the stored case."""
+    planes: list[Plane] = field(default_factory=list)
+    """For a droplet or two fluids, the axis and the planes of symmetry."""
 
 
 def as_label(name: str) -> str:
@@ -100,14 +106,13 @@ def cell_numbers(grid: Grid) -> Reals:
     return np.cumsum(starts)
 
 
-def cut_height(grid: Grid, summary: dict[str, Any]) -> tuple[float, float]:
+def cut_height(grid: Grid, planes: list[Plane]) -> tuple[float, float]:
     """The z of the picture, and one just off it: faces often lie there, and round-off would decide
-    their side. It is the middle, or for two fluids a mirror plane at the back."""
+    their side. It is the middle, or the plane of symmetry that is nearest to z = 0."""
     low, high = float(grid.points[:, 2].min()), float(grid.points[:, 2].max())
-    back = summary["boundaries"].get("back")
-    is_mirrored = "cut_cells" in summary and back is not None and "slip_fraction" not in back
-    height = low if is_mirrored else (low + high) / 2
-    return height, height + 1e-5 * (high - low)
+    height = min((plane.position for plane in planes if plane.normal == 2), key=abs,
+                 default=(low + high) / 2)
+    return height, height + (1e-5 if height < high else -1e-5) * (high - low)
 
 
 def read_results(directory: Path, section_near: Optional[Reals] = None) -> Results:
@@ -116,6 +121,12 @@ def read_results(directory: Path, section_near: Optional[Reals] = None) -> Resul
         fields = ["velocity", *COMPONENTS, "pressure", "degree"]
         if "droplet" in summary and "cut_cells" not in summary:
             fields += ["comoving_velocity", "comoving_velocity/0", "comoving_velocity/1"]
+        if "cut_cells" in summary:
+            fields.append("level_set")
+        has_interface = "droplet" in summary or "cut_cells" in summary
+        parameters = read_parameters(directory / "parameters.prm") if has_interface else {}
+        if symmetry_names(parameters):
+            fields += SHEAR_STRESSES.values()
         # Earlier releases wrote neither that field nor mean pressures.
         if "rheology" in summary and any("mean_pressure" in boundary
                                          for boundary in summary["boundaries"].values()):
@@ -136,14 +147,17 @@ def read_results(directory: Path, section_near: Optional[Reals] = None) -> Resul
     except (OSError, ValueError, LookupError, ElementTree.ParseError, zlib.error) as error:
         raise ResultsError(f"'{directory}' holds no complete results of a run: {error}") from error
 
+    planes = symmetry_planes(flow, walls, summary, parameters)
     no_walls = Grid(np.zeros((0, 3)), np.zeros((0, 2), dtype=np.int64), {"slipping": np.zeros(0)})
     if flow.cells.shape[1] == 4:
         triangles = np.vstack([flow.cells[:, [0, 1, 2]], flow.cells[:, [0, 2, 3]]])
         return Results(summary, Grid(flow.points, triangles, flow.data), walls or no_walls,
-                       curves_from_table(directory / "wall.csv"), cycles=cycles, series=series)
+                       curves_from_table(directory / "wall.csv"), cycles=cycles, series=series,
+                       parameters=parameters, planes=planes)
 
-    middle, height = cut_height(flow, summary)
+    middle, height = cut_height(flow, planes)
     segments = cut(walls, height) if walls else no_walls
     return Results(summary, cut(flow, height), segments, curves_from_cut(segments), middle, walls,
                    cycles, series,
-                   None if "droplet" in summary else cross_section(flow, walls, section_near))
+                   None if has_interface else cross_section(flow, walls, section_near),
+                   parameters, planes)
