@@ -77,6 +77,7 @@ DropletSimulation<dim>::DropletSimulation(const FlowCase<dim> &flow_case, MPI_Co
       initial_volume(droplet_volume(*mesh, mesh->initial))
 {
   flow->scalars[names::volume] = {initial_volume};
+  control.grows_slowly = true;
   check_line();
 }
 

@@ -203,7 +203,8 @@ void BatchedCells<dim>::set(const CellFlow<dim> &flow, const Cells pass)
 template <int dim>
 void BatchedCells<dim>::apply(const KernelTask &task, const std::array<double *, 2> &results,
                               const std::array<const double *, 2> &sources,
-                              const PointOperands &at_points) const
+                              const PointOperands &at_points,
+                              const std::vector<bool> &is_wanted) const
 {
   PointExchange exchange;
 
@@ -213,6 +214,10 @@ void BatchedCells<dim>::apply(const KernelTask &task, const std::array<double *,
   for (std::size_t index = 0; index < batches.size(); ++index)
   {
     const Batch &batch = batches[index];
+    if (!is_wanted.empty() && std::none_of(batch.cells.begin(), batch.cells.end(),
+                                           [&](const CellIterator<dim> &cell)
+                                           { return is_wanted[cell->active_cell_index()]; }))
+      continue;
     // A batch begins with its list of terms and its indices, and would wait for them.
     const Batch &next = batches[std::min(index + 1, batches.size() - 1)];
     prefetch_bytes(next.terms.get(), CellBatch::header_bytes);

@@ -227,12 +227,13 @@ void Jacobian<dim>::for_each_coarse_matrix(const unsigned int coarse_degree,
 }
 
 template <int dim>
-void Jacobian<dim>::add_products(const Purpose purpose,
-                                 const std::array<double *, 2> &results) const
+void Jacobian<dim>::add_products(const Purpose purpose, const std::array<double *, 2> &results,
+                                 const std::vector<bool> &is_wanted) const
 {
   ++system.products;
   batches->apply({purpose, system.is_transposed}, results,
-                 {whole.block(velocity_block).begin(), whole.block(pressure_block).begin()});
+                 {whole.block(velocity_block).begin(), whole.block(pressure_block).begin()}, {},
+                 is_wanted);
   for (const Coupling &coupling : extra)
     add_product(coupling, system.is_transposed, purpose == Purpose::jacobian ? 2 : 1, whole,
                 results);
@@ -241,11 +242,19 @@ void Jacobian<dim>::add_products(const Purpose purpose,
 template <int dim>
 void Jacobian<dim>::apply(FlowVector &result, const FlowVector &vector) const
 {
+  apply_on({}, result, vector);
+}
+
+template <int dim>
+void Jacobian<dim>::apply_on(const std::vector<bool> &is_wanted, FlowVector &result,
+                             const FlowVector &vector) const
+{
   for (const unsigned int block : {velocity_block, pressure_block})
     unknowns.constraints[block].distribute(whole.block(block), vector.block(block));
   result = 0;
   add_products(Purpose::jacobian,
-               {result.block(velocity_block).begin(), result.block(pressure_block).begin()});
+               {result.block(velocity_block).begin(), result.block(pressure_block).begin()},
+               is_wanted);
   unknowns.condense(result);
 }
 

@@ -120,7 +120,7 @@ NewtonResult Newton::take_steps(Iterate &iterate, FlowVector &solution,
   FlowVector direction = zero_like(solution);
   double last_update = std::numeric_limits<double>::infinity();
   constexpr double loosest_forcing = 1e-2;
-  double forcing = 1e-3;
+  double forcing = control.first_forcing;
   double acceptable = 0;
 
   for (unsigned int step = 0;; ++step)

@@ -102,8 +102,9 @@ bool StepControl::accept(const double deviation, const double speed)
   {
     const double error = local_error(deviation);
     // In whole powers of 2^(1/4), so that round-off and the number of ranks change no step.
+    const double usual = 0.8 * std::cbrt(settings.tolerance / std::max(error, 1e-100));
     const double best =
-        std::clamp(0.8 * std::cbrt(settings.tolerance / std::max(error, 1e-100)), 0.2, 2.);
+        std::clamp(grows_slowly ? std::min(usual, std::sqrt(usual)) : usual, 0.2, 2.);
     factor = std::exp2(std::round(4 * std::log2(best)) / 4);
     if (error > settings.tolerance && shorten(factor))
       return false;

@@ -35,7 +35,7 @@ public:
       for (std::size_t first = 0; first < at_pressures.locally_owned_size(); first += 2 + dim)
         std::fill_n(at_pressures.begin() + first + 2, dim, 0);
       blocks->apply(result, defect);
-      jacobian.apply(defect, result);
+      jacobian.apply_on(is_near, defect, result);
     }
     defect.sadd(-1, residual);
     band->add_solution(result, defect);
@@ -68,14 +68,18 @@ private:
     if (std::exchange(factorized_update, jacobian.n_updates()) == jacobian.n_updates())
       return is_factorized;
     band.emplace(choose_band(), system.scales, !blocks);
-    jacobian.cells().for_each_matrix(
-        {}, 0,
-        [&](const CellIterator<dim> &cell, const FullMatrix<double> &matrix)
-        { band->add(indices_of(cell), matrix); },
-        [&](const CellIterator<dim> &cell) { return band->band.touches(indices_of(cell)); });
-    for (const Coupling &coupling : jacobian.couplings())
-      band->add(coupling.indices, coupling.entries);
-    return is_factorized = band->factorize();
+    is_near.assign(cut().fluids.size(), false);
+    for (const PhaseCell<dim> &cell : cut().mesh.cells)
+      is_near[cell.iterator->active_cell_index()] = band->band.touches(indices_of(cell.iterator));
+    const auto add = [&](const CellIterator<dim> &cell, const FullMatrix<double> &matrix)
+    { band->add(indices_of(cell), in_space(cell->center()), matrix); };
+    jacobian.cells().for_each_matrix({}, 0, add,
+                                     [&](const CellIterator<dim> &cell)
+                                     { return is_near[cell->active_cell_index()]; });
+    AssertDimension(jacobian.couplings().size(), cut().cells.size());
+    for (std::size_t i = 0; i < cut().cells.size(); ++i)
+      add(cut().cells[i].cell->iterator, jacobian.couplings()[i].entries);
+    return is_factorized = band->factorize(unknowns.spaces.triangulation.ghost_owners());
   }
 
   const SaddlePointSystem &system;
@@ -84,6 +88,8 @@ private:
   std::function<const CutMesh<dim> &()> cut;
   std::unique_ptr<Preconditioner> blocks;
   std::optional<BandSolver> band;
+  /// By active cell, whether it has unknowns of the band.
+  std::vector<bool> is_near;
   unsigned int factorized_update = 0;
   bool is_factorized = false;
   mutable FlowVector defect;

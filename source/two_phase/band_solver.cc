@@ -1,8 +1,6 @@
 #include <slipflow/base/collective.h>
 #include <slipflow/two_phase/band_solver.h>
-#include <slipflow/two_phase/phase_mesh.h>
 
-#include <Epetra_Import.h>
 #include <Epetra_Map.h>
 #include <Epetra_MpiComm.h>
 
@@ -10,51 +8,23 @@ namespace slipflow::internal
 {
 namespace
 {
-/// The numbers of the band's unknowns for which `is_wanted(slot)` holds.
-template <typename Predicate>
-Epetra_Map map_of(const Band &band, MPI_Comm communicator, const Predicate &is_wanted)
+/// The rows and columns for which `renumber(unknown)` is not negative, under those numbers.
+template <typename Renumbering>
+ElementMatrix restricted(const ElementMatrix &element, const Renumbering &renumber)
 {
-  std::vector<Band::Index> numbers;
-  for (unsigned int slot = 0; slot < band.unknowns.size(); ++slot)
-    if (is_wanted(slot))
-      numbers.push_back(band.unknowns[slot].number);
-  return {Band::Index(-1), static_cast<int>(numbers.size()), numbers.data(), Band::Index(0),
-          Epetra_MpiComm(communicator)};
-}
-
-/// Sums the entries of one sparse row after another.
-class RowSum
-{
-public:
-  explicit RowSum(const unsigned int n_columns) : sums(n_columns), is_present(n_columns) {}
-
-  void add(const int column, const double value)
-  {
-    if (std::exchange(is_present[column], 1) == 0)
-      columns.push_back(column);
-    sums[column] += value;
-  }
-
-  /// The next row starts from nothing.
-  void move_to(Epetra_CrsMatrix &matrix, const int row)
-  {
-    std::sort(columns.begin(), columns.end());
-    values.clear();
-    for (const int column : columns)
+  ElementMatrix part{element.centre, {}, {}};
+  std::vector<std::size_t> kept;
+  for (std::size_t i = 0; i < element.unknowns.size(); ++i)
+    if (const int number = renumber(element.unknowns[i]); number >= 0)
     {
-      values.push_back(std::exchange(sums[column], 0));
-      is_present[column] = 0;
+      kept.push_back(i);
+      part.unknowns.push_back(number);
     }
-    matrix.InsertMyValues(row, static_cast<int>(columns.size()), values.data(), columns.data());
-    columns.clear();
-  }
-
-private:
-  std::vector<double> sums;
-  std::vector<char> is_present;
-  std::vector<int> columns;
-  std::vector<double> values;
-};
+  for (const std::size_t column : kept)
+    for (const std::size_t row : kept)
+      part.values.push_back(element.values[column * element.unknowns.size() + row]);
+  return part;
+}
 } // namespace
 
 BandSolver::BandSolver(Band own_band, const FlowVector &scales, const bool is_exact)
@@ -64,146 +34,148 @@ BandSolver::BandSolver(Band own_band, const FlowVector &scales, const bool is_ex
   for (const Band::Unknown &unknown : band.unknowns)
     inverse_scales.push_back(1 / buffer.block(unknown.block).begin()[unknown.local]);
   buffer.zero_out_ghost_values();
-}
-
-void BandSolver::add(const CellIndices &cell, const FullMatrix<double> &entries)
-{
-  auto &[slots, values] = blocks.emplace_back();
-  std::vector<LocalWeight> terms;
-  band.for_each_unknown(
-      cell,
-      [&, &slots = slots](const unsigned int position, const int slot, const double weight)
-      {
-        const unsigned int index = std::find(slots.begin(), slots.end(), slot) - slots.begin();
-        if (index == slots.size())
-          slots.push_back(slot);
-        terms.push_back({position, index, weight * inverse_scales[slot]});
-      });
-  values.resize(slots.size() * slots.size());
-  for (const LocalWeight &test : terms)
-  {
-    double *const row = &values[test.column * slots.size()];
-    const double *const from = &entries(test.row, 0);
-    for (const LocalWeight &trial : terms)
-      row[trial.column] += test.value * trial.value * from[trial.row];
-  }
-}
-
-std::unique_ptr<Epetra_FECrsMatrix> BandSolver::assemble_shared() const
-{
-  auto shared = std::make_unique<Epetra_FECrsMatrix>(
-      Copy,
-      map_of(band, buffer.block(0).get_mpi_communicator(),
-             [&](const int slot) { return band.unknowns[slot].is_owned && is_shared(slot); }),
-      0);
-  for (const auto &[slots, values] : blocks)
-  {
-    std::vector<std::size_t> indices;
-    std::vector<Band::Index> numbers;
-    for (std::size_t index = 0; index < slots.size(); ++index)
-      if (is_shared(slots[index]))
-      {
-        indices.push_back(index);
-        numbers.push_back(band.unknowns[slots[index]].number);
-      }
-    std::vector<double> part;
-    for (const std::size_t row : indices)
-      for (const std::size_t column : indices)
-        part.push_back(values[row * slots.size() + column]);
-    if (!part.empty())
-      shared->InsertGlobalValues(static_cast<int>(numbers.size()), numbers.data(), part.data(),
-                                 Epetra_FECrsMatrix::ROW_MAJOR);
-  }
-  shared->GlobalAssemble();
-  return shared;
-}
-
-std::unique_ptr<Epetra_CrsMatrix> BandSolver::assemble_own() const
-{
-  const auto n_own = static_cast<int>(band.n_own);
-  const std::unique_ptr<Epetra_FECrsMatrix> shared = assemble_shared();
-  const Epetra_Map own_shared =
-      map_of(band, buffer.block(0).get_mpi_communicator(),
-             [&](const int slot) { return slot < n_own && is_shared(slot); });
-  Epetra_CrsMatrix imported(Copy, own_shared, 0);
-  imported.Import(*shared, Epetra_Import(own_shared, shared->RowMap()), Insert);
-
-  std::vector<int> shared_slots;
-  // By slot: the blocks that have it, and its row in them.
-  std::vector<std::vector<std::pair<const Block *, std::size_t>>> sources(band.unknowns.size());
-  for (int slot = 0; slot < n_own; ++slot)
-    if (is_shared(slot))
-      shared_slots.push_back(slot);
-  for (const Block &block : blocks)
-    for (std::size_t row = 0; row < block.slots.size(); ++row)
-      sources[block.slots[row]].emplace_back(&block, row);
-
-  const Epetra_Map map(n_own, 0, Epetra_MpiComm(MPI_COMM_SELF));
-  auto own = std::make_unique<Epetra_CrsMatrix>(Copy, map, map, 0);
-  RowSum sum(n_own);
-  for (int row = 0; row < n_own; ++row)
-  {
-    sum.add(row, 0);
-    for (const auto &[block, index] : sources[row])
-      for (std::size_t j = 0; j < block->slots.size(); ++j)
-        if (const int column = block->slots[j];
-            column < n_own && !(is_shared(row) && is_shared(column)))
-          sum.add(column, block->values[index * block->slots.size() + j]);
-    int size = 0;
-    double *values = nullptr;
-    Band::Index *numbers = nullptr;
-    if (is_shared(row))
-      imported.ExtractGlobalRowView(band.unknowns[row].number, size, values, numbers);
-    for (int j = 0; j < size; ++j)
-      if (const int index = own_shared.LID(numbers[j]); index >= 0)
-        sum.add(shared_slots[index], values[j]);
-    sum.move_to(*own, row);
-  }
-  own->FillComplete(false);
-  return own;
-}
-
-bool BandSolver::factorize()
-{
-  Assert(!factors, ExcMessage("A band is factorized once."));
-  if (band.size == 0)
-    return true;
-  matrix = is_exact ? assemble_shared() : assemble_own();
-  blocks.clear();
   for (unsigned int slot = 0; slot < band.unknowns.size(); ++slot)
     if (is_exact ? band.unknowns[slot].is_owned : slot < band.n_own)
       rows.push_back(static_cast<int>(slot));
+}
 
+void BandSolver::add(const CellIndices &cell, const Point<3> &centre,
+                     const FullMatrix<double> &entries)
+{
+  ElementMatrix &element = elements.emplace_back(ElementMatrix{centre, {}, {}});
+  std::vector<int> &slots = element.unknowns;
+  std::vector<LocalWeight> terms;
+  band.for_each_unknown(cell,
+                        [&](const unsigned int position, const int slot, const double weight)
+                        {
+                          const unsigned int index =
+                              std::find(slots.begin(), slots.end(), slot) - slots.begin();
+                          if (index == slots.size())
+                            slots.push_back(slot);
+                          terms.push_back({position, index, weight * inverse_scales[slot]});
+                        });
+  element.values.resize(slots.size() * slots.size());
+  for (const LocalWeight &test : terms)
+  {
+    const double *const from = &entries(test.row, 0);
+    for (const LocalWeight &trial : terms)
+      element.values[trial.column * slots.size() + test.column] +=
+          test.value * trial.value * from[trial.row];
+  }
   // The level of the pressure is open if the band is the whole domain.
-  Epetra_Vector diagonal(matrix->RowMap());
-  matrix->ExtractDiagonalCopy(diagonal);
-  for (int row = 0; row < diagonal.MyLength(); ++row)
-    diagonal[row] -= band.unknowns[rows[row]].block == pressure_block ? 1e-11 : 0;
-  matrix->ReplaceDiagonalValues(diagonal);
-  const bool has_failed =
-      matrix->NumGlobalRows64() > 0 &&
-      !factors.emplace(*matrix, mumps_is_available() && matrix->NumGlobalNonzeros64() > 100000)
-           .factorize();
-  return !on_any_rank(has_failed, buffer.block(0).get_mpi_communicator());
+  for (std::size_t i = 0; i < slots.size(); ++i)
+    if (band.unknowns[slots[i]].block == pressure_block)
+      element.values[i * slots.size() + i] -= 1e-12;
+}
+
+void BandSolver::import_elements(const std::set<types::subdomain_id> &neighbours)
+{
+  // For each matrix: its size, its centre, its unknowns' numbers in the band, and its entries.
+  std::vector<double> message;
+  for (const ElementMatrix &element : elements)
+    if (const ElementMatrix part = restricted(
+            element, [&](const int slot) { return band.unknowns[slot].is_shared ? slot : -1; });
+        !part.unknowns.empty())
+    {
+      message.insert(message.end(), {static_cast<double>(part.unknowns.size()), part.centre[0],
+                                     part.centre[1], part.centre[2]});
+      for (const int slot : part.unknowns)
+        message.push_back(static_cast<double>(band.unknowns[slot].number));
+      message.insert(message.end(), part.values.begin(), part.values.end());
+    }
+  std::map<unsigned int, std::vector<double>> messages;
+  for (const types::subdomain_id rank : neighbours)
+    messages[rank] = message;
+  std::map<Band::Index, int> slots;
+  for (const int slot : rows)
+    if (band.unknowns[slot].is_shared)
+      slots[band.unknowns[slot].number] = slot;
+
+  for (const auto &[rank, received] : Utilities::MPI::some_to_some(communicator(), messages))
+    for (auto next = received.begin(); next != received.end();)
+    {
+      const auto size = static_cast<std::ptrdiff_t>(next[0]);
+      ElementMatrix element{{next[1], next[2], next[3]}, {}, {}};
+      for (next += 4; element.unknowns.size() < static_cast<std::size_t>(size); ++next)
+      {
+        const auto own = slots.find(static_cast<Band::Index>(*next));
+        element.unknowns.push_back(own != slots.end() ? own->second : -1);
+      }
+      element.values.assign(next, next + size * size);
+      next += size * size;
+      elements.push_back(std::move(element));
+    }
+}
+
+bool BandSolver::factorize_own()
+{
+  const auto own_slot = [&](const int slot)
+  { return slot < static_cast<int>(band.n_own) ? slot : -1; };
+  std::vector<ElementMatrix> parts;
+  for (ElementMatrix &element : elements)
+  {
+    if (std::any_of(element.unknowns.begin(), element.unknowns.end(),
+                    [&](const int slot) { return own_slot(slot) < 0; }))
+      element = restricted(element, own_slot);
+    if (!element.unknowns.empty())
+      parts.push_back(std::move(element));
+  }
+  return own_factors.factorize(std::move(parts), band.n_own);
+}
+
+bool BandSolver::factorize_together()
+{
+  const auto numbers_of = [&](const std::vector<int> &slots)
+  {
+    std::vector<Band::Index> numbers(slots.size());
+    std::transform(slots.begin(), slots.end(), numbers.begin(),
+                   [&](const int slot) { return band.unknowns[slot].number; });
+    return numbers;
+  };
+  matrix = std::make_unique<Epetra_FECrsMatrix>(
+      Copy,
+      Epetra_Map(Band::Index(-1), static_cast<int>(rows.size()), numbers_of(rows).data(),
+                 Band::Index(0), Epetra_MpiComm(communicator())),
+      0);
+  for (const ElementMatrix &element : elements)
+    matrix->InsertGlobalValues(static_cast<int>(element.unknowns.size()),
+                               numbers_of(element.unknowns).data(), element.values.data());
+  matrix->GlobalAssemble();
+  return common_factors.emplace(*matrix, mumps_is_available()).factorize();
+}
+
+bool BandSolver::factorize(const std::set<types::subdomain_id> &neighbours)
+{
+  if (!is_exact)
+    import_elements(neighbours);
+  const bool succeeds = is_exact ? factorize_together() : factorize_own();
+  elements.clear();
+  return !on_any_rank(!succeeds, communicator());
 }
 
 void BandSolver::add_solution(FlowVector &result, const FlowVector &residual) const
 {
-  const auto entry = [&](const int row) -> double &
+  const auto entry = [&](const int slot) -> double &
   {
-    const Band::Unknown &unknown = band.unknowns[rows[row]];
+    const Band::Unknown &unknown = band.unknowns[slot];
     return buffer.block(unknown.block).begin()[unknown.local];
   };
-  const auto n_rows = static_cast<int>(rows.size());
   (buffer = residual).update_ghost_values();
-  for (int row = 0; row < n_rows; ++row)
-    factors->right_hand_side[row] = inverse_scales[rows[row]] * entry(row);
+  std::vector<double> values(rows.size());
+  for (std::size_t row = 0; row < rows.size(); ++row)
+    values[row] = inverse_scales[rows[row]] * entry(rows[row]);
+  if (is_exact)
+  {
+    std::copy(values.begin(), values.end(), common_factors->right_hand_side.Values());
+    common_factors->solve();
+    std::copy_n(common_factors->solution.Values(), values.size(), values.begin());
+  }
+  else
+    own_factors.solve(values);
   buffer = 0;
-  if (factors)
-    factors->solve();
-  for (int row = 0; row < n_rows; ++row)
-    entry(row) = inverse_scales[rows[row]] * factors->solution[row] /
-                 (is_exact ? 1 : band.unknowns[rows[row]].multiplicity);
+  for (std::size_t row = 0; row < rows.size(); ++row)
+    entry(rows[row]) = inverse_scales[rows[row]] * values[row] /
+                       (is_exact ? 1 : band.unknowns[rows[row]].multiplicity);
   buffer.compress(VectorOperation::add);
   result += buffer;
 }

@@ -269,7 +269,10 @@ NewtonResult::Status PhaseSystem<dim>::converge_in_present_norm(Newton &newton,
   pressure.scale(linear_system.scales.block(pressure_block));
   balanced_load =
       std::max({this->scaled_norm(*first_residual), pressure.l2_norm(), capillary_load()});
-  return newton.solve(solution, control).status;
+  // A step is nearly linear, and one solve then does.
+  NewtonControl own = control;
+  own.first_forcing = 1e-6;
+  return newton.solve(solution, own).status;
 }
 
 template <int dim>

@@ -35,10 +35,11 @@ public:
   void set(const CellFlow<dim> &flow, Cells pass);
 
   /// Add the cells' products to the results. Each pair has the storage of the velocity and of the
-  /// pressure, with ghost entries and without constraints.
+  /// pressure, with ghost entries and without constraints. Unless it is empty, `is_wanted` tells by
+  /// active cell which may not be left out.
   void apply(const KernelTask &task, const std::array<double *, 2> &results,
-             const std::array<const double *, 2> &sources,
-             const PointOperands &at_points = {}) const;
+             const std::array<const double *, 2> &sources, const PointOperands &at_points = {},
+             const std::vector<bool> &is_wanted = {}) const;
   /// Add a column of the bulk terms' nodal blocks.
   void add_nodal_blocks(unsigned int column, FieldVector &result) const;
 

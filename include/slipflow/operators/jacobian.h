@@ -35,6 +35,10 @@ public:
                        const typename BatchedCells<dim>::MatrixVisitor &visit) const;
 
   void apply(FlowVector &result, const FlowVector &vector) const override;
+  /// A cheaper product, which is right only in the rows whose cells are all wanted. `is_wanted` is
+  /// by active cell, or empty for all.
+  void apply_on(const std::vector<bool> &is_wanted, FlowVector &result,
+                const FlowVector &vector) const;
 
 private:
   void apply_velocity_block(FieldVector &result, const FieldVector &vector) const override;
@@ -45,7 +49,8 @@ private:
   }
 
   /// Add the products of the cells and of the couplings with `whole`.
-  void add_products(Purpose purpose, const std::array<double *, 2> &results) const;
+  void add_products(Purpose purpose, const std::array<double *, 2> &results,
+                    const std::vector<bool> &is_wanted = {}) const;
   NodeBlocks::Columns zero_columns() const;
   void for_each_coarse_matrix(unsigned int coarse_degree, const CellMatrixVisitor &visit) const;
   void store(Purpose purpose, FlowMatrix &matrix) const;

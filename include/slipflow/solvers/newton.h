@@ -18,6 +18,8 @@ struct NewtonControl
   /// For a state that is only a stepping stone: stop at about five digits.
   bool rough = false;
   unsigned int max_steps = 60;
+  /// The first linear solve reduces the residual by this factor, unless less meets the tolerance.
+  double first_forcing = 1e-3;
   /// Give up farther than this from the start.
   double trust_radius = std::numeric_limits<double>::infinity();
   /// For a start near the solution: take whole steps, and give up unless they shrink.

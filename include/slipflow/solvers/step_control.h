@@ -65,6 +65,9 @@ public:
   bool accept(double deviation, double speed);
 
   State state;
+  /// Let steps grow by only the root of the usual factor. The error of a linearly implicit step
+  /// jumps when that is longer than the last.
+  bool grows_slowly = false;
 
 private:
   double local_error(double deviation) const;

@@ -2,6 +2,7 @@
 
 #include <slipflow/preconditioners/factorization.h>
 #include <slipflow/two_phase/band.h>
+#include <slipflow/two_phase/frontal_solver.h>
 
 #include <Epetra_FECrsMatrix.h>
 
@@ -18,38 +19,31 @@ public:
   BandSolver(Band band, const FlowVector &scales, bool is_exact);
 
   /// Add the matrix of a cell that the band touches. Not collective.
-  void add(const CellIndices &cell, const FullMatrix<double> &entries);
+  void add(const CellIndices &cell, const Point<3> &centre, const FullMatrix<double> &entries);
 
-  /// False if it fails.
-  bool factorize();
+  /// `neighbours` are the ranks whose cells touch this rank's. False if it fails.
+  bool factorize(const std::set<types::subdomain_id> &neighbours);
 
   void add_solution(FlowVector &result, const FlowVector &residual) const;
 
   const Band band;
 
 private:
-  /// A cell's scaled matrix.
-  struct Block
-  {
-    std::vector<int> slots;
-    std::vector<double> values;
-  };
-
-  /// The entries between unknowns for which other ranks' cells may count, by their numbers.
-  std::unique_ptr<Epetra_FECrsMatrix> assemble_shared() const;
-
-  /// The matrix of this rank's part, by slots.
-  std::unique_ptr<Epetra_CrsMatrix> assemble_own() const;
-
-  bool is_shared(const int slot) const { return is_exact || band.unknowns[slot].is_shared; }
+  /// Add the neighbours' matrices, as far as they have this rank's unknowns.
+  void import_elements(const std::set<types::subdomain_id> &neighbours);
+  bool factorize_own();
+  bool factorize_together();
+  MPI_Comm communicator() const { return buffer.block(velocity_block).get_mpi_communicator(); }
 
   bool is_exact;
   std::vector<double> inverse_scales;
-  std::vector<Block> blocks;
-  /// The slots of the rows of the matrix.
+  /// The cells' scaled matrices, by slots.
+  std::vector<ElementMatrix> elements;
+  /// The slots of the rows that this rank solves for.
   std::vector<int> rows;
-  std::unique_ptr<Epetra_CrsMatrix> matrix;
-  std::optional<Factorization> factors;
+  FrontalSolver own_factors;
+  std::unique_ptr<Epetra_FECrsMatrix> matrix;
+  std::optional<Factorization> common_factors;
   mutable FlowVector buffer;
 };
 } // namespace slipflow::internal
