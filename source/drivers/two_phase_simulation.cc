@@ -274,8 +274,8 @@ TwoPhaseSimulation<dim>::attempt_step(FluidPoints &points, BdfHistory &next_hist
   const double length = point.time - control.time();
   const bool is_first = control.state.steps == 0;
   const NarrowBand<dim> band(*mesh, flow->field(names::level_set));
-  // Extrapolation would amplify the jumps that a node sees as the interface passes.
-  FlowVector solution = guess != nullptr ? *guess : flow->solution;
+  // A higher order would amplify the jumps that a node sees as the interface passes.
+  FlowVector solution = guess != nullptr ? *guess : this->predict(point.time, 2);
   if (const std::string failure = start_trial(band, length); !failure.empty())
     return {failure, solution};
 

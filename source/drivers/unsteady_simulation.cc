@@ -314,10 +314,10 @@ BdfHistory UnsteadySimulation<dim>::history_for(const double time, const unsigne
 }
 
 template <int dim>
-FlowVector UnsteadySimulation<dim>::predict(const double time) const
+FlowVector UnsteadySimulation<dim>::predict(const double time, const unsigned int n_levels) const
 {
   std::vector<double> times = control.state.times;
-  times.resize(std::max(control.state.n_smooth, 1U));
+  times.resize(std::clamp(control.state.n_smooth, 1U, n_levels));
   const std::vector<double> weights = extrapolation_weights(times, time);
   FlowVector sum = flow->spaces->make_vector();
   for (unsigned int level = 0; level < weights.size(); ++level)

@@ -1,3 +1,4 @@
+#include <slipflow/base/collective.h>
 #include <slipflow/preconditioners/block_preconditioner.h>
 #include <slipflow/two_phase/band_preconditioner.h>
 #include <slipflow/two_phase/band_solver.h>
@@ -21,7 +22,10 @@ public:
   }
 
   bool update() override { return factorize() && (!blocks || blocks->update()); }
-  bool update_lightly() override { return blocks && factorize() && blocks->update_lightly(); }
+  bool update_lightly() override
+  {
+    return blocks && (band_still_fits() || factorize()) && blocks->update_lightly();
+  }
 
   void apply(FlowVector &result, const FlowVector &residual) const override
   {
@@ -62,12 +66,21 @@ private:
     return {cells, defect, unknowns.constraints};
   }
 
+  /// Near rest, the factors of an earlier step will do.
+  bool band_still_fits() const
+  {
+    return is_factorized &&
+           !on_any_rank(factorized_fluids != cut().fluids, unknowns.spaces.communicator()) &&
+           band->has_scales_near(system.scales);
+  }
+
   /// Once for each linearization.
   bool factorize()
   {
     if (std::exchange(factorized_update, jacobian.n_updates()) == jacobian.n_updates())
       return is_factorized;
-    band.emplace(choose_band(), system.scales, !blocks);
+    factorized_fluids = cut().fluids;
+    band.emplace(choose_band(), system.scales);
     is_near.assign(cut().fluids.size(), false);
     for (const PhaseCell<dim> &cell : cut().mesh.cells)
       is_near[cell.iterator->active_cell_index()] = band->band.touches(indices_of(cell.iterator));
@@ -79,7 +92,7 @@ private:
     AssertDimension(jacobian.couplings().size(), cut().cells.size());
     for (std::size_t i = 0; i < cut().cells.size(); ++i)
       add(cut().cells[i].cell->iterator, jacobian.couplings()[i].entries);
-    return is_factorized = band->factorize(unknowns.spaces.triangulation.ghost_owners());
+    return is_factorized = band->factorize();
   }
 
   const SaddlePointSystem &system;
@@ -90,6 +103,7 @@ private:
   std::optional<BandSolver> band;
   /// By active cell, whether it has unknowns of the band.
   std::vector<bool> is_near;
+  std::vector<unsigned int> factorized_fluids;
   unsigned int factorized_update = 0;
   bool is_factorized = false;
   mutable FlowVector defect;

@@ -1,42 +1,15 @@
 #include <slipflow/base/collective.h>
 #include <slipflow/two_phase/band_solver.h>
 
-#include <Epetra_Map.h>
-#include <Epetra_MpiComm.h>
-
 namespace slipflow::internal
 {
-namespace
-{
-/// The rows and columns for which `renumber(unknown)` is not negative, under those numbers.
-template <typename Renumbering>
-ElementMatrix restricted(const ElementMatrix &element, const Renumbering &renumber)
-{
-  ElementMatrix part{element.centre, {}, {}};
-  std::vector<std::size_t> kept;
-  for (std::size_t i = 0; i < element.unknowns.size(); ++i)
-    if (const int number = renumber(element.unknowns[i]); number >= 0)
-    {
-      kept.push_back(i);
-      part.unknowns.push_back(number);
-    }
-  for (const std::size_t column : kept)
-    for (const std::size_t row : kept)
-      part.values.push_back(element.values[column * element.unknowns.size() + row]);
-  return part;
-}
-} // namespace
-
-BandSolver::BandSolver(Band own_band, const FlowVector &scales, const bool is_exact)
-    : band(std::move(own_band)), is_exact(is_exact), buffer(scales)
+BandSolver::BandSolver(Band own_band, const FlowVector &scales)
+    : band(std::move(own_band)), inverse_scales(band.unknowns.size()), buffer(scales)
 {
   buffer.update_ghost_values();
-  for (const Band::Unknown &unknown : band.unknowns)
-    inverse_scales.push_back(1 / buffer.block(unknown.block).begin()[unknown.local]);
+  for (int slot = 0; slot < static_cast<int>(inverse_scales.size()); ++slot)
+    inverse_scales[slot] = 1 / entry(slot);
   buffer.zero_out_ghost_values();
-  for (unsigned int slot = 0; slot < band.unknowns.size(); ++slot)
-    if (is_exact ? band.unknowns[slot].is_owned : slot < band.n_own)
-      rows.push_back(static_cast<int>(slot));
 }
 
 void BandSolver::add(const CellIndices &cell, const Point<3> &centre,
@@ -68,115 +41,65 @@ void BandSolver::add(const CellIndices &cell, const Point<3> &centre,
       element.values[i * slots.size() + i] -= 1e-12;
 }
 
-void BandSolver::import_elements(const std::set<types::subdomain_id> &neighbours)
+std::vector<SeamUnknown> BandSolver::find_seams() const
 {
-  // For each matrix: its size, its centre, its unknowns' numbers in the band, and its entries.
-  std::vector<double> message;
+  buffer = 0;
   for (const ElementMatrix &element : elements)
-    if (const ElementMatrix part = restricted(
-            element, [&](const int slot) { return band.unknowns[slot].is_shared ? slot : -1; });
-        !part.unknowns.empty())
-    {
-      message.insert(message.end(), {static_cast<double>(part.unknowns.size()), part.centre[0],
-                                     part.centre[1], part.centre[2]});
-      for (const int slot : part.unknowns)
-        message.push_back(static_cast<double>(band.unknowns[slot].number));
-      message.insert(message.end(), part.values.begin(), part.values.end());
-    }
-  std::map<unsigned int, std::vector<double>> messages;
-  for (const types::subdomain_id rank : neighbours)
-    messages[rank] = message;
-  std::map<Band::Index, int> slots;
-  for (const int slot : rows)
-    if (band.unknowns[slot].is_shared)
-      slots[band.unknowns[slot].number] = slot;
-
-  for (const auto &[rank, received] : Utilities::MPI::some_to_some(communicator(), messages))
-    for (auto next = received.begin(); next != received.end();)
-    {
-      const auto size = static_cast<std::ptrdiff_t>(next[0]);
-      ElementMatrix element{{next[1], next[2], next[3]}, {}, {}};
-      for (next += 4; element.unknowns.size() < static_cast<std::size_t>(size); ++next)
-      {
-        const auto own = slots.find(static_cast<Band::Index>(*next));
-        element.unknowns.push_back(own != slots.end() ? own->second : -1);
-      }
-      element.values.assign(next, next + size * size);
-      next += size * size;
-      elements.push_back(std::move(element));
-    }
-}
-
-bool BandSolver::factorize_own()
-{
-  const auto own_slot = [&](const int slot)
-  { return slot < static_cast<int>(band.n_own) ? slot : -1; };
-  std::vector<ElementMatrix> parts;
-  for (ElementMatrix &element : elements)
+    for (const int slot : element.unknowns)
+      entry(slot) = 1;
+  buffer.compress(VectorOperation::add);
+  buffer.update_ghost_values();
+  std::vector<SeamUnknown> seams;
+  for (const auto &[block, local, is_owned] : band.unknowns)
   {
-    if (std::any_of(element.unknowns.begin(), element.unknowns.end(),
-                    [&](const int slot) { return own_slot(slot) < 0; }))
-      element = restricted(element, own_slot);
-    if (!element.unknowns.empty())
-      parts.push_back(std::move(element));
+    const FieldVector &counts = buffer.block(block);
+    seams.push_back({std::uint64_t{2} * counts.get_partitioner()->local_to_global(local) + block,
+                     static_cast<unsigned int>(counts.begin()[local])});
   }
-  return own_factors.factorize(std::move(parts), band.n_own);
+  buffer.zero_out_ghost_values();
+  return seams;
 }
 
-bool BandSolver::factorize_together()
+bool BandSolver::factorize()
 {
-  const auto numbers_of = [&](const std::vector<int> &slots)
-  {
-    std::vector<Band::Index> numbers(slots.size());
-    std::transform(slots.begin(), slots.end(), numbers.begin(),
-                   [&](const int slot) { return band.unknowns[slot].number; });
-    return numbers;
-  };
-  matrix = std::make_unique<Epetra_FECrsMatrix>(
-      Copy,
-      Epetra_Map(Band::Index(-1), static_cast<int>(rows.size()), numbers_of(rows).data(),
-                 Band::Index(0), Epetra_MpiComm(communicator())),
-      0);
-  for (const ElementMatrix &element : elements)
-    matrix->InsertGlobalValues(static_cast<int>(element.unknowns.size()),
-                               numbers_of(element.unknowns).data(), element.values.data());
-  matrix->GlobalAssemble();
-  return common_factors.emplace(*matrix, mumps_is_available()).factorize();
+  const std::vector<SeamUnknown> seams = find_seams();
+  std::vector<bool> is_kept(seams.size());
+  for (std::size_t slot = 0; slot < seams.size(); ++slot)
+    is_kept[slot] = seams[slot].n_ranks > 1;
+  std::optional<ElementMatrix> complement =
+      own_factors.factorize(std::exchange(elements, {}), is_kept);
+  if (on_any_rank(!complement, communicator()))
+    return false;
+  seam_slots = complement->unknowns;
+  std::vector<SeamUnknown> own(seam_slots.size());
+  std::transform(seam_slots.begin(), seam_slots.end(), own.begin(),
+                 [&](const int slot) { return seams[slot]; });
+  return !on_any_rank(!seam_factors.factorize(std::move(own), std::move(complement->values)),
+                      communicator());
 }
 
-bool BandSolver::factorize(const std::set<types::subdomain_id> &neighbours)
+bool BandSolver::has_scales_near(const FlowVector &scales) const
 {
-  if (!is_exact)
-    import_elements(neighbours);
-  const bool succeeds = is_exact ? factorize_together() : factorize_own();
-  elements.clear();
-  return !on_any_rank(!succeeds, communicator());
+  bool differs = false;
+  for (unsigned int slot = 0; slot < band.unknowns.size(); ++slot)
+    if (const Band::Unknown &unknown = band.unknowns[slot]; unknown.is_owned)
+      differs |=
+          std::abs(scales.block(unknown.block).local_element(unknown.local) * inverse_scales[slot] -
+                   1) > 0.1;
+  return !on_any_rank(differs, communicator());
 }
 
 void BandSolver::add_solution(FlowVector &result, const FlowVector &residual) const
 {
-  const auto entry = [&](const int slot) -> double &
-  {
-    const Band::Unknown &unknown = band.unknowns[slot];
-    return buffer.block(unknown.block).begin()[unknown.local];
-  };
-  (buffer = residual).update_ghost_values();
-  std::vector<double> values(rows.size());
-  for (std::size_t row = 0; row < rows.size(); ++row)
-    values[row] = inverse_scales[rows[row]] * entry(rows[row]);
-  if (is_exact)
-  {
-    std::copy(values.begin(), values.end(), common_factors->right_hand_side.Values());
-    common_factors->solve();
-    std::copy_n(common_factors->solution.Values(), values.size(), values.begin());
-  }
-  else
-    own_factors.solve(values);
-  buffer = 0;
-  for (std::size_t row = 0; row < rows.size(); ++row)
-    entry(rows[row]) = inverse_scales[rows[row]] * values[row] /
-                       (is_exact ? 1 : band.unknowns[rows[row]].multiplicity);
-  buffer.compress(VectorOperation::add);
-  result += buffer;
+  std::vector<double> values(band.unknowns.size());
+  for (std::size_t slot = 0; slot < values.size(); ++slot)
+    if (const auto &[block, local, is_owned] = band.unknowns[slot]; is_owned)
+      values[slot] = inverse_scales[slot] * residual.block(block).local_element(local);
+  own_factors.eliminate_forward(values);
+  update_entries(values, seam_slots, [&](std::vector<double> &part) { seam_factors.solve(part); });
+  own_factors.substitute_back(values);
+  for (std::size_t slot = 0; slot < values.size(); ++slot)
+    if (const auto &[block, local, is_owned] = band.unknowns[slot]; is_owned)
+      result.block(block).local_element(local) += inverse_scales[slot] * values[slot];
 }
 } // namespace slipflow::internal

@@ -176,47 +176,46 @@ FrontalSolver::Remainder FrontalSolver::eliminate(const Elements first, const El
   return merge(parts);
 }
 
-bool FrontalSolver::factorize(std::vector<ElementMatrix> elements, const unsigned int n_unknowns)
+std::optional<ElementMatrix> FrontalSolver::factorize(std::vector<ElementMatrix> elements,
+                                                      const std::vector<bool> &is_kept)
 {
   fronts.clear();
   is_singular = false;
-  totals.assign(n_unknowns, 0);
-  marks.assign(n_unknowns, 0);
+  totals.assign(is_kept.begin(), is_kept.end());
+  marks.assign(is_kept.size(), 0);
   for (const ElementMatrix &element : elements)
     for (const int unknown : element.unknowns)
       ++totals[unknown];
-  eliminate(elements.begin(), elements.end());
-  return !is_singular;
+  Remainder remainder = eliminate(elements.begin(), elements.end());
+  return is_singular ? std::nullopt : std::optional(std::move(remainder.matrix));
 }
 
-void FrontalSolver::solve(std::vector<double> &vector) const
+void FrontalSolver::eliminate_forward(std::vector<double> &vector) const
 {
-  std::vector<double> values;
-  const auto update = [&](const Front &front, const auto &change)
-  {
-    values.clear();
-    for (const int unknown : front.unknowns)
-      values.push_back(vector[unknown]);
-    change(static_cast<blas_int>(values.size()), static_cast<blas_int>(front.row_swaps.size()));
-    for (std::size_t i = 0; i < values.size(); ++i)
-      vector[front.unknowns[i]] = values[i];
-  };
   for (const Front &front : fronts)
-    update(front,
-           [&](const blas_int size, const blas_int n_pivots)
-           {
-             blas_int status = 0;
-             dealii::getrs("N", &n_pivots, &dealii::LAPACKSupport::one, front.left.data(), &size,
-                           front.row_swaps.data(), values.data(), &size, &status);
-             subtract_product(size - n_pivots, n_pivots, front.left.data() + n_pivots, size,
-                              values.data(), values.data() + n_pivots);
-           });
+    update_entries(vector, front.unknowns,
+                   [&](std::vector<double> &values)
+                   {
+                     const auto size = static_cast<blas_int>(front.unknowns.size());
+                     const auto n_pivots = static_cast<blas_int>(front.row_swaps.size());
+                     blas_int status = 0;
+                     dealii::getrs("N", &n_pivots, &dealii::LAPACKSupport::one, front.left.data(),
+                                   &size, front.row_swaps.data(), values.data(), &size, &status);
+                     subtract_product(size - n_pivots, n_pivots, front.left.data() + n_pivots, size,
+                                      values.data(), values.data() + n_pivots);
+                   });
+}
+
+void FrontalSolver::substitute_back(std::vector<double> &vector) const
+{
   for (auto front = fronts.rbegin(); front != fronts.rend(); ++front)
-    update(*front,
-           [&](const blas_int size, const blas_int n_pivots)
-           {
-             subtract_product(n_pivots, size - n_pivots, front->upper.data(), n_pivots,
-                              values.data() + n_pivots, values.data());
-           });
+    update_entries(vector, front->unknowns,
+                   [&](std::vector<double> &values)
+                   {
+                     const auto size = static_cast<blas_int>(front->unknowns.size());
+                     const auto n_pivots = static_cast<blas_int>(front->row_swaps.size());
+                     subtract_product(n_pivots, size - n_pivots, front->upper.data(), n_pivots,
+                                      values.data() + n_pivots, values.data());
+                   });
 }
 } // namespace slipflow::internal

@@ -76,7 +76,7 @@ protected:
   /// Whether a changed mesh keeps within Maximum unknowns and the memory. If not, the log says so.
   bool fits(const Spaces<dim> &spaces) const;
   void move_to_mesh(std::unique_ptr<MeshedFlow<dim>> next);
-  FlowVector predict(double time) const;
+  FlowVector predict(double time, unsigned int n_levels = StepControl::n_levels) const;
 
   /// On the way, bad data are a ConvergenceError, so that the flow so far is kept.
   void require_data(const Spaces<dim> &spaces, double time) const;

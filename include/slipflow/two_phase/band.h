@@ -8,7 +8,6 @@ namespace slipflow::internal
 class Band
 {
 public:
-  using Index = TrilinosWrappers::types::int_type;
   static constexpr int absent = -1;
 
   /// `cells` are this rank's. Collective.
@@ -40,20 +39,11 @@ public:
   {
     unsigned int block;
     unsigned int local;
-    /// Its number in the band, over all ranks.
-    Index number;
-    /// How many ranks have it in their cells of the band.
-    double multiplicity;
     bool is_owned;
-    /// Whether another rank knows it.
-    bool is_shared;
   };
 
-  /// By slot. The first `n_own` are those of this rank's cells of the band.
+  /// By slot: those that this rank knows.
   std::vector<Unknown> unknowns;
-  unsigned int n_own = 0;
-  /// The number of unknowns on all ranks.
-  types::global_dof_index size = 0;
 
 private:
   /// A free unknown is its own master.

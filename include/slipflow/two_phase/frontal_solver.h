@@ -3,6 +3,7 @@
 #include <deal.II/base/point.h>
 #include <deal.II/lac/lapack_support.h>
 
+#include <optional>
 #include <vector>
 
 namespace slipflow::internal
@@ -16,6 +17,19 @@ struct ElementMatrix
   std::vector<double> values;
 };
 
+/// Let `change` work on a contiguous copy of some entries.
+template <typename Change>
+void update_entries(std::vector<double> &vector, const std::vector<int> &indices,
+                    const Change &change)
+{
+  std::vector<double> values(indices.size());
+  for (std::size_t i = 0; i < values.size(); ++i)
+    values[i] = vector[indices[i]];
+  change(values);
+  for (std::size_t i = 0; i < values.size(); ++i)
+    vector[indices[i]] = values[i];
+}
+
 /// An LU factorization of a sum of element matrices, on one rank, by nested dissection (Duff and
 /// Reid's multifrontal method). The elements are halved again and again, and an unknown is
 /// eliminated in the smallest part that has all its elements. Pivots are sought within that part.
@@ -26,11 +40,15 @@ struct ElementMatrix
 class FrontalSolver
 {
 public:
-  /// Each of the unknowns must be in an element. False if a pivot is zero.
-  bool factorize(std::vector<ElementMatrix> elements, unsigned int n_unknowns);
+  /// Eliminate the unknowns that are not kept. Returns the Schur complement on the others, or
+  /// nothing if a pivot is zero.
+  std::optional<ElementMatrix> factorize(std::vector<ElementMatrix> elements,
+                                         const std::vector<bool> &is_kept);
 
-  /// Replace a right-hand side with the solution.
-  void solve(std::vector<double> &vector) const;
+  /// Turn a right-hand side into that of the Schur complement, at the kept unknowns.
+  void eliminate_forward(std::vector<double> &vector) const;
+  /// After that, and with the solution at the kept unknowns, find it at the others.
+  void substitute_back(std::vector<double> &vector) const;
 
 private:
   using Elements = std::vector<ElementMatrix>::iterator;
@@ -63,7 +81,8 @@ private:
   static bool eliminate_pivots(Front &front, ElementMatrix &rest);
 
   std::vector<Front> fronts;
-  /// By unknown: the number of its elements, and room for marks, which are zero between uses.
+  /// By unknown: the number of its elements, with one more if it is kept, and room for marks, which
+  /// are zero between uses.
   std::vector<unsigned int> totals;
   std::vector<unsigned int> marks;
   bool is_singular = false;
