@@ -6,6 +6,7 @@
 #include <slipflow/two_phase/phase_measures.h>
 #include <slipflow/two_phase/regions.h>
 #include <slipflow/two_phase/reinitialization.h>
+#include <slipflow/two_phase/frontal_solver.h>
 
 namespace slipflow::internal
 {
@@ -277,6 +278,35 @@ TEST(LevelSetSmoothing, TurnsTheInterfaceTowardsTheGivenAngle)
   const Json droplet = divided.droplet();
   EXPECT_NEAR(droplet["receding_angle"], 90 - std::atan(cosine(70)) * 180 / numbers::PI, 0.5);
   EXPECT_NEAR(droplet["volume"], 2 * 2.03 + cosine(70) * 0.25 * 0.25, 1e-4);
+}
+
+TEST(FrontalSolver, SolvesAnUnsymmetricSaddlePointSystem)
+{
+  // A chain of elements, each with a multiplier, its two ends and its middle.
+  constexpr int n = 23;
+  const auto exact = [](const int unknown) { return std::sin(1. + unknown); };
+  std::vector<ElementMatrix> elements;
+  std::vector<double> vector(3 * n + 1);
+  for (int e = 0; e < n; ++e)
+  {
+    const ElementMatrix &element = elements.emplace_back(ElementMatrix{
+        {0, -1. * e, 0}, {3 * e + 1, 3 * e, 3 * e + 2, 3 * e + 3},
+        {0, 1, 2, -1, 1, 4. + e, 1, 0, 2, -1, 6, 0.5, -1, 1, 0, 5}});
+    for (unsigned int entry = 0; entry < 16; ++entry)
+      vector[element.unknowns[entry % 4]] += element.values[entry] * exact(element.unknowns[entry / 4]);
+  }
+  std::vector<bool> is_kept(vector.size());
+  is_kept[0] = true;
+  FrontalSolver solver;
+  const ElementMatrix complement = solver.factorize(elements, is_kept).value_or(ElementMatrix());
+  ASSERT_EQ(complement.unknowns, std::vector<int>{0});
+  solver.eliminate_forward(vector);
+  vector[0] /= complement.values[0];
+  solver.substitute_back(vector);
+  for (int unknown = 0; unknown <= 3 * n; ++unknown)
+    EXPECT_NEAR(vector[unknown], exact(unknown), 1e-12) << unknown;
+
+  EXPECT_FALSE(solver.factorize({{{}, {0, 1}, {1, 2, 2, 4}}}, {false, false}).has_value());
 }
 
 TEST(CoxCorrection, FollowsTheCubeLawWithinItsLimits)
