@@ -63,6 +63,8 @@ void tidy_level_set(FieldVector &level_set, Division<dim> &division, const Phase
   };
   const auto follow = [&] { ledger.follow({*cut, level_set}, mesh); };
   divide();
+  if (rupture_films(level_set, *cut))
+    divide();
   std::optional<InterfaceSamples<dim>> samples(std::in_place, *cut,
                                                InterfaceSamples<dim>::interface);
   if (dissolve_specks(level_set, *cut, *samples))

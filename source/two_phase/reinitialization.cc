@@ -75,6 +75,33 @@ bool dissolve_specks(FieldVector &level_set, const CutMesh<dim> &cut,
 }
 
 template <int dim>
+bool rupture_films(FieldVector &level_set, const CutMesh<dim> &cut)
+{
+  const unsigned int degree = cut.mesh.model.degree;
+  FieldVector marks = zero_like(level_set);
+  for (const CutCell<dim> &cell : cut.cells)
+    for (unsigned int a = 0; a < cell.level_set.size(); ++a)
+      for (unsigned int d = 0, stride = 1; d < dim; ++d, stride *= degree + 1)
+        if (const unsigned int index = a / stride % (degree + 1); index > 0 && index < degree)
+        {
+          const double spacing = cell.cell->iterator->extent_in_direction(d) / degree;
+          const double side = std::copysign(1., cell.level_set[a]);
+          // A smooth interface that grazes the line has no such slopes.
+          if (side * cell.level_set[a] < 0.2 * spacing &&
+              std::max(side * cell.level_set[a - stride], side * cell.level_set[a + stride]) <
+                  -0.5 * spacing)
+            marks.begin()[cell.cell->nodes[a]] = 1;
+        }
+  marks.compress(VectorOperation::add);
+  if (marks.linfty_norm() == 0)
+    return false;
+  for (unsigned int node = 0; node < marks.locally_owned_size(); ++node)
+    level_set.begin()[node] *= marks.local_element(node) > 0 ? -1 : 1;
+  cut.mesh.constraints.distribute(level_set);
+  return true;
+}
+
+template <int dim>
 FieldVector extend_velocity(const KinkedVelocity<dim> &velocity, const FieldVector &level_set,
                             const TraceSpace<dim> &trace)
 {
@@ -97,4 +124,5 @@ FieldVector extend_velocity(const KinkedVelocity<dim> &velocity, const FieldVect
 SLIPFLOW_INSTANTIATE(reinitialize);
 SLIPFLOW_INSTANTIATE(extend_velocity);
 SLIPFLOW_INSTANTIATE(dissolve_specks);
+SLIPFLOW_INSTANTIATE(rupture_films);
 } // namespace slipflow::internal

@@ -95,7 +95,8 @@ double TraceSpace<dim>::density(const std::vector<Tensor<1, dim>> &cell_directio
 template <int dim>
 double TraceSpace<dim>::line_width(const CutCell<dim> &cell, const CutFace<dim> &face) const
 {
-  return face.condition->is_open() ? 0 : 3 * cell.cell->width;
+  // With less, a line without friction misses its angle. With 1, one at a flat angle can stall.
+  return face.condition->is_open() ? 0 : 0.4 * cell.cell->width;
 }
 
 template <int dim>

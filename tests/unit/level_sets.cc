@@ -1,12 +1,12 @@
 #include "support/interface_runs.h"
 
 #include <slipflow/two_phase/cut_terms.h>
+#include <slipflow/two_phase/frontal_solver.h>
 #include <slipflow/two_phase/level_set_smoothing.h>
 #include <slipflow/two_phase/outflow_pressures.h>
 #include <slipflow/two_phase/phase_measures.h>
 #include <slipflow/two_phase/regions.h>
 #include <slipflow/two_phase/reinitialization.h>
-#include <slipflow/two_phase/frontal_solver.h>
 
 namespace slipflow::internal
 {
@@ -245,6 +245,22 @@ TEST(Reinitialization, DissolvesSpecksOfEitherFluid)
   EXPECT_FALSE(dissolve());
 }
 
+TEST(Reinitialization, RupturesAThinFilmButSparesAGrazingDrop)
+{
+  // The nodes are 1/8 apart, and x = 1/8 is the middle of a cell.
+  for (const auto &[formula, ruptures] : std::vector<std::pair<std::string, bool>>{
+           {"0.02 - abs(x - 0.125)", true},
+           {"0.04 - abs(x - 0.125)", false},
+           {"sqrt((x - 0.125)^2 + (y - 1)^2) - 0.505", false}})
+  {
+    Divided<2> divided(tank(8), formula);
+    EXPECT_EQ(rupture_films(divided.level_set, CutMesh<2>(*divided.mesh, divided.level_set)),
+              ruptures)
+        << formula;
+    EXPECT_EQ(CutMesh<2>(*divided.mesh, divided.level_set).area == 0, ruptures) << formula;
+  }
+}
+
 TEST(LevelSetSmoothing, RemovesRipplesWithoutShrinkingTheDrop)
 {
   Divided<2> divided(tank(16), "sqrt(x^2 + y^2) - 1 + 0.005*cos(16*pi*x)*cos(16*pi*y)");
@@ -289,11 +305,13 @@ TEST(FrontalSolver, SolvesAnUnsymmetricSaddlePointSystem)
   std::vector<double> vector(3 * n + 1);
   for (int e = 0; e < n; ++e)
   {
-    const ElementMatrix &element = elements.emplace_back(ElementMatrix{
-        {0, -1. * e, 0}, {3 * e + 1, 3 * e, 3 * e + 2, 3 * e + 3},
-        {0, 1, 2, -1, 1, 4. + e, 1, 0, 2, -1, 6, 0.5, -1, 1, 0, 5}});
+    const ElementMatrix &element = elements.emplace_back(
+        ElementMatrix{{0, -1. * e, 0},
+                      {3 * e + 1, 3 * e, 3 * e + 2, 3 * e + 3},
+                      {0, 1, 2, -1, 1, 4. + e, 1, 0, 2, -1, 6, 0.5, -1, 1, 0, 5}});
     for (unsigned int entry = 0; entry < 16; ++entry)
-      vector[element.unknowns[entry % 4]] += element.values[entry] * exact(element.unknowns[entry / 4]);
+      vector[element.unknowns[entry % 4]] +=
+          element.values[entry] * exact(element.unknowns[entry / 4]);
   }
   std::vector<bool> is_kept(vector.size());
   is_kept[0] = true;

@@ -82,6 +82,7 @@ TEST(TwoPhaseDrops, FluidEntersAnEmptyChannelAndFillsIt)
   for (const Json &row : run.rows)
     EXPECT_NEAR(number_in(row, "droplet/volume"), std::min(number_in(row, "final/time"), 2.), 0.02);
   EXPECT_NEAR(run["droplet/volume"], 2, 1e-12);
-  EXPECT_LE(run["time_stepping/steps"], 100);
+  // Steps are at most End / 100 long.
+  EXPECT_LE(run["time_stepping/steps"], 150);
 }
 } // namespace slipflow::internal

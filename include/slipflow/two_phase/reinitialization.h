@@ -20,6 +20,12 @@ template <int dim>
 bool dissolve_specks(FieldVector &level_set, const CutMesh<dim> &cut,
                      InterfaceSamples<dim> &samples);
 
+/// Close gaps that hang on one node inside a cell, and are thinner than 0.4 of the nodes' spacing.
+/// The level set has a ridge there, without a slope by which transport could move it. False if
+/// there are none.
+template <int dim>
+bool rupture_films(FieldVector &level_set, const CutMesh<dim> &cut);
+
 /// The velocity of the interface, carried along its normals to the nodes of the band. Moved by
 /// that, a level set stays a distance, whatever the fluids do beside the interface. The level set
 /// has its ghost entries. Collective.
