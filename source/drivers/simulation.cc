@@ -91,7 +91,10 @@ void Simulation<dim>::describe() const
             " velocity, " + std::to_string(flow->spaces->n_unknowns(pressure_block)) +
             " pressure, " + std::to_string(flow->spaces->n_stress_unknowns()) +
             " stress (eliminated)");
-  log.print("  linear solver:  " + internal::describe(plan.linear_method, plan.changeover));
+  log.print("  linear solver:  " +
+            (flow_case.two_phase && plan.linear_method == LinearMethod::direct
+                 ? "direct (nested dissection)"
+                 : internal::describe(plan.linear_method, plan.changeover)));
   log.print(formatted("  memory:         about %.2g GB", plan.bytes / 1e9));
   if (!flow_case.given_mesh)
     for (const std::string &note : flow_case.geometry.coarse->notes())

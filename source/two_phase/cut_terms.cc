@@ -52,7 +52,7 @@ CutTerms<dim>::on_cell(const CutCell<dim> &cut, const std::vector<FlowVector> &f
     add_cut_boundary(fluid, assembly, linearization);
     add_interface_pressure(fluid, assembly);
     if (phase == 0)
-      add_capillary_terms(fluid, assembly);
+      add_capillary_terms(fluid, assembly, line_tangents);
     assembly.finish();
 
     const auto in_cell = [&](const unsigned int i)

@@ -26,6 +26,27 @@ void offset_interfaces(FieldVector &level_set, const CutMesh<dim> &cut,
   cut.mesh.constraints.distribute(level_set);
 }
 
+/// Remove the pieces of fluid that have no node, and so belong to no region. False if there are
+/// none.
+template <int dim>
+bool dissolve_strays(FieldVector &level_set, const CutMesh<dim> &cut, const Regions<dim> &regions)
+{
+  FieldVector marks = zero_like(level_set);
+  for (const CutCell<dim> &cell : cut.cells)
+    for (const unsigned int node : cell.cell->nodes)
+      if (regions.near_node(node, 0) == Regions<dim>::none ||
+          regions.near_node(node, 1) == Regions<dim>::none)
+        marks.begin()[node] = 1;
+  marks.compress(VectorOperation::add);
+  if (marks.linfty_norm() == 0)
+    return false;
+  for (unsigned int node = 0; node < marks.locally_owned_size(); ++node)
+    if (marks.local_element(node) > 0)
+      level_set.begin()[node] = std::copysign(cut.widest_cell, level_set.begin()[node]);
+  cut.mesh.constraints.distribute(level_set);
+  return true;
+}
+
 /// The volume of the largest cut cell.
 template <int dim>
 double cell_volume(const CutMesh<dim> &cut)
@@ -73,6 +94,12 @@ void tidy_level_set(FieldVector &level_set, Division<dim> &division, const Phase
     samples.emplace(*cut, InterfaceSamples<dim>::interface);
   }
   follow();
+  if (dissolve_strays(level_set, *cut, ledger.regions))
+  {
+    divide();
+    samples.emplace(*cut, InterfaceSamples<dim>::interface);
+    follow();
+  }
   if (cut->area > 0)
   {
     const Stopwatch watch(timings["reinitialization"]);

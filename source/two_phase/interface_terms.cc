@@ -1,3 +1,4 @@
+
 #include <slipflow/fe/local_blocks.h>
 #include <slipflow/two_phase/interface_terms.h>
 #include <slipflow/two_phase/line_forces.h>
@@ -78,8 +79,27 @@ void add_surface_tension(CutFluid<dim> &fluid, PointAssembly<dim> &assembly)
   }
 }
 
+/// Nitsche's method lets a little flow through the wall, which would move a pinned line that meets
+/// it at a slant. The fluid has been evaluated at `point`.
 template <int dim>
-void add_line_forces(CutFluid<dim> &fluid, PointAssembly<dim> &assembly)
+void add_line_sealing(const CutFluid<dim> &fluid, const CutFace<dim> &face, const CutPoint<dim> &at,
+                      const FlowPoint &point, PointAssembly<dim> &assembly)
+{
+  const PhaseStep<dim> &step = fluid.step;
+  const double penalty =
+      1e3 * (std::max(step.points[0].viscosity, step.points[1].viscosity) +
+             step.settings.capillarity.surface_tension * step.length / fluid.cut.cell->width);
+  const Tensor<1, 3> normal = in_dimension<3>(at.wall_normal);
+  const Tensor<1, 3> wall =
+      in_dimension<3>(face.condition->wall_velocity(at.position, step.points[0].time));
+  add_linear_term(
+      fluid, point, {point.velocity - wall, {}, 0, {}},
+      [&](auto &form) { form.add(normal * terms::w, penalty * (normal * terms::dv)); }, assembly);
+}
+
+template <int dim>
+void add_line_forces(CutFluid<dim> &fluid, PointAssembly<dim> &assembly,
+                     LineTangents<dim> &tangents)
 {
   FlowPoint point;
   for (const CutFace<dim> &face : fluid.cut.faces)
@@ -87,11 +107,13 @@ void add_line_forces(CutFluid<dim> &fluid, PointAssembly<dim> &assembly)
     {
       fluid.evaluate(at, point);
       const LineForce<dim> line(fluid.step, fluid.cut, face, at);
+      if (line.has_hysteresis())
+        add_line_sealing(fluid, face, at, point, assembly);
       const Tensor<1, dim> velocity = in_dimension<dim>(point.velocity);
       assembly.add_residual(fluid.shapes, point,
                             {-in_dimension<3>(line.force(velocity)), {}, 0, {}});
       const Tensor<1, 3> direction = in_dimension<3>(line.direction);
-      const double damping = assembly.has_jacobian ? line.damping(velocity) : 0;
+      const double damping = assembly.has_jacobian ? line.damping(velocity, tangents[&at]) : 0;
       assembly.add_derivative(
           fluid.shapes, point,
           [&](const Integrand &variation) {
@@ -174,11 +196,13 @@ void add_interface_pressure(CutFluid<dim> &fluid, PointAssembly<dim> &assembly)
 }
 
 template <int dim>
-void add_capillary_terms(CutFluid<dim> &fluid, PointAssembly<dim> &assembly)
+void add_capillary_terms(CutFluid<dim> &fluid, PointAssembly<dim> &assembly,
+                         LineTangents<dim> &tangents)
 {
   AssertDimension(fluid.phase, 0);
   add_surface_tension(fluid, assembly);
-  add_line_forces(fluid, assembly);
+  add_line_forces(fluid, assembly, tangents);
+
   add_kink_regularization(fluid, assembly);
 }
 

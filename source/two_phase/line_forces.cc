@@ -48,13 +48,22 @@ Tensor<1, dim> LineForce<dim>::force(const Tensor<1, dim> &velocity) const
 }
 
 template <int dim>
-double LineForce<dim>::damping(const Tensor<1, dim> &velocity) const
+double LineForce<dim>::damping(const Tensor<1, dim> &velocity, LineTangent &last) const
 {
   if (!law_point)
     return 0;
   const double speed = velocity * direction - wall_speed;
   const double change = 1e-6 * (std::abs(speed) + law_point->surface_tension / stiffness);
-  return (friction(speed + change) - friction(speed - change)) / (2 * change);
+  // A primal–dual step (Chan, Golub and Mulet). Where the last tangent has predicted less force
+  // than
+  // sliding takes, the secant to that force at rest brings the line to a halt. The derivative would
+  // overshoot.
+  const double held = std::clamp(stiffness * speed, range.first, range.second);
+  const bool is_pinned = held == stiffness * speed;
+  const double predicted = std::clamp(last.at_rest + last.slope * speed, range.first, range.second);
+  const double secant = is_pinned ? 0 : (held - predicted) / speed;
+  last = is_pinned ? LineTangent{0, stiffness} : LineTangent{predicted, secant};
+  return secant + (friction(speed + change) - friction(speed - change)) / (2 * change);
 }
 
 template <int dim>

@@ -49,6 +49,8 @@ void reinitialize(FieldVector &level_set, const CutMesh<dim> &cut,
       const double distance = samples.distance(cut.mesh.position(node));
       value += std::clamp(distance / cut.widest_cell - 2, share, 1.) *
                (std::copysign(distance, value) - value);
+      // Transport must not wear the level set down to a new zero, away from the interface.
+      value = std::copysign(std::max(std::abs(value), (distance - cut.widest_cell / 2) / 2), value);
     }
   anchor_to_interface(level_set, cut);
 }

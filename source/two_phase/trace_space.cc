@@ -96,7 +96,7 @@ template <int dim>
 double TraceSpace<dim>::line_width(const CutCell<dim> &cell, const CutFace<dim> &face) const
 {
   // With less, a line without friction misses its angle. With 1, one at a flat angle can stall.
-  return face.condition->is_open() ? 0 : 0.4 * cell.cell->width;
+  return face.condition->is_open() ? 0 : 0.5 * cell.cell->width;
 }
 
 template <int dim>

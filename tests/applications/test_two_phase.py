@@ -55,6 +55,13 @@ class TwoPhase(ProgramTest):
         self.assertAlmostEqual(min(run.column("droplet/circularity")), 0.9013, delta=3e-3)
         self.assert_is_drawn(run)
 
+    def test_a_liquid_rises_between_plates_to_jurins_height(self):
+        run = self.solve("two_phase/capillary_rise.prm")
+        self.assert_close(max(run.column("interface/lower/1")), 0.023, 0.01)
+        self.assert_close(run.summary["droplet"]["volume"],
+                          0.04 * np.cos(np.pi / 6) / ((83.1 - 0.0831) * 4.17), 1e-3)
+        self.assertLess(np.abs(np.array(run.column("droplet/contact_angle")) - 30).max(), 3)
+
     def test_ranks_and_a_resume_give_the_same_rows(self):
         settings = ["Geometry/Cells across=4", "Time/End=4", "Time/Maximum step=1",
                     "Output/Interval=1", "Fluid/Density=1", "Surrounding fluid/Density=0.01",

@@ -218,4 +218,16 @@ TEST(DropletFailures, ImpossibleCasesAreRefusedWithTheReason)
           .failure,
       {"rigid motion"});
 }
+
+TEST(DropletPuddle, FlattensToTheCapillaryHeightWithFewRejectedSteps)
+{
+  const DropletRun<2> run(wall("substrate", "Navier", {"Slip coefficient=0.2"}) +
+                          Keys{"Fluid/Body force=0; -32", "Time/End=500"});
+  // The height is 2 √(γ / ρ g) sin(θ / 2).
+  EXPECT_NEAR(run["droplet/height"], 0.25, 5e-4);
+  EXPECT_NEAR(run["droplet/contact_angle"], 90, 1);
+  EXPECT_LE(run["time_stepping/rejected_steps"], 10);
+  EXPECT_EQ(run["drops/0/volume"], run["droplet/volume"]);
+  EXPECT_NEAR(run["interface/upper/0"], run["droplet/contact_radius"], 1e-3);
+}
 } // namespace slipflow::internal

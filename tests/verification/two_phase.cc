@@ -122,10 +122,12 @@ TEST(TwoPhaseLayers, TheVelocityHasThirdOrderAcrossACircle)
   const std::string x = "(x - 0.03)";
   const std::string y = "(y - 0.02)";
   const std::string r2 = "(" + x + "^2 + " + y + "^2)";
-  const auto turning = [&](const std::string &rate) { return "-" + y + "*" + rate + "; " + x + "*" + rate; };
+  const auto turning = [&](const std::string &rate)
+  { return "-" + y + "*" + rate + "; " + x + "*" + rate; };
   Keys keys = level_set("sqrt" + r2 + " - 0.6") + until(1e-9, 1e-9) +
-              Keys{"Interface/Surface tension=1e-9", "Surrounding fluid/Viscosity=1", "Solver/Tolerance=1e-10",
-                   "Fluid/Body force=" + turning("(-6)*" + r2), "Surrounding fluid/Body force=" + turning("(-6)*" + r2)};
+              Keys{"Interface/Surface tension=1e-9", "Surrounding fluid/Viscosity=1",
+                   "Solver/Tolerance=1e-10", "Fluid/Body force=" + turning("(-6)*" + r2),
+                   "Surrounding fluid/Body force=" + turning("(-6)*" + r2)};
   for (const char *side : {"left", "right", "bottom", "top"})
     keys = keys + boundary(side, "velocity", {"Velocity=" + turning("(" + r2 + "^2 - 0.6^4)/4")});
   // A sunflower's seeds cover the ring evenly.
@@ -133,26 +135,30 @@ TEST(TwoPhaseLayers, TheVelocityHasThirdOrderAcrossACircle)
   std::string probes = "Output/Probes=";
   for (unsigned int i = 0; i < 400; ++i)
   {
-    offsets.push_back(std::sqrt(0.1 + 0.7 * i / 400) * Point<2>(std::cos(2.39996 * i), std::sin(2.39996 * i)));
-    probes += formatted("%s%.17g, %.17g", i > 0 ? "; " : "", centre[0] + offsets[i][0], centre[1] + offsets[i][1]);
+    offsets.push_back(std::sqrt(0.1 + 0.7 * i / 400) *
+                      Point<2>(std::cos(2.39996 * i), std::sin(2.39996 * i)));
+    probes += formatted("%s%.17g, %.17g", i > 0 ? "; " : "", centre[0] + offsets[i][0],
+                        centre[1] + offsets[i][1]);
   }
   for (const double viscosity : {1e-3, 0.1, 10., 1e3})
   {
     std::vector<double> errors;
-    for (const unsigned int cells : {16, 32})
+    for (const unsigned int cells : {12, 48})
     {
-      const PhaseRun<2> run(keys + box("-1, -1", "1, 1", cells) + Keys{probes, key("Fluid/Viscosity", viscosity)});
+      const PhaseRun<2> run(keys + box("-1, -1", "1, 1", cells) +
+                            Keys{probes, key("Fluid/Viscosity", viscosity)});
       double sum = 0;
       for (unsigned int i = 0; i < offsets.size(); ++i)
       {
         const double r = offsets[i].norm();
         const double rate = (std::pow(r, 4) - std::pow(0.6, 4)) / (4 * (r < 0.6 ? viscosity : 1));
         const Json &velocity = run.rows.back()["probes"][i]["velocity"];
-        sum += (Point<2>(velocity[0], velocity[1]) + rate * cross_product_2d(offsets[i])).norm_square();
+        sum += (Point<2>(velocity[0], velocity[1]) + rate * cross_product_2d(offsets[i]))
+                   .norm_square();
       }
       errors.push_back(std::sqrt(sum));
     }
-    const double order = std::log2(errors[0] / errors[1]);
+    const double order = std::log2(errors[0] / errors[1]) / 2;
     std::cout << "viscosity ratio " << viscosity << ": order " << order << std::endl;
     EXPECT_GE(order, 2.8) << viscosity;
   }
@@ -261,7 +267,9 @@ TEST(TwoPhaseWetting, ALineStaysPinnedWithinItsHysteresis)
       hysteresis() + wall("substrate", "Navier", {"Slip coefficient=0.1"}) + until(20, 0.5) +
       Keys{"Axisymmetric=true", "Fluid/Body force=0; -1"});
   EXPECT_NEAR(pinned["droplet/contact_angle"], reference["droplet/contact_angle"], 0.2);
-  EXPECT_NEAR(pressed(4, hysteresis())["droplet/contact_angle"], 110, 0.5);
+  // This weight bends the rim to a radius of 0.2, which takes finer cells.
+  EXPECT_NEAR(pressed(4, hysteresis() + Keys{"Geometry/Cells across=26"})["droplet/contact_angle"],
+              110, 0.5);
   EXPECT_NEAR(pressed(1, {"Boundaries/bottom/Slip coefficient=0"})["droplet/contact_radius"], 1,
               5e-3);
 }

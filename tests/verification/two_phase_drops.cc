@@ -45,8 +45,26 @@ TEST(TwoPhaseDrops, EachKeepsItsVolumeWhileOthersMerge)
                              "Adaptivity/Strategy=h", "Adaptivity/Cycles=2"});
   ASSERT_EQ(run.rows.front()["drops"].size(), 3);
   ASSERT_EQ(run.rows.back()["drops"].size(), 2);
-  EXPECT_NEAR(run["drops/0/volume"] / numbers::PI, 1, 5e-4);
+  const Json &first = run.rows.front()["drops"];
+  EXPECT_NEAR(run["drops/0/volume"] /
+                  (number_in(first[0], "volume") + number_in(first[1], "volume")),
+              1, 1e-4);
   EXPECT_NEAR(run["drops/1/volume"] / (0.36 * numbers::PI), 1, 5e-4);
+}
+
+TEST(TwoPhaseDrops, StickUntilTheLoadPassesTheHysteresis)
+{
+  // The two lines bear at most cos 75° − cos 110°, and the drop has the area π / 2.
+  const double critical = (cosine(75) - cosine(110)) / numbers::PI_2;
+  for (const double share : {0.9, 1.2})
+  {
+    const PhaseRun<2> run(box("-1.5, 0", "2.5, 1.5", 9) + walls({"left", "right", "top"}) +
+                          wall("bottom", "Navier", {"Slip coefficient=1"}) + hysteresis() +
+                          level_set("sqrt(x^2 + y^2) - 1") + until(10, 0.25) +
+                          Keys{formatted("Fluid/Body force=%.17g; 0", share * critical)});
+    EXPECT_EQ(run["droplet/velocity/0"] > 5e-3, share > 1) << run["droplet/velocity/0"];
+    EXPECT_EQ(run["time_stepping/rejected_steps"], 0);
+  }
 }
 
 TEST(TwoPhaseDrops, AHalfHasTheCentroidAndVelocityOfTheWhole)

@@ -2,6 +2,7 @@
 
 #include <slipflow/operators/extra_terms.h>
 #include <slipflow/operators/unknowns.h>
+#include <slipflow/two_phase/line_forces.h>
 #include <slipflow/two_phase/phase_step.h>
 
 namespace slipflow::internal
@@ -33,5 +34,7 @@ private:
   const Unknowns<dim> &unknowns;
   const FluidPoints &points;
   const BdfHistory &history;
+  /// Those of the last differentiate().
+  mutable LineTangents<dim> line_tangents;
 };
 } // namespace slipflow::internal

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <slipflow/two_phase/cut_fluid.h>
+#include <slipflow/two_phase/line_forces.h>
 
 // The terms that only a cut cell has. u is the velocity less the reference, and Γ the interface.
 namespace slipflow::internal
@@ -20,5 +21,6 @@ void add_interface_pressure(CutFluid<dim> &fluid, PointAssembly<dim> &assembly);
 /// the further way that u takes the interface, so that steps may be longer than capillary waves.
 /// `fluid` is the first. Throws a LawError or an InputError for the line.
 template <int dim>
-void add_capillary_terms(CutFluid<dim> &fluid, PointAssembly<dim> &assembly);
+void add_capillary_terms(CutFluid<dim> &fluid, PointAssembly<dim> &assembly,
+                         LineTangents<dim> &tangents);
 } // namespace slipflow::internal

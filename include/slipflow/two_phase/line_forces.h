@@ -6,6 +6,16 @@
 
 namespace slipflow::internal
 {
+/// The part of a line's friction that pins it, as a linear function of the speed.
+struct LineTangent
+{
+  double at_rest = 0;
+  double slope = 0;
+};
+
+template <int dim>
+using LineTangents = std::map<const CutPoint<dim> *, LineTangent>;
+
 /// The forces where the interface meets the boundary.
 ///
 /// Along a wall on which the fluid slips, γ cos θ_Y less the friction acts against the pull of the
@@ -20,10 +30,13 @@ public:
 
   /// Per length, on the fluid. These may throw a LawError.
   Tensor<1, dim> force(const Tensor<1, dim> &velocity) const;
-  /// The force's derivative is −damping · direction ⊗ direction.
-  double damping(const Tensor<1, dim> &velocity) const;
+  /// The force's derivative is −damping · direction ⊗ direction, or more while it is open whether
+  /// the line slides. `last` is from the last call for this point, and is renewed.
+  double damping(const Tensor<1, dim> &velocity, LineTangent &last) const;
   /// The cosine of the angle for which the law asks, if there is a law.
   std::optional<double> cosine(const Tensor<1, dim> &velocity) const;
+
+  bool has_hysteresis() const { return range.first < range.second; }
 
   Tensor<1, dim> direction;
 

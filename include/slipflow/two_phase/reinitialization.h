@@ -22,7 +22,7 @@ bool dissolve_specks(FieldVector &level_set, const CutMesh<dim> &cut,
 
 /// Close gaps that hang on one node inside a cell, and are thinner than 0.4 of the nodes' spacing.
 /// The level set has a ridge there, without a slope by which transport could move it. False if
-/// there are none.
+/// there are none. Collective.
 template <int dim>
 bool rupture_films(FieldVector &level_set, const CutMesh<dim> &cut);
 
