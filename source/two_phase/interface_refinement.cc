@@ -6,7 +6,8 @@ namespace slipflow::internal
 {
 namespace
 {
-/// The work of a step on a cut cell, over that on any other.
+/// The weight of a cut cell in the partition. Its work is more still, but ranks also wait for each
+/// other in the passes over all other cells.
 constexpr unsigned int cut_cell_cost = 10;
 } // namespace
 

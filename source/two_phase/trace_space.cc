@@ -119,6 +119,9 @@ FullMatrix<double> TraceSpace<dim>::cell_matrix(const CutCell<dim> &cell) const
   for (const CutFace<dim> &face : cell.faces)
     add_mass(face.line, line_width(cell, face));
 
+  // With less, drops at rest begin to shake.
+  const unsigned int degree = cut.mesh.model.degree;
+  const double sigma = degree == 2 ? 0.1 : degree - 2;
   const auto add_slopes = [&](const Tensor<1, dim> &direction)
   {
     for (const Tensor<1, dim> &gradient : shapes.gradients)
@@ -129,7 +132,7 @@ FullMatrix<double> TraceSpace<dim>::cell_matrix(const CutCell<dim> &cell) const
     basis.move_to(point.unit_point);
     basis.shapes(point.inverse_jacobian, shapes);
     const Tensor<1, dim> gradient = basis.gradient(cell.level_set) * point.inverse_jacobian;
-    const double root = std::sqrt(0.1 * point.weight * width_along(point, gradient));
+    const double root = std::sqrt(sigma * point.weight * width_along(point, gradient));
     add_slopes(root / std::max(gradient.norm(), least_slope) * gradient);
     // A little of the whole gradient holds a cell that the interface only grazes.
     for (unsigned int d = 0; d < dim; ++d)

@@ -35,6 +35,14 @@ TEST(TwoPhaseDrops, WaterStaysAtRestAndLosesEnergyWithAnyStep)
   }
 }
 
+TEST(TwoPhaseDrops, WaterStaysAtRestWithAHigherDegree)
+{
+  const PhaseRun<2> run(
+      water_drops() + level_set("sqrt((x - 0.00204)^2 + (y - 0.002)^2) - 0.0012") +
+      box("0, 0", "0.004, 0.004", 12) + until(0.03, 1e-3) + Keys{"Discretization/Degree=3"});
+  EXPECT_LE(run["max_speed"], 1e-4);
+}
+
 TEST(TwoPhaseDrops, EachKeepsItsVolumeWhileOthersMerge)
 {
   const PhaseRun<2> run(box("-3.5, 0", "3.5, 3.5", 7) + walls({"left", "right", "top"}) +
