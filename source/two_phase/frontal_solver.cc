@@ -29,13 +29,13 @@ unsigned int FrontalSolver::count_shared(const Elements first, const Elements mi
 {
   const auto mark_first_part = [&](const unsigned int mark)
   {
-    for (Elements element = first; element != middle; ++element)
+    for (auto element = first; element != middle; ++element)
       for (const int unknown : element->unknowns)
         marks[unknown] = mark;
   };
   mark_first_part(1);
   unsigned int count = 0;
-  for (Elements element = middle; element != last; ++element)
+  for (auto element = middle; element != last; ++element)
     for (const int unknown : element->unknowns)
       count += std::exchange(marks[unknown], 0);
   mark_first_part(0);
@@ -56,9 +56,9 @@ FrontalSolver::Elements FrontalSolver::bisect(const Elements first, const Elemen
       return (at->centre[axis] - (at - 1)->centre[axis]) *
              (1 - std::abs(static_cast<double>(at - first) / size - 0.5));
     };
-    Elements best = first + (last - first) / 2;
+    auto best = first + (last - first) / 2;
     const std::ptrdiff_t margin = std::max<std::ptrdiff_t>((last - first) / 4, 1);
-    for (Elements at = first + margin; at <= last - margin; ++at)
+    for (auto at = first + margin; at <= last - margin; ++at)
       best = gap(at) > gap(best) ? at : best;
     return best;
   };
@@ -66,7 +66,7 @@ FrontalSolver::Elements FrontalSolver::bisect(const Elements first, const Elemen
   double least = std::numeric_limits<double>::infinity();
   for (unsigned int axis = 0; axis < 3; ++axis)
   {
-    const Elements middle = split_along(axis);
+    const auto middle = split_along(axis);
     const double cost = count_shared(first, middle, last) /
                         (static_cast<double>(middle - first) * static_cast<double>(last - middle));
     best_axis = cost < least ? axis : best_axis;
@@ -163,12 +163,12 @@ FrontalSolver::Remainder FrontalSolver::eliminate(const Elements first, const El
   std::vector<Remainder> parts;
   if (last - first > 4)
   {
-    const Elements middle = bisect(first, last);
+    const auto middle = bisect(first, last);
     parts.push_back(eliminate(first, middle));
     parts.push_back(eliminate(middle, last));
   }
   else
-    for (Elements element = first; element != last; ++element)
+    for (auto element = first; element != last; ++element)
     {
       std::vector<unsigned int> counts(element->unknowns.size(), 1);
       parts.push_back({std::move(*element), std::move(counts)});

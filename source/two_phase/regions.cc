@@ -149,6 +149,8 @@ void Regions<dim>::spread(const PhaseMesh<dim> &mesh, const FieldVector &layout,
   std::vector<double> keys(labels.size());
   std::transform(labels.begin(), labels.end(), keys.begin(),
                  [&](const unsigned int label) { return label == none ? far : label; });
+  const auto pass_on = [&](const unsigned int from, const unsigned int to, const double weight)
+  { keys[to] = std::min(keys[to], weight > neighbourly_weight ? keys[from] + size() : far); };
   for (unsigned int layer = 0; layer < 3; ++layer)
   {
     const std::vector<double> last = keys;
@@ -162,11 +164,10 @@ void Regions<dim>::spread(const PhaseMesh<dim> &mesh, const FieldVector &layout,
           keys[nodes[a]] = std::min(keys[nodes[a]], last[nodes[b]] + size() * squares(a, b));
     }
     for (const auto &[node, master, weight] : mesh.constraints.masters())
-      keys[master] =
-          std::min(keys[master], weight > neighbourly_weight ? keys[node] + size() : far);
+      pass_on(node, master, weight);
     share_least(keys, layout);
     for (const auto &[node, master, weight] : mesh.constraints.masters())
-      keys[node] = std::min(keys[node], weight > neighbourly_weight ? keys[master] + size() : far);
+      pass_on(master, node, weight);
   }
   std::transform(keys.begin(), keys.end(), labels.begin(),
                  [&](const double key)

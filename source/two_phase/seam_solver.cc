@@ -11,22 +11,28 @@ namespace
 {
 constexpr int seam_tag = 2020;
 
+/// Messages are counted in doubles, since their bytes may be too many for an int.
+constexpr std::size_t doubles_in(const std::size_t bytes)
+{
+  return bytes / sizeof(double);
+}
+
 template <typename Item>
 void send_items(const std::vector<Item> &items, const int rank, MPI_Comm communicator)
 {
-  MPI_Send(items.data(), static_cast<int>(items.size() * (sizeof(Item) / sizeof(double))),
-           MPI_DOUBLE, rank, seam_tag, communicator);
+  MPI_Send(items.data(), static_cast<int>(items.size() * doubles_in(sizeof(Item))), MPI_DOUBLE,
+           rank, seam_tag, communicator);
 }
 
 template <typename Item>
 std::vector<Item> receive_items(const int rank, MPI_Comm communicator)
 {
-  static_assert(sizeof(Item) % sizeof(double) == 0);
+  static_assert(sizeof(double) * doubles_in(sizeof(Item)) == sizeof(Item));
   MPI_Status status;
   MPI_Probe(rank, seam_tag, communicator, &status);
   int count = 0;
   MPI_Get_count(&status, MPI_DOUBLE, &count);
-  std::vector<Item> items(count / (sizeof(Item) / sizeof(double)));
+  std::vector<Item> items(count / doubles_in(sizeof(Item)));
   MPI_Recv(items.data(), count, MPI_DOUBLE, rank, seam_tag, communicator, MPI_STATUS_IGNORE);
   return items;
 }
