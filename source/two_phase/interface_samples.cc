@@ -183,7 +183,8 @@ double InterfaceSamples<dim>::distance(const Point<dim> &point) const
     return band_limit;
   const double direct = point.distance(sample->position);
   // An interface that is carried on far must not come back as a second one.
-  const double least = direct - 2 * sample->cell_width;
+  const double least = std::max(direct - 2 * sample->cell_width,
+                                std::abs((point - sample->position) * sample->normal) / 2);
   return std::min({std::max(project(*sample, point).second, least), direct, band_limit});
 }
 

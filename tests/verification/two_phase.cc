@@ -270,6 +270,9 @@ TEST(TwoPhaseWetting, ALineStaysPinnedWithinItsHysteresis)
   // This weight bends the rim to a radius of 0.2, which takes finer cells.
   EXPECT_NEAR(pressed(4, hysteresis() + Keys{"Geometry/Cells across=26"})["droplet/contact_angle"],
               110, 0.5);
+  // On coarse cells, no false bubble may grow on the wall behind that rim.
+  EXPECT_NEAR(pressed(4, hysteresis() + until(80, 0.5))["droplet/contact_radius"],
+              pressed(4, hysteresis() + until(5, 0.5))["droplet/contact_radius"], 5e-3);
   EXPECT_NEAR(pressed(1, {"Boundaries/bottom/Slip coefficient=0"})["droplet/contact_radius"], 1,
               5e-3);
 }
